@@ -1,0 +1,102 @@
+"""The interface of a channel."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from swamp.checks import Array
+from swamp.model import Model
+
+
+@dataclass(frozen=True)
+class Channel(Model, ABC):
+    """A likelihood P(y | z), seen through its evidence Z = ∫ P(y | z) N(z; mean, variance) dz.
+
+    `mean` and `variance` are the paper's ω and V. The methods take and give NumPy arrays.
+    """
+
+    blind_to_scale: ClassVar[bool] = False
+    """Whether y says little of the size of x, so that an estimate is judged by its direction."""
+
+    tolerance: ClassVar[float] = 1e-7
+    """The default `tol` of a solve."""
+
+    @abstractmethod
+    def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
+        """ln Z."""
+
+    @abstractmethod
+    def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
+        """The slope ∂ ln Z/∂ω, which is the paper's g_out, and the curvature −∂² ln Z/∂ω²."""
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, projection: Array) -> Array:
+        """Draw y for each z."""
+
+    def check(self, y: Array) -> None:
+        """Raise a ValueError if this channel cannot have produced y."""
+
+    def outcomes(self) -> Array | None:
+        """Every value that y can take, where they are finitely many."""
+        return None
+
+    @classmethod
+    def guess(cls, y: Array, power: float, given: dict[str, Any]) -> Self:
+        """A start for EM, where z has a mean square of about `power`."""
+        return cls(**given)
+
+    def learn(self, y: Array, mean: Array, variance: Array) -> Self:
+        """One EM step."""
+        return self
+
+    def information(self, mean: Array, variance: Array) -> Array:
+        """The curvature averaged over y, for state evolution: exact where there are `outcomes`."""
+        outcomes = self.outcomes()
+        if outcomes is None:
+            rng, draws = np.random.default_rng(0), 200
+            samples = (self.sample(rng, rng.normal(mean, np.sqrt(variance))) for _ in range(draws))
+            return np.asarray(sum(self.score(y, mean, variance)[1] for y in samples) / draws)
+        total = np.zeros(mean.shape)
+        for outcome in outcomes:
+            y = np.full(mean.shape, outcome)
+            total += np.exp(self.log_evidence(y, mean, variance)) * self.score(y, mean, variance)[1]
+        return total
+
+    def linearise(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array | float]:
+        """The Gaussian measurement with the same score at this point, as (its y − ω, its noise)."""
+        slope, curvature = self.score(y, mean, variance)
+        if curvature.min() < 0:
+            # No Gaussian has a negative curvature; the other rows give it up, so that the sum stays.
+            kept = np.maximum(curvature, 0)
+            curvature = kept * max(float(curvature @ variance) / (float(kept @ variance) + 1e-300), 0.1)
+        # The floors keep an uninformative row's noise and residual within float32's range and precision.
+        curvature = np.maximum(curvature, np.maximum(1e-12 / variance, 1e-2 * np.abs(slope) / np.sqrt(variance)))
+        return slope / curvature, np.maximum(1 / curvature - variance, 0)
+
+    def noise_step(self, y: Array, mean: Array, variance: Array, weights: Array | float = 1.0) -> float:
+        """The factor by which EM multiplies the variance of Gaussian noise added to z."""
+        slope, curvature = self.score(y, mean, variance)
+        expected = float(np.sum(weights * curvature))
+        return float(np.sum(weights * slope**2)) / expected if expected > 0 else 1.0
+
+
+@dataclass(frozen=True)
+class OneBit(Channel):
+    """A channel whose measurements are the labels −1 and +1."""
+
+    blind_to_scale: ClassVar[bool] = True
+    tolerance: ClassVar[float] = 1e-4  # signs never fix x to better than this
+
+    def check(self, y: Array) -> None:
+        wrong = np.flatnonzero(np.abs(y) != 1)
+        if wrong.size:
+            hint = "; turn 0/1 labels into 2 * y - 1" if np.isin(y, (0, 1)).all() else ""
+            raise ValueError(
+                f"the {type(self).__name__} channel needs labels -1 and +1 (±1), "
+                f"but y[{wrong[0]}] is {y[wrong[0]]:g}{hint}"
+            )
+
+    def outcomes(self) -> Array:
+        return np.array([-1.0, 1.0])

@@ -1,0 +1,62 @@
+"""Additive Gaussian noise."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from swamp.channels.base import Channel
+from swamp.checks import Array, check_number, finite_vector
+
+
+@dataclass(frozen=True)
+class Gaussian(Channel):
+    """y = z + N(0, variance).
+
+    Parameters
+    ----------
+    variance : float or array of length M
+        The paper's Δ, for all rows or for each. Zero is allowed.
+    """
+
+    variance: Any
+
+    def __post_init__(self) -> None:
+        if np.ndim(self.variance) == 0:
+            object.__setattr__(self, "variance", np.asarray(self.variance).item())
+            check_number("the noise variance", self.variance, "[0, inf)")
+        else:
+            object.__setattr__(self, "variance", finite_vector("the noise variance", self.variance))
+            check_number("the noise variance of each row", self.variance.min(initial=0), "[0, inf)")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gaussian) and np.array_equal(self.variance, other.variance)
+
+    def check(self, y: Array) -> None:
+        if np.ndim(self.variance) and self.variance.size != y.size:
+            raise ValueError(f"the channel has {self.variance.size} noise variances, but y has {y.size} rows")
+
+    def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
+        total = self.variance + variance
+        return np.asarray(-((y - mean) ** 2 / total + np.log(2 * np.pi * total)) / 2)
+
+    def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
+        curvature = 1 / (self.variance + variance)
+        return (y - mean) * curvature, curvature
+
+    def linearise(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array | float]:
+        return y - mean, self.variance
+
+    def information(self, mean: Array, variance: Array) -> Array:
+        return np.asarray(1 / (self.variance + variance))
+
+    def sample(self, rng: np.random.Generator, projection: Array) -> Array:
+        return np.asarray(rng.normal(projection, np.sqrt(self.variance)))
+
+    @classmethod
+    def guess(cls, y: Array, power: float, given: dict[str, Any]) -> Self:
+        # Starting from "all is noise" makes EM anneal.
+        return cls(**{"variance": power, **given})
+
+    def learn(self, y: Array, mean: Array, variance: Array) -> Self:
+        return replace(self, variance=self.variance * self.noise_step(y, mean, variance, self.variance))

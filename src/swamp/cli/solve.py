@@ -1,0 +1,135 @@
+"""`swamp solve`."""
+
+import os
+import sys
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from tqdm import tqdm
+
+from swamp.checks import Array
+from swamp.cli.models import assignments, choose_models, describe
+from swamp.io.atomic import check_writable
+from swamp.io.estimate import write_estimate
+from swamp.io.match import match
+from swamp.io.read import read_matrix, read_vector
+from swamp.io.table import TextOptions
+from swamp.registry import BUILT_IN, load
+from swamp.solvers.result import DivergenceWarning, Result
+from swamp.solvers.solve import solve
+from swamp.solvers.traits import check_options
+
+_FILE = click.Path(path_type=Path)
+_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
+_OUTCOMES = {
+    "converged": "converged after {} iterations",
+    "max_iter": "did not converge in {} iterations; try a higher --max-iter, or more measurements",
+    "diverged": "diverged after {} iterations; the estimate is not to be trusted",
+}
+
+
+@click.command("solve")
+@click.argument("matrix_path", metavar="MATRIX", type=_FILE)
+@click.argument("y_path", metavar="Y", type=_FILE)
+@click.option("-o", "--output", type=_FILE, default="estimate.csv", show_default=True, help="The CSV file to write.")
+@click.option("--plot", is_flag=False, flag_value="", metavar="[FILE]", help="Also draw a .png, .pdf or .svg file.")
+@click.option("--prior", default="bernoulli_gauss", help=f"One of {', '.join(BUILT_IN['prior'])}.", show_default=True)
+@click.option("--channel", help=f"One of {', '.join(BUILT_IN['channel'])}. By default gaussian, or sign for labels.")
+@click.option("--method", default="auto", help=f"One of {', '.join(BUILT_IN['method'])}.", show_default=True)
+@click.option("--rho", metavar="NUMBER", help="The share of non-zero coefficients, if it is known.")
+@click.option("--noise", metavar="NUMBER", help="The noise variance, if it is known.")
+@click.option("--set", "parameters", multiple=True, metavar="NAME=VALUE", help="Any other known parameter.")
+@click.option("--option", "options", multiple=True, metavar="NAME=VALUE", help="An option of the method.")
+@click.option("--max-iter", type=int, help="The most iterations of a solver.")
+@click.option("--tol", type=float, help="The relative change at which to stop.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Fixes the order of the sweeps.")
+@click.option("--matrix-variable", help="The matrix's name in a .mat or .npz file.")
+@click.option("--y-variable", help="y's name in a .mat or .npz file.")
+@click.option("--transpose", is_flag=True, help="MATRIX has a column for each measurement.")
+@click.option("--encoding", help="The code page of text files, such as cp1251.")
+@click.option("--delimiter", type=click.Choice(list(_DELIMITERS)), help="The delimiter of MATRIX.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark of text files.")
+@click.option("--header/--no-header", default=None, help="Whether the first row of MATRIX is names.")
+@click.option("--index-column/--no-index-column", default=None, help="Whether its first column is row numbers.")
+def solve_command(matrix_path: Path, y_path: Path, output: Path, plot: str | None, **given: Any) -> None:
+    """Estimate a sparse x from the measurements Y of MATRIX · x, learning what is not given.
+
+    The files may be .npy, .npz, .mtx, .mat or delimited text. The exit status is 0 if the solver
+    converged, 1 if it did not (the estimate is still written), and 2 for bad input.
+    """
+    sys.path.append(os.getcwd())  # for a user's own module:object
+    picture = None if plot is None else Path(plot) if plot else output.with_suffix(".png")
+    _check_outputs(output, picture, [matrix_path, y_path])
+    shortcuts = [f"{name}={given[name]}" for name in ("rho", "noise") if given[name] is not None]
+    parameters, options = assignments([*given["parameters"], *shortcuts]), assignments(given["options"])
+    check_options(given["method"], load("method", given["method"]), options)
+
+    layout = _DELIMITERS.get(given["delimiter"]), given["decimal"], given["header"], given["index_column"]
+    matrix = read_matrix(matrix_path, given["matrix_variable"], TextOptions(given["encoding"], *layout))
+    matrix = matrix.transposed() if given["transpose"] else matrix
+    y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]))
+    try:
+        match(matrix, y, matrix_path, y_path)
+        prior, channel = choose_models(given["prior"], given["channel"], parameters, matrix, y)
+    finally:
+        for note in matrix.notes + y.notes:
+            click.echo(f"Note: {note}", err=True)
+
+    start, limits = time.perf_counter(), {name: given[name] for name in ("method", "max_iter", "tol", "seed")}
+    with _Progress() as progress, warnings.catch_warnings(action="ignore", category=DivergenceWarning):
+        result = solve(matrix.values, y.values, prior, channel, callback=progress.record, **limits, **options)
+    click.echo("{} measurements of {} coefficients.".format(*matrix.values.shape))
+    click.echo(
+        f"Method: {result.method} {_OUTCOMES[result.status].format(result.n_iter)} ({time.perf_counter() - start:.1f} s)."
+    )
+    click.echo(describe("prior", result.prior, prior))
+    click.echo(describe("channel", result.channel, channel))
+    _report_certainty(result)
+    write_estimate(output.resolve(), result, matrix.column_names)
+    if picture:
+        from swamp.plots.estimate import save_estimate
+
+        save_estimate(picture, result, progress.changes)
+    click.echo(f"Wrote {output}{f' and {picture}' if picture else ''}.")
+    sys.exit(0 if result.status == "converged" else 1)
+
+
+def _check_outputs(output: Path, picture: Path | None, inputs: list[Path]) -> None:
+    """Refuse before the solve, so that no work is lost."""
+    if picture and picture.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"--plot {picture}: the name must end in .png, .pdf or .svg")
+    if picture and picture.resolve() == output.resolve():
+        raise ValueError(f"{output} cannot be both the estimate and the plot")
+    for path in filter(None, (output, picture)):
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise ValueError(f"{path} is one of the inputs, and would be overwritten; choose another output")
+        if path.exists() and not path.is_file():
+            raise ValueError(f"{path} is not a plain file, so the output cannot go there")
+        check_writable(path.resolve().parent)
+
+
+def _report_certainty(result: Result) -> None:
+    if result.status != "diverged" and np.isfinite(result.variance).all():
+        variance = float(result.variance.sum())
+        error = np.sqrt(variance / (variance + float(result.mean @ result.mean) or 1))
+        likely = np.count_nonzero(result.probability_nonzero > 0.5)
+        click.echo(f"{likely} coefficients are probably non-zero; the model expects a relative error of {error:.2g}.")
+
+
+class _Progress(tqdm):
+    """A counter that shows once a solve has run for two seconds, and keeps each iteration's change."""
+
+    def __init__(self) -> None:
+        super().__init__(unit=" iterations", delay=2, leave=False, mininterval=0.2 if sys.stderr.isatty() else 10)
+        self.changes: list[float] = []
+        self.previous: Array | float = 0.0
+
+    def record(self, iteration: int, estimate: Array) -> None:
+        self.changes.append(float(np.linalg.norm(estimate - self.previous) / (np.linalg.norm(estimate) or 1)))
+        self.previous = estimate
+        self.set_postfix_str(f"change {self.changes[-1]:.1e}", refresh=False)
+        self.update()

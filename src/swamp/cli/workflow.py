@@ -1,0 +1,60 @@
+"""`swamp init` and `swamp replot`."""
+
+import importlib.util
+from pathlib import Path
+
+import click
+
+from swamp.experiments.store import read_document, table_paths
+from swamp.io.atomic import atomic_write
+
+_PARTS = ("Snakefile", "workflow", "config", "profiles")
+_NEEDS_EXTRA = "the workflow needs swamp's [workflow] extra; install swamp again with it"
+
+
+@click.command("init")
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+def init_command(folder: Path) -> None:
+    """Write a workflow into FOLDER, ready for `snakemake --cores N`. No file is overwritten."""
+    package = Path(__file__).parents[1]
+    # A wheel carries the workflow inside the package; an editable install finds it in the checkout.
+    source = package / "template" if (package / "template").is_dir() else package.parents[1]
+    files = {
+        folder / path.relative_to(source): path.read_bytes()
+        for part in _PARTS
+        for path in [source / part, *sorted((source / part).rglob("*"))]
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    if edited := [str(path) for path, content in files.items() if path.exists() and path.read_bytes() != content]:
+        raise ValueError(f"nothing was written, because these files exist and differ: {', '.join(edited)}")
+    for path, content in files.items():
+        if not path.exists():
+            with atomic_write(path) as file:
+                file.write(content)
+    click.echo(f"Wrote the workflow to {folder}. Run `snakemake --cores all` there; config/README.md has the keys.")
+    if importlib.util.find_spec("snakemake") is None:
+        click.echo(f"Note: {_NEEDS_EXTRA}.")
+
+
+@click.command("replot")
+@click.argument("results", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "-o", "--output", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to write."
+)
+def replot_command(results: Path, output: Path) -> None:
+    """Aggregate and plot a stored run, such as results/quick, from any release, without simulating."""
+    if importlib.util.find_spec("pandas") is None:
+        raise ValueError(_NEEDS_EXTRA)
+    from swamp.experiments.tables import Tables
+    from swamp.plots.figure import save_figure
+
+    if not (results / "run.json").is_file():
+        raise ValueError(f"{results} has no run.json, so it is not the results folder of a run")
+    run = read_document(results / "run.json")
+    tables = {name: Tables.aggregate(read_document(results / path), results) for name, path in run["plans"].items()}
+    for name, table in tables.items():
+        table.write(table_paths(output, output, name))
+    for name, layout in run["layouts"].items():
+        drawn = tables if layout["panels"] else {name: tables[name]}
+        save_figure(layout, drawn, [output / f"{name}.png", output / f"{name}.pdf"])
+    click.echo(f"Wrote {len(tables)} experiments' tables and {len(run['layouts'])} figures to {output}.")

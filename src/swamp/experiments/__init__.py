@@ -1,0 +1,1 @@
+"""Config → cells → trials → tables → transitions and claims."""

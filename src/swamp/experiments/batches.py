@@ -1,0 +1,86 @@
+"""Which trials of a plan run, in which jobs, and what they gave.
+
+A batch is a range of one cell's trials for some of the plan's solvers. Its file's name says all that
+its numbers depend on, so a file that exists is never stale.
+"""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from swamp.experiments.store import Record, fingerprint, read_document
+
+
+def first_round(plan: Record) -> list[Record]:
+    """Every trial; or with refinement, the pilot trials at every `stride`-th value of the last axis."""
+    pairs = []
+    for solver, indices in lines(plan):
+        if plan["refine"]:
+            indices = sorted({*indices[:: plan["refine"]["stride"]], indices[-1]})
+        pairs += [(index, solver) for index in indices]
+    return make_batches(plan, pairs, 0, plan["refine"]["pilot"] if plan["refine"] else None)
+
+
+def lines(plan: Record) -> Iterator[tuple[int, list[int]]]:
+    """For each solver and each setting of the other axes, the solver's cells along the last axis."""
+    cells, length = plan["cells"], len(plan["axes"][-1]["values"]) if plan["axes"] else 1
+    for solver, start in itertools.product(range(len(plan["solvers"])), range(0, len(cells), length)):
+        if indices := [index for index in range(start, start + length) if solver in cells[index]["solvers"]]:
+            yield solver, indices
+
+
+def make_batches(plan: Record, pairs: Iterable[tuple[int, int]], first: int, stop: int | None) -> list[Record]:
+    """Batches for the trials from `first` to `stop` (or to the last) of these (cell, solver) pairs."""
+    by_cell: dict[int, dict[int, int]] = {}
+    for cell, solver in sorted(pairs):
+        trials = plan["solvers"][solver]["trials"]
+        by_cell.setdefault(cell, {})[solver] = min(trials, stop or trials)
+    batches, size = [], plan["batch"]
+    for cell, stops in by_cell.items():
+        # Edges lie at multiples of the size, so that more trials leave the earlier batches as they are.
+        for edge in range(first - first % size, max(stops.values()), size):
+            start = max(edge, first)
+            members = [[solver, min(end, edge + size)] for solver, end in stops.items() if end > start]
+            if members:
+                batch: Record = {"cell": cell, "first": start, "members": members}
+                batches.append(batch | {"path": _path(plan, batch)})
+    return batches
+
+
+def job_of(plan: Record, batch: Record) -> Record:
+    """All that a batch's job needs, and nothing else: no labels, and no place in the grid."""
+    stops: dict[str, int] = {}
+    solvers = {}
+    for index, stop in batch["members"]:
+        key = plan["solvers"][index]["key"]
+        stops[key], solvers[key] = max(stop, stops.get(key, 0)), plan["solvers"][index]["settings"]
+    return {
+        "problem": plan["cells"][batch["cell"]]["problem"],
+        "first": batch["first"],
+        "stops": stops,
+        "solvers": solvers,
+    }
+
+
+def _path(plan: Record, batch: Record) -> str:
+    stops = job_of(plan, batch)["stops"]
+    folder = f"{'timings' if plan['timing'] else 'cells'}/{plan['cells'][batch['cell']]['key']}"
+    return f"{folder}/{batch['first']}-{max(stops.values())}.{fingerprint(stops)}.json"
+
+
+def read_rows(plan: Record, results: Path) -> Iterator[tuple[int, int, Record]]:
+    """(cell, solver, row) for every trial of the plan, with `success` decided."""
+    for batch in plan["batches"]:
+        stored = {(row["solver"], row["trial"]): row for row in read_document(results / batch["path"])["rows"]}
+        for solver, stop in batch["members"]:
+            for trial in range(batch["first"], stop):
+                row = stored[plan["solvers"][solver]["key"], trial]
+                yield batch["cell"], solver, row | {"success": _succeeded(row, plan["success"])}
+
+
+def _succeeded(row: Record, limit: Record) -> bool:
+    if row["status"] in ("diverged", "error"):
+        return False
+    if "mse" in limit:
+        return bool(row["mse"] < limit["mse"])
+    return bool(row["direction_error"] < 10 ** (limit["error_db"] / 10) if "error_db" in limit else row["exact"])

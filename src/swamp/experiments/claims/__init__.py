@@ -1,0 +1,1 @@
+"""The paper's claims, each scored from the tables of a run."""

@@ -1,0 +1,45 @@
+"""Draw one trial's matrix, signal and measurements."""
+
+import hashlib
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from swamp.channels.base import Channel
+from swamp.checks import Array
+from swamp.priors.base import Prior
+from swamp.registry import load
+from swamp.solvers.matrix import Matrix, is_sparse
+
+
+class Instance(NamedTuple):
+    """A problem with its answer, and the seed that its solvers share."""
+
+    matrix: Any
+    signal: Array
+    y: Array
+    prior: Prior
+    channel: Channel
+    solver_seed: np.random.SeedSequence
+
+
+def draw(problem: dict[str, Any], trial: int) -> Instance:
+    """The instance of this trial. It depends on the seed, the sizes and the models, and on nothing else."""
+    identity = [problem[key] for key in ("seed", "m", "n", "ensemble", "prior", "channel")]
+    entropy = int.from_bytes(hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).digest())
+    seeds = np.random.SeedSequence([entropy, trial]).spawn(4)
+    matrix_rng, signal_rng, noise_rng = (np.random.Generator(np.random.SFC64(seed)) for seed in seeds[:3])
+    prior, channel = (load(kind, problem[kind]["name"])(**problem[kind]["arguments"]) for kind in ("prior", "channel"))
+    name, shape = problem["ensemble"]["name"], (problem["m"], problem["n"])
+    matrix = load("ensemble", name)(matrix_rng, *shape, **problem["ensemble"]["arguments"])
+    if np.shape(matrix) != shape:
+        raise ValueError(f"the ensemble {name!r} returned the shape {np.shape(matrix)} instead of {shape}")
+    if is_sparse(matrix):
+        matrix = matrix.tocsc().astype(problem["dtype"], copy=False)
+    else:
+        matrix = np.asfortranarray(matrix, problem["dtype"])
+    signal = prior.sample(signal_rng, problem["n"])
+    checked = Matrix(matrix)
+    projection = checked.pad(checked.project(signal, signal)[0], np.float64)
+    return Instance(matrix, signal, channel.sample(noise_rng, projection), prior, channel, seeds[3])

@@ -1,0 +1,166 @@
+"""Turn one experiment of the config into a plan: plain data that says which trials make its table.
+
+A plan holds the experiment's description, its `solvers`, its `cells`, and its `batches`; see batches.py.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from swamp.checks import check_count, check_number, unknown
+from swamp.experiments.batches import first_round
+from swamp.experiments.config.load import ConfigError
+from swamp.experiments.config.schema import Config, Experiment, Solver
+from swamp.experiments.digest import code_digest
+from swamp.experiments.parameters import KINDS, Family
+from swamp.experiments.resources import memory_mb
+from swamp.experiments.store import Record, fingerprint
+from swamp.registry import load, locate
+from swamp.solvers.traits import check_options, check_use, traits_of
+
+_MOST_CELLS = 1_000_000
+# `auto` is loaded by name when a solver that cannot learn is asked to.
+_LEARNER = "swamp.solvers.auto"
+
+
+class Mistakes(list[str]):
+    """Messages gathered from several checks, to be reported together."""
+
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
+        """Record a ValueError under this key of the config, and go on."""
+        try:
+            yield
+        except ValueError as error:
+            self.append(f"{key}: {error}")
+
+
+def make_plan(config: Config, name: str, memory_gb: float) -> Record:
+    """The plan of an experiment's first round. Raises a ConfigError that lists all its mistakes."""
+    experiment, key, mistakes = config.experiments[name], f"experiments.{name}", Mistakes()
+    for kind in KINDS:
+        with mistakes.at(f"{key}.{kind}"):
+            load(kind, getattr(experiment, kind))
+    if not mistakes:
+        with mistakes.at(key):
+            family = Family({kind: getattr(experiment, kind) for kind in KINDS})
+    if mistakes:
+        raise ConfigError(mistakes)
+    axes = _axes(experiment, family, key, mistakes)
+    cells = [] if mistakes else _cells(experiment, family, axes, config.seed, key, mistakes)
+    solvers = []
+    for index, solver in enumerate(experiment.solvers):
+        with mistakes.at(f"{key}.solvers.{index}"):
+            solvers.append(_solver(solver, experiment, family))
+            if [item["label"] for item in solvers].count(solvers[-1]["label"]) > 1:
+                raise ValueError(f"the label {solvers[-1]['label']!r} is used twice; give each variant a label")
+            check_selection(solver.only, axes)
+    for cell in cells:
+        cell["solvers"] = [index for index, solver in enumerate(solvers) if selects(solver["only"], cell["parameters"])]
+        settings = [solvers[index]["settings"] for index in cell["solvers"]]
+        if (needed := memory_mb(cell["problem"], settings, config.threads) / 1e3) > memory_gb:
+            mistakes.append(
+                f"{key}: a cell with n = {cell['problem']['n']} and m = {cell['problem']['m']} needs about "
+                f"{needed:,.1f} GB of memory, more than the {memory_gb:,.1f} GB allowed; "
+                "lower n, or set max_memory_gb to the size of your cluster's nodes"
+            )
+    if mistakes:
+        raise ConfigError(mistakes)
+    blind = family.pieces["channel"].blind_to_scale
+    plan = {
+        "name": name,
+        **family.names,
+        "fixed": experiment.fixed,
+        "axes": axes,
+        "by_direction": blind,
+        "success": _success(experiment, blind, family.model("prior", cells[0]["problem"]).alphabet() is not None),
+        "refine": experiment.refine and experiment.refine.model_dump(),
+        "timing": experiment.timing,
+        "trace": experiment.trace,
+        "batch": experiment.batch or config.batch,
+        "solvers": solvers,
+        "cells": cells,
+    }
+    return plan | {"batches": first_round(plan)}
+
+
+def selects(only: dict[str, list[Any]], parameters: Record) -> bool:
+    """Whether a cell passes an `only` filter."""
+    return all(parameters[name] in values for name, values in only.items())
+
+
+def check_selection(only: dict[str, list[Any]], axes: list[Record]) -> None:
+    """Require that an `only` filter names axes, and keeps some value of each."""
+    values = {axis["name"]: axis["values"] for axis in axes}
+    for name, wanted in only.items():
+        if name not in values:
+            raise ValueError(f"only: {unknown('axis', name, values)}")
+        if not any(value in values[name] for value in wanted):
+            raise ValueError(f"only: {name} = {wanted} selects nothing from the axis {values[name]}")
+
+
+def _axes(experiment: Experiment, family: Family, key: str, mistakes: Mistakes) -> list[Record]:
+    axes: list[Record] = []
+    for name, axis in experiment.grid.items():
+        values = axis.values or []
+        if axis.start is not None and name in ("n", "m", "k"):
+            values = sorted({round(value) for value in values})
+        numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+        axes.append({"name": name, "values": values, "log": axis.log, "numeric": numeric})
+        if name in experiment.fixed:
+            mistakes.append(f"{key}.grid.{name}: {name} is also in fixed, as {experiment.fixed[name]!r}")
+    for section, given in (
+        ("fixed", experiment.fixed),
+        ("grid", {axis["name"]: axis["values"] for axis in axes}),
+    ):
+        for name, message in family.unknown_names(list(given)).items():
+            mistakes.append(f"{key}.{section}.{name} = {given[name]!r:.60}: {message}")
+    if (count := math.prod(len(axis["values"]) for axis in axes)) > _MOST_CELLS:
+        mistakes.append(f"{key}.grid: {count:,} cells are more than the {_MOST_CELLS:,} allowed")
+    if experiment.refine and not (axes and axes[-1]["numeric"]):
+        mistakes.append(f"{key}.refine: refinement works along the grid's last axis, which must be numbers")
+    return axes
+
+
+def _cells(
+    experiment: Experiment, family: Family, axes: list[Record], seed: int, key: str, mistakes: Mistakes
+) -> list[Record]:
+    """The cells, with the last axis running fastest."""
+    cells = []
+    for point in itertools.product(*(axis["values"] for axis in axes)):
+        with mistakes.at(key):
+            given = experiment.fixed | {axis["name"]: value for axis, value in zip(axes, point, strict=True)}
+            parameters, problem = family.resolve(given, seed)
+            cells.append({"key": fingerprint(problem), "parameters": parameters, "problem": problem})
+    return cells
+
+
+def _solver(solver: Solver, experiment: Experiment, family: Family) -> Record:
+    function = load("method", solver.method)
+    if not callable(function):
+        raise ValueError(f"{solver.method!r} must be a function (problem, *, options)")
+    check_use(solver.method, function, family.pieces["prior"], family.pieces["channel"])
+    options = dict(solver.options)
+    check_count("max_iter", options.pop("max_iter", 1))
+    check_number("tol", options.pop("tol", 0), "[0, inf)")
+    check_options(solver.method, function, options)
+    settings = solver.model_dump(include={"method", "options", "learn", "oracle", "storage"})
+    settings |= {"trace": experiment.trace, "timing": experiment.timing}
+    modules = [locate("method", solver.method)[0], *(locate(*piece)[0] for piece in family.names.items())]
+    if solver.learn and not traits_of(function).learns:
+        modules.append(_LEARNER)
+    return {
+        "label": solver.label or solver.method,
+        "key": fingerprint([settings, code_digest("swamp.experiments.trial", *modules)]),
+        "settings": settings,
+        "trials": solver.trials or experiment.trials,
+        "only": solver.only,
+    }
+
+
+def _success(experiment: Experiment, by_direction: bool, discrete: bool) -> Record:
+    if experiment.success:
+        return experiment.success.model_dump(exclude_none=True)
+    return {"error_db": -10} if by_direction else {"exact": True} if discrete else {"mse": 1e-6}

@@ -1,0 +1,85 @@
+"""95% intervals, and the fit of a 50% point."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, ndtri, stdtrit
+
+from swamp.checks import Array
+
+_Z = float(ndtri(0.975))
+RESAMPLES = 1000
+
+
+def wilson_interval(successes: Array, trials: Array) -> tuple[Array, Array]:
+    """Wilson's interval for a success rate."""
+    centre = (successes + _Z**2 / 2) / (trials + _Z**2)
+    half = _Z * np.sqrt(successes * (trials - successes) / trials + _Z**2 / 4) / (trials + _Z**2)
+    return np.clip(centre - half, 0, successes / trials), np.clip(centre + half, successes / trials, 1)
+
+
+def mean_interval(mean: Array, deviation: Array, count: Array) -> tuple[Array, Array]:
+    """Student's interval for a mean; NaN for a single trial."""
+    half = stdtrit(count - 1, 0.975) * deviation / np.sqrt(count)
+    return mean - half, mean + half
+
+
+class Transition(NamedTuple):
+    """A 50% point with its band. `status` is "bracketed", or says why there is none."""
+
+    point: float
+    low: float
+    high: float
+    status: str
+
+
+def fit_transition(x: Array, successes: Array, trials: Array) -> Transition:
+    """Where a logistic curve through the success counts crosses 50%, with a parametric bootstrap band."""
+    rates = successes / trials
+    if x.size < 2 or not (rates.min() < 0.5 <= rates.max()):
+        side = "above" if rates.min() >= 0.5 else "below"
+        return Transition(np.nan, np.nan, np.nan, f"not bracketed: success is {side} 50% throughout")
+    # The fit does not depend on the origin, but converges best from one near the crossing.
+    crossings = np.flatnonzero(np.diff(rates >= 0.5))
+    centre, width = float(np.median((x[crossings] + x[crossings + 1]) / 2)), float(np.ptp(x))
+    scaled = (x - centre) / width
+    fit = _logistic_fit(scaled, successes[None], trials, np.zeros((1, 2)))
+    resampled = np.random.default_rng(0).binomial(trials, expit(fit[0, 0] + fit[0, 1] * scaled), (RESAMPLES, x.size))
+    fits = np.vstack([fit, _logistic_fit(scaled, resampled, trials, np.repeat(fit, RESAMPLES, axis=0))])
+    points = centre - width * fits[:, 0] / np.where(fits[:, 1] == 0, 1e-300, fits[:, 1])
+    if not x.min() <= points[0] <= x.max():
+        return Transition(np.nan, np.nan, np.nan, "not bracketed: the fitted 50% point is outside the grid")
+    low, high = np.quantile(points[1:], [0.025, 0.975])
+    return Transition(float(points[0]), float(min(low, points[0])), float(max(high, points[0])), "bracketed")
+
+
+def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array) -> Array:
+    """(intercept, slope) for each row of counts, with Firth's penalty, which keeps a sharp step finite."""
+    design = np.column_stack([np.ones_like(x), x])
+    products = (design[:, :, None] * design[:, None, :]).reshape(-1, 4)
+    fits, active = start.copy(), np.arange(len(start))
+    for _ in range(300):
+        chance = expit(fits[active] @ design.T)
+        weights = trials * chance * (1 - chance) + 1e-12
+        covariance = np.linalg.inv((weights @ products).reshape(-1, 2, 2))
+        leverage = weights * (covariance.reshape(-1, 4) @ products.T)
+        score = (successes[active] - trials * chance + leverage * (0.5 - chance)) @ design
+        step = np.einsum("rij,rj->ri", covariance, score)
+        length = np.sqrt(np.abs(np.einsum("ri,ri->r", step, score)))  # in standard errors
+        fits[active] += 0.5 * step / np.maximum(length, 1)[:, None]
+        active = active[length > 1e-6]
+        if not active.size:
+            break
+    return fits
+
+
+def fit_exponent(x: Array, point: Array, low: Array, high: Array) -> tuple[float, float, float, float]:
+    """Fit point = factor · x^exponent; gives the factor, the exponent and its interval.
+
+    The points are weighted by their bands, and the interval grows if they scatter more than those allow.
+    """
+    errors = np.maximum((np.log(high) - np.log(np.maximum(low, high * 1e-6))) / (2 * _Z), 1e-3)
+    (exponent, log_factor), covariance = np.polyfit(np.log(x), np.log(point), 1, w=1 / errors, cov="unscaled")
+    scatter = np.sum(((np.log(point) - log_factor - exponent * np.log(x)) / errors) ** 2) / (x.size - 2)
+    half = float(np.sqrt(covariance[0, 0]) * max(_Z, stdtrit(x.size - 2, 0.975) * np.sqrt(scatter)))
+    return float(np.exp(log_factor)), float(exponent), float(exponent - half), float(exponent + half)

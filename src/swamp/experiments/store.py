@@ -1,0 +1,49 @@
+"""Stored results: JSON documents that carry their format and the package's version."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from swamp.io.atomic import write_text
+from swamp.version import __version__
+
+FORMAT = 1
+
+Record = dict[str, Any]
+
+
+def fingerprint(value: Any) -> str:
+    """A short name for plain data, whatever the order of its keys."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def write_document(path: Path, content: Record) -> None:
+    """Store `content` atomically."""
+    write_text(path, json.dumps({**content, "format": FORMAT, "swamp_version": __version__}) + "\n")
+
+
+def read_document(path: Path) -> Record:
+    """Read what `write_document` of this or an earlier release stored."""
+    try:
+        document: Record = json.loads(path.read_bytes())
+        stored_format = document["format"]
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(f"{path} is damaged ({error}); delete it, and the next run will make it again") from error
+    if stored_format > FORMAT:
+        raise ValueError(
+            f"{path} has format {stored_format}, from swamp {document.get('swamp_version')}; "
+            f"swamp {__version__} reads up to format {FORMAT}, so upgrade it"
+        )
+    return document
+
+
+def table_paths(results: Path, figures: Path, name: str) -> dict[str, Path]:
+    """Where an experiment's tables are kept. The small ones go beside the figures."""
+    return {
+        "trials": results / "tables" / f"{name}.csv",
+        "about": results / "tables" / f"{name}.json",
+        "traces": results / "traces" / f"{name}.csv",
+        "summary": figures / "summary" / f"{name}.csv",
+        "transitions": figures / "transitions" / f"{name}.csv",
+    }

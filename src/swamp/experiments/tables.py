@@ -1,0 +1,136 @@
+"""An experiment's tidy tables: its trials, their summary by cell, its 50% line and its traces."""
+
+import logging
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from swamp.experiments.batches import read_rows
+from swamp.experiments.statistics import Transition, fit_transition, mean_interval, wilson_interval
+from swamp.experiments.store import Record, read_document, table_paths, write_document
+from swamp.io.atomic import write_text
+
+# Exact recovery has an error of zero, which has no logarithm.
+LEAST_ERROR = 1e-30
+
+_TEXT_COLUMNS = ("solver", "status", "method", "error")
+
+
+def as_cell(value: Any) -> Any:
+    """A parameter as a table holds it: a list becomes text."""
+    return str(value) if isinstance(value, list) else value
+
+
+@dataclass(frozen=True)
+class Tables:
+    """`about` is the plan without its cells and batches."""
+
+    about: Record
+    trials: pd.DataFrame
+    traces: pd.DataFrame
+    summary: pd.DataFrame
+    transitions: pd.DataFrame
+
+    @classmethod
+    def aggregate(cls, plan: Record, results: Path) -> Self:
+        """Read the plan's batches. No trial is left out: one that diverged or raised counts as a failure."""
+        rows, traces = [], []
+        axes = [axis["name"] for axis in plan["axes"]]
+        for cell, solver, row in sorted(read_rows(plan, results), key=lambda item: (*item[:2], item[2]["trial"])):
+            parameters = {name: as_cell(value) for name, value in plan["cells"][cell]["parameters"].items()}
+            which = {"solver": plan["solvers"][solver]["label"], "trial": row["trial"]}
+            error_db = 10 * np.log10(max(row["direction_error"], LEAST_ERROR))
+            outcome = {key: row[key] for key in ("mse", "success", "status", "n_iter", "seconds", "method", "error")}
+            rows.append(parameters | which | outcome | {"error_db": error_db})
+            place = [parameters[name] for name in axes]
+            traces += [(*place, *which.values(), *point) for point in enumerate(row.get("trace", []), start=1)]
+        trials = pd.DataFrame(rows)
+        raised = Counter((row["solver"], row["error"]) for row in rows if row["status"] == "error")
+        for (label, message), count in raised.most_common(10):
+            logging.warning(
+                "%s: %s raised in %d trial(s), counted as failures: %s", plan["name"], label, count, message
+            )
+        summary = _summarise(trials, list(plan["cells"][0]["parameters"]))
+        about = {key: value for key, value in plan.items() if key not in ("cells", "batches")}
+        columns = [*axes, "solver", "trial", "iteration", "value"]
+        return cls(about, trials, pd.DataFrame(traces, columns=columns), summary, _transitions(summary, plan["axes"]))
+
+    def write(self, paths: dict[str, Path]) -> None:
+        """Store each table at its place in `table_paths`."""
+        write_document(paths["about"], self.about)
+        for name in ("trials", "traces", "summary", "transitions"):
+            write_text(paths[name], getattr(self, name).to_csv(index=False, float_format="%.12g"))
+
+    @classmethod
+    def read(cls, paths: dict[str, Path]) -> Self:
+        """Read what `write` stored."""
+        tables = {
+            name: pd.read_csv(
+                paths[name],
+                dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+                keep_default_na=False,
+                na_values=[""],
+                float_precision="round_trip",
+            )
+            for name in ("trials", "traces", "summary", "transitions")
+        }
+        return cls(read_document(paths["about"]), **tables)
+
+
+def read_run(name: str, experiments: list[str]) -> dict[str, Tables]:
+    """The tables of these experiments of the run `name`, in the working folder."""
+    return {item: Tables.read(table_paths(Path("results", name), Path("figures", name), item)) for item in experiments}
+
+
+def _summarise(trials: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
+    derived = trials.assign(
+        log10_mse=np.log10(trials["mse"].clip(lower=LEAST_ERROR)),
+        direction_error=10 ** (trials["error_db"] / 10),
+        **{status: trials["status"] == status for status in ("converged", "diverged")},
+        raised=trials["status"] == "error",
+    )
+    groups = derived.groupby([*parameters, "solver"], sort=False)
+    count, successes = groups.size(), groups["success"].sum()
+    summary = pd.DataFrame({"trials": count, "successes": successes})
+    for status in ("converged", "diverged", "raised"):
+        summary[status] = groups[status].sum()
+
+    def add(name: str, value: Any, interval: tuple[Any, Any]) -> None:
+        summary[name], summary[f"{name}_low"], summary[f"{name}_high"] = value, *interval
+
+    add("success_rate", successes / count, wilson_interval(successes.to_numpy(), count.to_numpy()))
+    for column in ("log10_mse", "error_db"):
+        mean = groups[column].mean()
+        add(
+            f"mean_{column}",
+            mean,
+            mean_interval(mean.to_numpy(), groups[column].std().to_numpy(), count.to_numpy()),
+        )
+    summary["db_of_mean_error"] = 10 * np.log10(groups["direction_error"].mean())
+    summary["median_n_iter"] = groups["n_iter"].median()
+    summary["median_seconds"] = groups["seconds"].median()
+    return _rounded(summary).reset_index()
+
+
+def _transitions(summary: pd.DataFrame, axes: list[Record]) -> pd.DataFrame:
+    """The 50% point along the last axis, for each solver and each setting of the other axes."""
+    keys = ["solver", *(axis["name"] for axis in axes[:-1])]
+    rows = []
+    if axes and axes[-1]["numeric"]:
+        along, log = axes[-1]["name"], axes[-1]["log"]
+        for key, line in summary.groupby(keys, sort=False):
+            x = line[along].to_numpy(float)
+            fit = fit_transition(np.log(x) if log else x, line["successes"].to_numpy(), line["trials"].to_numpy())
+            with np.errstate(over="ignore"):
+                values = np.exp(fit[:3]) if log else fit[:3]
+            rows.append([*key, along, *(float(f"{value:.6g}") for value in values), fit.status])
+    return pd.DataFrame(rows, columns=[*keys, "along", *Transition._fields])
+
+
+def _rounded(table: pd.DataFrame) -> pd.DataFrame:
+    floats = table.select_dtypes(float)
+    return table.assign(**{str(name): floats[name].map(lambda value: float(f"{value:.6g}")) for name in floats})

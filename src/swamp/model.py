@@ -1,0 +1,38 @@
+"""What priors and channels share: parameters that may be left to EM."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeVar
+
+from swamp.checks import unknown
+
+M = TypeVar("M", bound="Model")
+
+
+@dataclasses.dataclass(frozen=True)
+class Model:
+    """A prior or a channel: a frozen dataclass whose fields are its parameters."""
+
+    settings: ClassVar[tuple[str, ...]] = ()
+    """The fields that describe the set-up, which EM never learns."""
+
+    @classmethod
+    def learned(cls, **given: Any) -> "Learned":
+        """This model with the `given` parameters held, and the others learned from the data."""
+        names = [field.name for field in dataclasses.fields(cls)]
+        for name in given:
+            if name not in names:
+                raise ValueError(unknown(f"{cls.__name__} parameter", name, names))
+        return Learned(cls, given)
+
+
+@dataclasses.dataclass(frozen=True)
+class Learned:
+    """A family of priors or channels, and those of its parameters that are known."""
+
+    family: Any
+    given: Mapping[str, Any]
+
+    def hold(self, model: M) -> M:
+        """`model` with the known parameters put back after an EM step."""
+        return dataclasses.replace(model, **self.given) if self.given else model

@@ -1,0 +1,1 @@
+"""Tables → figures. Nothing here simulates."""

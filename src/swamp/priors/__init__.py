@@ -1,0 +1,10 @@
+"""Priors: each coefficient is zero with probability 1 − ρ, and otherwise drawn from a slab."""
+
+from swamp.priors.base import Prior
+from swamp.priors.bernoulli_gauss import BernoulliGauss
+from swamp.priors.binary import Binary
+from swamp.priors.finite_alphabet import FiniteAlphabet
+from swamp.priors.gaussian_mixture import GaussianMixture
+from swamp.priors.non_negative import NonNegative
+
+__all__ = ["BernoulliGauss", "Binary", "FiniteAlphabet", "GaussianMixture", "NonNegative", "Prior"]

@@ -1,0 +1,112 @@
+"""The interface of a prior, and all that follows from its one scalar function."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from swamp.checks import Array, check_number
+from swamp.compiled.beliefs import Beliefs, denoise_all
+from swamp.compiled.jit import compile_slab
+from swamp.model import Model
+
+
+@dataclass(frozen=True)
+class Prior(Model, ABC):
+    """P₀(x) = (1 − ρ) δ(x) + ρ ψ(x). A subclass describes the slab ψ.
+
+    Parameters
+    ----------
+    rho : float
+        The probability ρ that a coefficient is not zero, in (0, 1].
+    """
+
+    rho: float
+
+    def __post_init__(self) -> None:
+        check_number("rho", self.rho, "(0, 1]")
+
+    @staticmethod
+    @abstractmethod
+    def slab(precision: float, field: float, parameters: Array) -> tuple[float, float, float]:
+        """The mean, the variance and the log integral of ψ(x) exp(−precision x²/2 + field x).
+
+        In the paper's symbols, precision = 1/Σ² and field = R/Σ². numba compiles this function;
+        `parameters` is a pointer to the numbers of `slab_parameters`, which can only be indexed.
+        """
+
+    def slab_parameters(self) -> list[float]:
+        """The numbers that `slab` reads."""
+        return []
+
+    @abstractmethod
+    def sample_slab(self, rng: np.random.Generator, count: int) -> Array:
+        """Draw `count` non-zero values."""
+
+    @classmethod
+    def guess(cls, rho: float, power: float, given: dict[str, Any]) -> Self:
+        """A start for EM, for a slab with a mean square of about `power`."""
+        return cls(**{"rho": rho, **given})
+
+    def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
+        """The slab's fields after one EM step; those left out stay as they are."""
+        return {}
+
+    def alphabet(self) -> Array | None:
+        """Every value that a coefficient can take, where they are finitely many."""
+        return None
+
+    def learn(self, beliefs: Beliefs) -> Self:
+        """One EM step."""
+        rho = float(beliefs.probability.mean())
+        if not rho > 1e-3 / beliefs.mean.size:
+            return self
+        return replace(self, rho=min(rho, 1.0), **self.learn_slab(beliefs))
+
+    def sample(self, rng: np.random.Generator, n: int) -> Array:
+        """Draw a signal of length `n` with exactly K = round(ρ n) non-zeros."""
+        signal = np.zeros(n)
+        count = round(self.rho * n)
+        signal[rng.choice(n, count, replace=False)] = self.sample_slab(rng, count)
+        return signal
+
+    @cached_property
+    def compiled(self) -> tuple[int, Array, float]:
+        """The prior as kernels take it: the slab's address, its parameters, and the log odds of ρ."""
+        log_odds = math.inf if self.rho == 1 else math.log(self.rho / (1 - self.rho))
+        return compile_slab(type(self).slab).address, np.array(self.slab_parameters(), np.float64), log_odds
+
+    def __getstate__(self) -> dict[str, Any]:
+        # An address means nothing in another process.
+        return {name: value for name, value in vars(self).items() if name != "compiled"}
+
+    def denoise(self, precision: Array | float, field: Array) -> Beliefs:
+        """The posterior of each coefficient; its mean and variance are the paper's f_a and f_c."""
+        beliefs = Beliefs.empty(np.size(field))
+        beliefs.precision[:], beliefs.field[:] = precision, field
+        denoise_all(self.compiled, beliefs.table)
+        return beliefs
+
+    def log_partition(self, beliefs: Beliefs) -> Array:
+        """ln ∫ P₀(x) exp(−precision x²/2 + field x) dx for each coefficient."""
+        log_zero = math.log1p(-self.rho) if self.rho < 1 else -math.inf
+        return np.asarray(np.logaddexp(log_zero, math.log(self.rho) + beliefs.log_slab))
+
+    def divergence(self, beliefs: Beliefs) -> float:
+        """The Kullback-Leibler divergence of the posteriors from the prior, summed."""
+        square = beliefs.variance + beliefs.mean**2
+        energy = beliefs.field * beliefs.mean - beliefs.precision * square / 2
+        return float(np.sum(energy - self.log_partition(beliefs)))
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance of a coefficient before any measurement."""
+        beliefs = self.denoise(0.0, np.zeros(1))
+        return float(beliefs.mean[0]), float(beliefs.variance[0])
+
+    def power(self) -> float:
+        """The mean square of a coefficient."""
+        mean, variance = self.moments()
+        return variance + mean**2

@@ -1,0 +1,48 @@
+"""The Bernoulli-Gauss prior."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from swamp.checks import Array, check_number
+from swamp.compiled.beliefs import Beliefs
+from swamp.priors.base import Prior
+
+
+@dataclass(frozen=True)
+class BernoulliGauss(Prior):
+    """P₀(x) = (1 − ρ) δ(x) + ρ N(x; mean, variance)."""
+
+    mean: float = 0.0
+    variance: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("mean", self.mean)
+        check_number("variance", self.variance, "(0, inf)")
+
+    @staticmethod
+    def slab(precision: float, field: float, parameters: Array) -> tuple[float, float, float]:
+        mean, variance = parameters[0], parameters[1]
+        shrink = 1 / (1 + precision * variance)
+        exponent = (field * field * variance + 2 * field * mean - precision * mean * mean) * shrink
+        return (mean + field * variance) * shrink, variance * shrink, (exponent + math.log(shrink)) / 2
+
+    def slab_parameters(self) -> list[float]:
+        return [self.mean, self.variance]
+
+    def sample_slab(self, rng: np.random.Generator, count: int) -> Array:
+        return rng.normal(self.mean, math.sqrt(self.variance), count)
+
+    @classmethod
+    def guess(cls, rho: float, power: float, given: dict[str, Any]) -> Self:
+        return cls(**{"rho": rho, "variance": power, **given})
+
+    def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
+        shrink = 1 / (1 + beliefs.precision * self.variance)
+        shift = self.variance * (beliefs.field - beliefs.precision * self.mean) * shrink
+        weights = beliefs.probability / beliefs.probability.sum()
+        variance = float(weights @ (shift**2 + self.variance * shrink))
+        return {"mean": self.mean + float(weights @ shift), "variance": variance}

@@ -1,0 +1,72 @@
+"""The names of the built-in pieces, and the loading of a user's own as "module:object"."""
+
+import importlib
+from typing import Any
+
+from swamp.checks import unknown
+
+# Modules are imported on demand: a job loads, and its results depend on, only the pieces it names.
+BUILT_IN = {
+    "prior": {
+        "bernoulli_gauss": "swamp.priors.bernoulli_gauss:BernoulliGauss",
+        "binary": "swamp.priors.binary:Binary",
+        "finite_alphabet": "swamp.priors.finite_alphabet:FiniteAlphabet",
+        "gaussian_mixture": "swamp.priors.gaussian_mixture:GaussianMixture",
+        "non_negative": "swamp.priors.non_negative:NonNegative",
+    },
+    "channel": {
+        "gaussian": "swamp.channels.gaussian:Gaussian",
+        "logistic": "swamp.channels.logistic:Logistic",
+        "quantised": "swamp.channels.quantised:Quantised",
+        "sign": "swamp.channels.sign:Sign",
+        "sign_flip": "swamp.channels.sign_flip:SignFlip",
+    },
+    "ensemble": {
+        "conditioned": "swamp.ensembles.conditioned:conditioned",
+        "correlated": "swamp.ensembles.correlated:correlated",
+        "file": "swamp.ensembles.file:from_file",
+        "gaussian": "swamp.ensembles.gaussian:gaussian",
+        "low_rank": "swamp.ensembles.low_rank:low_rank",
+        "pooling": "swamp.ensembles.pooling:pooling",
+        "sparse_gaussian": "swamp.ensembles.sparse_gaussian:sparse_gaussian",
+    },
+    "method": {
+        "adaptive_lasso": "swamp.solvers.lasso_paths:adaptive_lasso",
+        "amp": "swamp.solvers.amp:amp",
+        "amp_damped": "swamp.solvers.amp_damped:amp_damped",
+        "amp_mean_removal": "swamp.solvers.amp_mean_removal:amp_mean_removal",
+        "auto": "swamp.solvers.auto:auto",
+        "biht": "swamp.solvers.biht:biht",
+        "bp": "swamp.solvers.bp:bp",
+        "l1": "swamp.solvers.l1:l1",
+        "l1_box": "swamp.solvers.linear_program:l1_box",
+        "l1_nonnegative": "swamp.solvers.linear_program:l1_nonnegative",
+        "lp": "swamp.solvers.lasso_paths:lp",
+        "rbp": "swamp.solvers.rbp:rbp",
+        "swamp": "swamp.solvers.swept:swamp",
+        "swamp_whitened": "swamp.solvers.whitened:swamp_whitened",
+        "vamp": "swamp.solvers.vamp:vamp",
+    },
+}
+
+
+def locate(kind: str, name: str) -> tuple[str, str]:
+    """The module and the attribute that a name stands for."""
+    target = BUILT_IN[kind].get(name, name) if isinstance(name, str) else ""
+    module, _, attribute = target.partition(":")
+    if not all(part.isidentifier() for part in [*module.split("."), attribute]):
+        raise ValueError(unknown(kind, name, BUILT_IN[kind]))
+    return module, attribute
+
+
+def load(kind: str, name: str) -> Any:
+    """The prior or channel class, or the ensemble or solver function, with this name."""
+    module_name, attribute = locate(kind, name)
+    try:
+        module = importlib.import_module(module_name)
+    except (ImportError, SyntaxError) as error:
+        raise ValueError(f"cannot import the {kind} {name!r}: {error}") from error
+    if not hasattr(module, attribute):
+        public = [item for item in vars(module) if not item.startswith("_")]
+        raise ValueError(f"in module {module_name}: {unknown(kind, attribute, public)}")
+    return getattr(module, attribute)

@@ -1,0 +1,1 @@
+"""The solvers: one file per algorithm, behind `solve`."""

@@ -1,0 +1,79 @@
+"""AMP (Donoho, Maleki and Montanari) and GAMP (Rangan): all coefficients are updated in parallel."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from swamp.channels.base import Channel
+from swamp.checks import Array
+from swamp.compiled.beliefs import Beliefs
+from swamp.priors.base import Prior
+from swamp.solvers.iterate import Step, iterate
+from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
+from swamp.solvers.problem import Problem
+from swamp.solvers.result import Result
+from swamp.solvers.traits import traits
+
+
+class State(NamedTuple):
+    """The beliefs with their Φa and Φ²v, then the damped quantities that led to them."""
+
+    beliefs: Beliefs
+    projection: Array
+    spread: Array
+    omega: Array
+    variance: Array
+    score: Array
+    curvature: Array
+    centres: Array
+
+
+@traits(ranges={"damping": "[0, 1)"})
+def amp(problem: Problem, *, damping: float = 0.0) -> Result:
+    """The parallel iteration.
+
+    Parameters
+    ----------
+    damping : float
+        The share of the old V, score and mean that an iteration keeps.
+    """
+
+    def steps() -> Iterator[Step]:
+        prior, channel = problem.prior, problem.channel
+        state = advance(problem, first_state(problem), prior, channel, 1.0)
+        while True:
+            yield Step(state.beliefs, prior, channel, 1.0 - damping)
+            prior = problem.learn_prior(prior, state.beliefs)
+            channel = problem.learn_channel(channel, state.omega, state.variance)
+            state = advance(problem, state, prior, channel, 1.0 - damping)
+
+    return iterate(problem, steps())
+
+
+def first_state(problem: Problem) -> State:
+    """The state before any measurement."""
+    beliefs, projection, spread = problem.start()
+    zeros = np.zeros_like(projection)
+    return State(beliefs, projection, spread, projection, spread, zeros, zeros, beliefs.mean)
+
+
+def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step: float) -> State:
+    """One iteration, damped as in Vila, Schniter, Rangan, Krzakala and Zdeborová (2015)."""
+
+    def towards(old: Array, new: Array) -> Array:
+        return new if step == 1 else old + step * (new - old)
+
+    matrix, unit = problem.matrix, problem.unit
+    variance = towards(state.variance, state.spread)
+    omega = state.projection - variance * state.score
+    score, curvature = channel.score(problem.y, omega, variance)
+    score, curvature = towards(state.score, score), towards(state.curvature, curvature)
+    centres = towards(state.centres, state.beliefs.mean)
+    beliefs = state.beliefs.copy()
+    rows = tuple(matrix.pad(values, matrix.dtype) for values in (score * unit, curvature * unit**2, 0.0, 0.0))
+    run = iterate_sparse if matrix.sparse else iterate_dense
+    run(matrix.storage, prior.compiled, beliefs.table, centres, rows, unit)
+    shift, spread = (values[matrix.rows].astype(np.float64) for values in rows[2:])
+    spread = np.maximum(spread * unit**2, problem.least_variance)
+    return State(beliefs, state.projection + shift * unit, spread, omega, variance, score, curvature, centres)

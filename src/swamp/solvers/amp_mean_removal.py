@@ -1,0 +1,25 @@
+"""AMP after removing the columns' means (Caltagirone, Krzakala and Zdeborová, 2014)."""
+
+import numpy as np
+
+from swamp.channels.gaussian import Gaussian
+from swamp.solvers.amp import amp
+from swamp.solvers.problem import Problem
+from swamp.solvers.result import Result
+from swamp.solvers.traits import traits
+
+
+@traits(channel=Gaussian, ranges={"damping": "[0, 1)"}, dense_copies=1, cost=2)
+def amp_mean_removal(problem: Problem, *, damping: float = 0.0) -> Result:
+    """Subtract the average row from the matrix and the average of y from y, then run AMP on a dense copy.
+
+    Rows are averaged with the weights 1/Δ, so that the noisy ones do not spoil the others.
+    """
+    assert isinstance(problem.channel, Gaussian)
+    if problem.matrix.shape[0] < 2:
+        raise ValueError("mean removal needs at least two rows")
+    weights = np.ones_like(problem.y) / np.maximum(problem.channel.variance, problem.least_variance)
+    weights /= weights.sum()
+    centred = problem.matrix.dense("mean removal", copies=1)
+    centred -= weights @ centred
+    return amp(problem.transformed(centred, problem.y - weights @ problem.y, problem.channel), damping=damping)

@@ -1,0 +1,73 @@
+"""The loop that every message-passing solver shares: when to stop, and what counts as divergence."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from swamp.channels.base import Channel
+from swamp.checks import Array
+from swamp.compiled.beliefs import Beliefs
+from swamp.priors.base import Prior
+from swamp.solvers.problem import Problem, signal_power
+from swamp.solvers.result import Result, Status
+
+MAX_ITER = 500
+
+# Limits on the estimate's mean square, relative to what the prior and y allow. A run may pass through
+# the lower one and come back, but may not end beyond it.
+_HOPELESS, _IMPLAUSIBLE = 1e10, 1e3
+
+
+class Step(NamedTuple):
+    """A solver's state after an iteration, and the fraction of a full update that the iteration made."""
+
+    beliefs: Beliefs
+    prior: Prior
+    channel: Channel
+    size: float = 1.0
+
+
+def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -> Result:
+    """Run `steps` until the estimate settles, blows up, or runs out of iterations.
+
+    A solver yields before its EM step, so that learning never sees a non-finite estimate.
+    """
+    n = problem.matrix.shape[1]
+    kept = problem.start()[0].table[:3].copy()
+    prior, channel = problem.prior, problem.channel
+    expected = n * prior.power()
+    if not channel.blind_to_scale:
+        expected = max(expected, n * signal_power(problem.matrix, problem.y))
+    largest = float(np.finfo(problem.matrix.dtype).max)
+    status: Status = "max_iter"
+    n_iter = 0
+    with np.errstate(all="ignore"):
+        for n_iter, step in enumerate(itertools.islice(steps, problem.max_iter or max_iter), start=1):
+            mean = step.beliefs.mean
+            square = float(mean @ mean)
+            if not square + step.beliefs.variance.sum() < largest:  # also true of NaN
+                status = "diverged"
+                break
+            change = _change(mean, kept[0], channel.blind_to_scale)
+            kept[:] = step.beliefs.table[:3]
+            prior, channel = step.prior, step.channel
+            if problem.callback:
+                problem.callback(n_iter, mean.copy())
+            if square > _HOPELESS * expected:
+                break
+            # The second term lets an estimate that tends to zero converge.
+            if n_iter > 1 and change < (problem.tol * step.size) ** 2 * (square + 1e-6 * expected):
+                status = "converged"
+                break
+    if kept[0] @ kept[0] > _IMPLAUSIBLE * expected:
+        status = "diverged"
+    return Result(kept[0], kept[1], kept[2], status, n_iter, prior, channel)
+
+
+def _change(new: Array, old: Array, direction_only: bool) -> float:
+    if direction_only and old.any():
+        old = old * np.sqrt((new @ new) / (old @ old))
+    difference = new - old
+    return float(difference @ difference)

@@ -1,0 +1,129 @@
+"""A checked measurement matrix, stored by columns."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from swamp.checks import Array, check_real, real_array
+from swamp.memory import require_memory
+from swamp.solvers.kernels.products import project
+
+
+def is_sparse(matrix: Any) -> bool:
+    """`scipy.sparse.issparse`, without the cost of the import for a dense problem."""
+    return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(matrix))
+
+
+class Matrix:
+    """The matrix Φ without its all-zero rows. The caller's data is never changed, and copied at most once.
+
+    Attributes
+    ----------
+    shape : (int, int)
+        The rows that are used, and the columns.
+    rows : slice or ndarray
+        Which of the stored rows are used.
+    storage : ndarray or tuple
+        What kernels take: Φᵀ, or the three CSC arrays. It has `stored_rows` rows.
+    row_sums, row_squares : ndarray
+        Σᵢ Φ and Σᵢ Φ² for each used row.
+    """
+
+    def __init__(self, matrix: Any) -> None:
+        self.sparse = is_sparse(matrix)
+        if not self.sparse:
+            matrix = real_array("the matrix", matrix)
+        check_real("the matrix", matrix.dtype)
+        if matrix.ndim != 2 or 0 in matrix.shape:
+            raise ValueError(f"the matrix must be 2-D (M × N) and not empty, but its shape is {matrix.shape}")
+        single = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
+        self.dtype: np.dtype[Any] = np.dtype(np.float32 if single else np.float64)
+        self.storage: Any
+        if self.sparse:
+            self._stored = _canonical_csc(matrix, self.dtype)
+            rows = self._stored.indices.view(f"u{self._stored.indices.itemsize}")
+            self.storage = tuple(map(_read_only, (self._stored.data, rows, self._stored.indptr)))
+        else:
+            self._stored = _column_major(matrix, self.dtype)
+            self.storage = _read_only(self._stored.T)
+        self.stored_rows, n = matrix.shape
+        self.rows: slice | Array = slice(None)
+        sums, squares = self.project(np.ones(n), np.ones(n))
+        if not np.isfinite(squares).all():
+            row = np.argmin(np.isfinite(squares))
+            raise ValueError(f"the matrix contains NaN or infinity (or values beyond 1e154), first in row {row}")
+        if not squares.any():
+            raise ValueError("the matrix is all zeros, so y says nothing about x")
+        if not squares.all():
+            self.rows = np.flatnonzero(squares)
+        self.row_sums, self.row_squares = sums[self.rows], squares[self.rows]
+        self.shape = (self.row_sums.size, n)
+
+    def project(self, mean: Array, variance: Array) -> tuple[Array, Array]:
+        """Φ a and Φ² v, in float64."""
+        result = np.zeros((2, self.stored_rows))
+        project(self.storage, mean, variance, result[0], result[1])
+        return result[0, self.rows], result[1, self.rows]
+
+    def multiply(self, vector: Array) -> Array:
+        """Φ x, in the matrix's precision."""
+        return np.asarray(self._stored @ vector.astype(self.dtype), np.float64)[self.rows]
+
+    def multiply_transposed(self, vector: Array) -> Array:
+        """Φᵀ r, in the matrix's precision."""
+        return np.asarray(self._stored.T @ self.pad(vector, self.dtype), np.float64)
+
+    def pad(self, values: Array | float, dtype: Any, fill: float = 0.0) -> Array:
+        """Values of the used rows as a new array over the stored rows, aligned to a cache line."""
+        size = self.stored_rows * np.dtype(dtype).itemsize
+        buffer = np.empty(size + 64, np.uint8)
+        start = -buffer.__array_interface__["data"][0] % 64
+        padded = buffer[start : start + size].view(dtype)
+        if self.shape[0] < self.stored_rows:
+            padded[:] = fill
+        padded[self.rows] = values
+        return padded
+
+    def array(self) -> Any:
+        """The used rows as a NumPy or SciPy CSC array, which must not be changed."""
+        return self._stored if isinstance(self.rows, slice) else self._stored[self.rows]
+
+    def dense(self, purpose: str, copies: float) -> Array:
+        """A float64 copy of the used rows, for a method that needs room for `copies` of them in all."""
+        require_memory(8 * copies * self.shape[0] * self.shape[1], purpose, "method 'swamp' needs no copy")
+        if self.sparse:
+            return np.asarray(self.array().toarray(order="F"), np.float64)
+        return np.array(self.array(), np.float64, order="F")
+
+
+def _read_only(array: Array) -> Array:
+    # To numba a read-only array is another type; making all of them so saves a compilation.
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+def _column_major(matrix: Array, dtype: np.dtype[Any]) -> Array:
+    if matrix.dtype == dtype and matrix.flags.f_contiguous and matrix.flags.aligned:
+        return matrix
+    result = np.empty(matrix.shape, dtype, order="F")
+    for start in range(0, len(matrix), 128):  # a band of rows at a time stays in cache
+        result[start : start + 128] = matrix[start : start + 128]
+    return result
+
+
+def _canonical_csc(matrix: Any, dtype: np.dtype[Any]) -> Any:
+    from scipy.sparse import csc_array
+
+    if matrix.format in ("csc", "csr"):  # SciPy and the kernels both trust these indices
+        limit = matrix.shape[0 if matrix.format == "csc" else 1]
+        indices = matrix.indices[: matrix.nnz]
+        if indices.min(initial=0) < 0 or indices.max(initial=0) >= limit or (np.diff(matrix.indptr) < 0).any():
+            raise ValueError("the sparse matrix is corrupt: it has indices outside its shape")
+    result = csc_array(matrix)
+    result.data = result.data.astype(dtype, copy=False)
+    if not result.has_canonical_format:
+        result = result.copy() if matrix.format == "csc" else result
+        result.sum_duplicates()
+    return result

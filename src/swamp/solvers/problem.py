@@ -1,0 +1,108 @@
+"""What a solver is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from swamp.channels.base import Channel
+from swamp.checks import Array, check_number
+from swamp.compiled.beliefs import Beliefs
+from swamp.model import Learned
+from swamp.priors.base import Prior
+from swamp.solvers.matrix import Matrix
+from swamp.solvers.result import Result, Status
+
+Callback = Callable[[int, Array], object]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A checked problem and the limits of its solve. It never holds the true signal.
+
+    Attributes
+    ----------
+    matrix : Matrix
+        `matrix.array()` gives it as a NumPy or SciPy array.
+    y : ndarray
+    prior, channel
+        As given, or the start of EM where `prior_to_learn` or `channel_to_learn` is set.
+    max_iter : int or None
+        None leaves the limit to the solver.
+    tol : float
+    rng : numpy.random.Generator
+    callback : callable or None
+        Takes the iteration number and the estimate.
+    """
+
+    matrix: Matrix
+    y: Array
+    prior: Prior
+    channel: Channel
+    max_iter: int | None
+    tol: float
+    rng: np.random.Generator
+    callback: Callback | None = None
+    prior_to_learn: Learned | None = None
+    channel_to_learn: Learned | None = None
+
+    def result(self, mean: Array, status: Status = "converged", n_iter: int = 1) -> Result:
+        """The result of a solver that gives a point estimate."""
+        unknown = np.full(self.matrix.shape[1], np.nan)
+        return Result(np.asarray(mean), unknown, unknown.copy(), status, n_iter, self.prior, self.channel)
+
+    @cached_property
+    def unit(self) -> float:
+        """The size of a projection under the prior. Kernels work in this unit, so that float32 has range."""
+        return float(np.sqrt(self.prior.power() * self.matrix.row_squares.mean()))
+
+    @cached_property
+    def least_variance(self) -> float:
+        """The variance of a projection below which rounding takes over."""
+        return max(float(np.finfo(self.matrix.dtype).eps) ** 2, 1e-24) * self.unit**2
+
+    def start(self) -> tuple[Beliefs, Array, Array]:
+        """The beliefs before any measurement, with their Φa and V."""
+        beliefs = self.prior.denoise(0.0, np.zeros(self.matrix.shape[1]))
+        variance = np.maximum(beliefs.variance[0] * self.matrix.row_squares, self.least_variance)
+        return beliefs, beliefs.mean[0] * self.matrix.row_sums, variance
+
+    def learn_prior(self, prior: Prior, beliefs: Beliefs) -> Prior:
+        """`prior` after an EM step, if it is being learned."""
+        return self.prior_to_learn.hold(prior.learn(beliefs)) if self.prior_to_learn else prior
+
+    def learn_channel(self, channel: Channel, mean: Array, variance: Array) -> Channel:
+        """`channel` after an EM step, if it is being learned."""
+        if self.channel_to_learn is None:
+            return channel
+        return self.channel_to_learn.hold(channel.learn(self.y, mean, variance))
+
+    def transformed(self, array: Any, y: Array, channel: Channel) -> Self:
+        """An equivalent system with a new matrix. A prior that is being learned starts from its data."""
+        matrix = Matrix(array)
+        y, prior = y[matrix.rows], self.prior
+        if self.prior_to_learn:
+            prior = guess_prior(self.prior_to_learn, matrix.shape, signal_power(matrix, y))
+        return replace(self, matrix=matrix, y=y, prior=prior, channel=select_rows(channel, matrix))
+
+
+def select_rows(channel: Any, matrix: Matrix) -> Any:
+    """The channel of the rows that are used."""
+    if np.ndim(getattr(channel, "variance", 0)):
+        return replace(channel, variance=channel.variance[matrix.rows])
+    return channel
+
+
+def signal_power(matrix: Matrix, y: Array) -> float:
+    """The mean square of x that would give y its size."""
+    return float(np.mean(y**2) / matrix.row_squares.mean())
+
+
+def guess_prior(learned: Learned, shape: tuple[int, ...], power: float) -> Prior:
+    """A start for EM: about as dense as a matrix of this shape could recover, with the mean square `power`."""
+    rho = learned.given.get("rho", 0.4 * min(shape[0] / shape[1], 1))
+    check_number("rho", rho, "(0, 1]")
+    prior: Prior = learned.family.guess(rho, (power or 1.0) / rho, dict(learned.given))
+    return prior

@@ -1,0 +1,15 @@
+"""Large-N predictions: state evolution, thresholds and bounds. docs/theory.md has the formulas."""
+
+from swamp.theory.evolution import state_evolution
+from swamp.theory.one_bit import one_bit_bayes, one_bit_l1, one_bit_with_mean
+from swamp.theory.thresholds import amp_threshold, counting_bound, l1_threshold
+
+__all__ = [
+    "amp_threshold",
+    "counting_bound",
+    "l1_threshold",
+    "one_bit_bayes",
+    "one_bit_l1",
+    "one_bit_with_mean",
+    "state_evolution",
+]

@@ -1,0 +1,53 @@
+"""The fewest measurements per coefficient, α, that noiseless recovery needs."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import entr, gammaln, ndtr, xlog1py, xlogy
+
+from swamp.checks import check_number
+from swamp.theory.bernoulli_gauss import mmse, normal_density
+
+
+def amp_threshold(rho: float) -> float:
+    """The α above which Bayesian AMP recovers a Bernoulli-Gauss signal: the maximum of s · mmse(s)."""
+    check_number("rho", rho, "(0, 1]")
+    return -_minimum(lambda log_s: -np.exp(log_s) * float(mmse(rho, np.exp(log_s))), -3, 25)
+
+
+def l1_threshold(rho: float, nonnegative: bool = False) -> float:
+    """The α above which ℓ1 minimisation recovers (Donoho and Tanner), with or without x ≥ 0."""
+    check_number("rho", rho, "(0, 1]")
+    sides = 1 if nonnegative else 2
+
+    def dimension(u: float) -> float:
+        return float(rho * (1 + u**2) + sides * (1 - rho) * ((1 + u**2) * ndtr(-u) - u * normal_density(u)))
+
+    return _minimum(dimension, 0, 10)
+
+
+def counting_bound(rho: float, pools_per_item: int = 7) -> float:
+    """The α at which the pools' counts hold as much entropy as the 0/1 items."""
+    check_number("rho", rho, "(0, 1)")
+
+    def count_entropy(size: int) -> float:
+        k = np.arange(size + 1)
+        ways = gammaln(size + 1) - gammaln(k + 1) - gammaln(size - k + 1)
+        return float(entr(np.exp(ways + xlogy(k, rho) + xlog1py(size - k, -rho))).sum())
+
+    def surplus(size: float) -> float:
+        # Pools have the two whole sizes on either side of their mean size.
+        small, share = int(size), size % 1
+        entropy = (1 - share) * count_entropy(small) + share * count_entropy(small + 1)
+        return pools_per_item / size * entropy - count_entropy(1)
+
+    return float(pools_per_item / brentq(surplus, 1, 100 * pools_per_item / min(rho, 1 - rho)))
+
+
+def _minimum(function: Callable[[float], float], low: float, high: float) -> float:
+    grid = np.linspace(low, high, 101)
+    values = [function(point) for point in grid]
+    best = int(np.argmin(values))
+    refined = minimize_scalar(function, bounds=(grid[max(best - 1, 0)], grid[min(best + 1, 100)]))
+    return float(min(refined.fun, values[best]))

@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from swamp.experiments.steps import logged
+from swamp.experiments.store import read_document
+from swamp.experiments.tables import Tables
+
+with logged(snakemake.log[0]):
+    path = Path(snakemake.input.plan)
+    tables = Tables.aggregate(read_document(path), path.parents[2])
+    tables.write({name: Path(output) for name, output in snakemake.output.items()})

@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from swamp.experiments.steps import logged
+from swamp.experiments.tables import read_run
+from swamp.plots.figure import save_figure
+
+with logged(snakemake.log[0]):
+    step = snakemake.params.step
+    save_figure(step["layout"], read_run(step["name"], step["experiments"]), map(Path, snakemake.output))
