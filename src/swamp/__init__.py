@@ -1,18 +1,29 @@
 """Swept Approximate Message Passing for sparse estimation."""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from swamp.solvers.problem import Problem
-from swamp.solvers.result import DivergenceWarning, Result
-from swamp.solvers.solve import solve
 from swamp.version import __version__
 
-__all__ = ["DivergenceWarning", "Problem", "Result", "__version__", "solve"]
+if TYPE_CHECKING:
+    from swamp import channels, priors, theory
+    from swamp.solvers.problem import Problem
+    from swamp.solvers.result import DivergenceWarning, Result
+    from swamp.solvers.solve import solve
+
+__all__ = ["DivergenceWarning", "Problem", "Result", "__version__", "channels", "priors", "solve", "theory"]
+
+# Each name is imported on first use, so that a solve does not wait for SciPy, nor a table for numba.
+_HOMES = {"DivergenceWarning": "result", "Problem": "problem", "Result": "result", "solve": "solve"}
 
 
 def __getattr__(name: str) -> Any:
-    # The theory needs SciPy's optimisers, which a solve should not wait for.
-    if name == "theory":
-        return importlib.import_module("swamp.theory")
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"swamp.solvers.{_HOMES[name]}"), name)
+    if name in __all__:
+        return importlib.import_module(f"swamp.{name}")
     raise AttributeError(f"module 'swamp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

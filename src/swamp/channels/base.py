@@ -78,8 +78,8 @@ class Channel(Model, ABC):
     def noise_step(self, y: Array, mean: Array, variance: Array, weights: Array | float = 1.0) -> float:
         """The factor by which EM multiplies the variance of Gaussian noise added to z."""
         slope, curvature = self.score(y, mean, variance)
-        expected = float(np.sum(weights * curvature))
-        return float(np.sum(weights * slope**2)) / expected if expected > 0 else 1.0
+        expected = float((weights * curvature).sum())
+        return float((weights * slope) @ slope) / expected if expected > 0 else 1.0
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from typing import Any
 
 import numba
 from numba import types
+from numba.core.ccallback import CFunc
+from numba.core.runtime import rtsys
 
 # Enough to vectorise sums. "nnan" and "ninf" are left out so that a blow-up stays visible.
 FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
@@ -20,6 +22,9 @@ SLAB = types.UniTuple(types.float64, 3)(types.float64, types.float64, types.CPoi
 
 # numba's cache misses edits to a callee in another file, so this folder's checksum goes into each cache name.
 _CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+# The release against whose source the shortcut in `_cache_on_disk` was checked.
+_CHECKED_NUMBA = (0, 68)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -33,8 +38,6 @@ def kernel(function: Callable[..., Any]) -> Any:
 @cache
 def compile_slab(function: Any) -> Any:
     """Compile a prior's scalar function behind a C pointer, so that one cached kernel serves every prior."""
-    from numba.core.ccallback import CFunc
-
     compiled = CFunc(function, (SLAB.args, SLAB.return_type), {}, {"error_model": "numpy"})
     if _self_contained(function):
         _cache_on_disk(compiled)
@@ -73,7 +76,16 @@ def _cache_on_disk(compiled: Any) -> None:
         with contextlib.suppress(OSError, NotImplementedError), FileLock(Path(store.cache_path, "lock"), 60):
             save(*arguments)
 
+    def load_directly(signature: Any, target: Any) -> Any:
+        # Before it looks in the cache, numba imports all that it could compile: 0.5 s of every job.
+        # Cached code needs only the runtime, and the compiler does those imports itself on a miss.
+        rtsys.initialize(target)
+        with contextlib.suppress(OSError):
+            return store._load_overload(signature, target)
+
     store.save_overload = save_locked
+    if numba.version_info.short == _CHECKED_NUMBA:
+        store.load_overload = load_directly
 
 
 def _private_folder() -> str:

@@ -4,6 +4,7 @@ Nothing here may import pandas or matplotlib, which would double a job's start-u
 """
 
 import contextlib
+import gc
 import hashlib
 import json
 import os
@@ -79,3 +80,4 @@ if __name__ == "__main__":
         run_job(json.loads(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
     except OSError as error:
         sys.exit(f"swamp: {error}")
+    gc.freeze()  # spares the interpreter a last walk over numba's objects

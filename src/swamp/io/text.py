@@ -109,9 +109,9 @@ def _delimiter(lines: list[Line], vector: bool, decimal: str | None, notes: list
     last = [_QUOTED.sub("x", text) for _, text in lines[-_SAMPLE:] if re.search(r"\d|true|false", text, re.IGNORECASE)]
     last = last[-max(len(last) // 2, 1) :]
     for delimiter in ";|\t":
-        if last and sum(delimiter in text.strip(" ") for text in last) > len(last) / 2:
-            if delimiter != "\t" or not re.search(r",\t|\t,", last[-1]):
-                return delimiter
+        usual = sum(delimiter in text for text in last) > len(last) / 2
+        if usual and not (delimiter == "\t" and re.search(r",\t|\t,", last[-1])):
+            return delimiter
     if not any("," in text for text in last):
         return " " if any(len(text.split()) > 1 for text in last) else "\0"
     if any(re.search(r"\d +[+\-−]?\d", text) for text in last) and not any(

@@ -45,7 +45,7 @@ def amp(problem: Problem, *, damping: float = 0.0) -> Result:
         while True:
             yield Step(state.beliefs, prior, channel, 1.0 - damping)
             prior = problem.learn_prior(prior, state.beliefs)
-            channel = problem.learn_channel(channel, state.omega, state.variance)
+            channel = problem.learn_channel(channel, state.omega, state.variance + problem.least_variance)
             state = advance(problem, state, prior, channel, 1.0 - damping)
 
     return iterate(problem, steps())
@@ -67,7 +67,7 @@ def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step
     matrix, unit = problem.matrix, problem.unit
     variance = towards(state.variance, state.spread)
     omega = state.projection - variance * state.score
-    score, curvature = channel.score(problem.y, omega, variance)
+    score, curvature = channel.score(problem.y, omega, variance + problem.least_variance)
     score, curvature = towards(state.score, score), towards(state.curvature, curvature)
     centres = towards(state.centres, state.beliefs.mean)
     beliefs = state.beliefs.copy()
@@ -75,5 +75,4 @@ def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step
     run = iterate_sparse if matrix.sparse else iterate_dense
     run(matrix.storage, prior.compiled, beliefs.table, centres, rows, unit)
     shift, spread = (values[matrix.rows].astype(np.float64) for values in rows[2:])
-    spread = np.maximum(spread * unit**2, problem.least_variance)
-    return State(beliefs, state.projection + shift * unit, spread, omega, variance, score, curvature, centres)
+    return State(beliefs, state.projection + shift * unit, spread * unit**2, omega, variance, score, curvature, centres)

@@ -42,7 +42,7 @@ def amp_damped(problem: Problem, *, least_step: float = 0.005, window: int = 10)
                 yield Step(state.beliefs, prior, channel, size)
                 energies.append(energy)
                 prior = problem.learn_prior(prior, state.beliefs)
-                channel = problem.learn_channel(channel, state.omega, state.variance)
+                channel = problem.learn_channel(channel, state.omega, state.variance + problem.least_variance)
                 size = min(size * _GROW, 1.0)
             else:
                 yield Step(state.beliefs, prior, channel, 0.0)
@@ -57,5 +57,5 @@ def _free_energy(problem: Problem, state: State, prior: Prior, channel: Channel)
         noise = np.maximum(channel.variance, problem.least_variance)
         rows = np.sum((problem.y - state.projection) ** 2 / noise + np.log(noise + state.spread)) / 2
     else:
-        rows = -np.sum(channel.log_evidence(problem.y, state.projection, state.spread))
+        rows = -np.sum(channel.log_evidence(problem.y, state.projection, state.spread + problem.least_variance))
     return prior.divergence(state.beliefs) + float(rows)

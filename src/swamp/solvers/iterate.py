@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swamp.channels.base import Channel
+from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
@@ -51,6 +52,8 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
                 status = "diverged"
                 break
             change = _change(mean, kept[0], channel.blind_to_scale)
+            if problem.channel_to_learn and _noise_is_moving(problem, channel, step.channel):
+                change = np.inf
             kept[:] = step.beliefs.table[:3]
             prior, channel = step.prior, step.channel
             if problem.callback:
@@ -64,6 +67,14 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
     if kept[0] @ kept[0] > _IMPLAUSIBLE * expected:
         status = "diverged"
     return Result(kept[0], kept[1], kept[2], status, n_iter, prior, channel)
+
+
+def _noise_is_moving(problem: Problem, old: Channel, new: Channel) -> bool:
+    """A discrete estimate settles at once, long before EM has found the noise."""
+    if not (isinstance(old, Gaussian) and isinstance(new, Gaussian)):
+        return False
+    before, after = np.min(old.variance), np.min(new.variance)
+    return bool(abs(after - before) > max(0.05 * before, (problem.tol * problem.unit) ** 2))
 
 
 def _change(new: Array, old: Array, direction_only: bool) -> float:

@@ -60,8 +60,12 @@ class Problem:
 
     @cached_property
     def least_variance(self) -> float:
-        """The variance of a projection below which rounding takes over."""
-        return max(float(np.finfo(self.matrix.dtype).eps) ** 2, 1e-24) * self.unit**2
+        """The least variance that a projection is given: usually that below which rounding takes over."""
+        if self.prior.alphabet() is not None and self.channel.outcomes() is not None:
+            # Only rows near a threshold inform. As a discrete estimate becomes certain, none would be
+            # left, and it would fall back to the prior. So each row keeps some doubt of one coefficient.
+            return self.unit**2 / (2 * self.matrix.shape[1])
+        return max((10 * float(np.finfo(self.matrix.dtype).eps)) ** 2, 1e-24) * self.unit**2
 
     def start(self) -> tuple[Beliefs, Array, Array]:
         """The beliefs before any measurement, with their Φa and V."""

@@ -120,8 +120,8 @@ def sweep_sparse(
         changes = _visit(prior, beliefs, order[k], (lines[0] + rest[0], lines[1] + rest[1]), unit, step)
         linear, quadratic = pair(state, 0.0, -changes[0]), pair(state, changes[1], 0.0)
         values, rows = current
-        for position in range(values.size):
-            row, entry = rows[position], values[position]
+        for position in range(values.size - 1, -1, -1):  # backwards: the last rows are still in the first cache
+            row, entry = rows[np.uintp(position)], values[np.uintp(position)]
             if score is not None:
                 quadratic = pair(state, changes[1], changes[1] * score[row])
             place = 2 * np.intp(row)

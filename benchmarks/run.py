@@ -1,0 +1,22 @@
+"""Print the tables of docs/performance.md. Name some of iterations, scaling and jobs to run only those."""
+
+import importlib
+import os
+import platform
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
+    from llvmlite.binding import get_host_cpu_name
+
+    from swamp.experiments.steps import versions
+
+    print(f"{platform.machine()} {get_host_cpu_name()}, {os.cpu_count()} cores; {versions()}")
+    for name in sys.argv[1:] or ["iterations", "scaling", "jobs"]:
+        importlib.import_module(Path(name).stem).main()
+
+
+if __name__ == "__main__":
+    main()
