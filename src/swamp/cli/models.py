@@ -48,7 +48,7 @@ def choose_models(prior: str, channel: str | None, given: dict[str, Any], matrix
     labels = set(np.unique(y.values).tolist())
     if channel is None:
         # With no negative entry in the matrix, zeros and ones are more likely counts than signs.
-        signs = labels == {-1, 1} or (labels == {0, 1} and matrix.values.min() < 0)
+        signs = labels == {-1, 1} or (labels == {0, 1} and bool(matrix.values.min() < 0))
         channel = "sign" if signs else "gaussian"
         y.notes += ["y has two values, so it is read as signs; if it is not, give --channel gaussian"] * signs
     families = {"prior": load("prior", prior), "channel": load("channel", channel)}

@@ -83,9 +83,8 @@ def solve_command(matrix_path: Path, y_path: Path, output: Path, plot: str | Non
     with _Progress() as progress, warnings.catch_warnings(action="ignore", category=DivergenceWarning):
         result = solve(matrix.values, y.values, prior, channel, callback=progress.record, **limits, **options)
     click.echo("{} measurements of {} coefficients.".format(*matrix.values.shape))
-    click.echo(
-        f"Method: {result.method} {_OUTCOMES[result.status].format(result.n_iter)} ({time.perf_counter() - start:.1f} s)."
-    )
+    outcome = _OUTCOMES[result.status].format(result.n_iter)
+    click.echo(f"Method: {result.method} {outcome} ({time.perf_counter() - start:.1f} s).")
     click.echo(describe("prior", result.prior, prior))
     click.echo(describe("channel", result.channel, channel))
     _report_certainty(result)

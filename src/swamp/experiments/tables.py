@@ -74,7 +74,6 @@ class Tables:
                 dtype=dict.fromkeys(_TEXT_COLUMNS, str),
                 keep_default_na=False,
                 na_values=[""],
-                float_precision="round_trip",
             )
             for name in ("trials", "traces", "summary", "transitions")
         }

@@ -13,6 +13,8 @@ def match(matrix: Table, y: Table, matrix_path: Path, y_path: Path) -> None:
         y.notes.append(f"{y_path}: the leading 0 is read as the header that pandas writes")
     if size != m:
         hint = "; the matrix looks transposed: give --transpose, or save it with a row per measurement" * (size == n)
+        if size == m - 1 and y.column_names:
+            hint = f"; {y.column_names[0]!r} was read as a header"
         raise FileError(f"{y_path} has {size} values, but {matrix_path} has {m} rows and {n} columns{hint}")
     ours, theirs = matrix.row_names, y.row_names
     if not ours or not theirs or ours == theirs or set(ours).isdisjoint(theirs):

@@ -11,10 +11,11 @@ from swamp.checks import Array
 
 _WORDS = {"true": "1", "false": "0"}
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,' ]*([ed][+-]?\d+)?")
-_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#[\w/]+[!?]?")
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#n/a|#[\w/]+[!?]")
 _COMPLEX = re.compile(r"\(?[+-]?[\d.,]+(e[+-]?\d+)?( ?[+-] ?[\d.,]*(e[+-]?\d+)?)?[ij]\)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+(\{mark}\d*)?") for mark, other in (".,", ",.")}
 _SPELLINGS = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SPELLINGS |= {0xFEE0 + code: chr(code) for code in range(ord("+"), ord("9") + 1)}  # full-width digits and signs
 
 
 def _tidy(cell: str) -> str:
@@ -82,3 +83,10 @@ def _fault(cell: str, decimal: str) -> str:
     if _parse(cell, "," if decimal == "." else ".") is not None:
         return f"{cell!r} does not use the decimal mark {decimal!r} of the other cells"
     return f"{cell[:40]!r} is not a number"
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether the cells are 0, 1, 2 ... or 1, 2, 3 ..., at least three of them."""
+    if len(cells) < 3 or not all(cell.strip().isdecimal() for cell in cells):
+        return False
+    return any(list(map(int, cells)) == list(range(first, first + len(cells))) for first in (0, 1))

@@ -120,6 +120,7 @@ def _draw_points(axes: Axes, view: View, points: pd.DataFrame) -> None:
             markerfacecolor="none",
             markersize=5,
             elinewidth=0.7,
+            zorder=3 - len(view.entries) / 100,  # the first solver stays on top
         )
     label_axis(axes, "x", along)
     if along["numeric"] and not along["log"] and view.summary[along["name"]].dtype.kind == "i":

@@ -22,7 +22,7 @@ def save_estimate(path: Path, result: Result, changes: list[float]) -> None:
     top.set(xlabel="coefficient", ylabel="mean ± 2 deviations")
     top.set_title(f"{result.method}: {result.status} after {result.n_iter} iterations", parse_math=False)
     if any(change > 0 for change in changes):
-        bottom.semilogy(range(1, len(changes) + 1), changes, color=_COLOUR)
+        bottom.semilogy(range(1, len(changes) + 1), np.maximum(changes, 1e-16), color=_COLOUR)
     else:
         bottom.text(0.5, 0.5, "this solver reports no iterates", ha="center", transform=bottom.transAxes)
     bottom.set(xlabel="iteration, over all the solvers tried", ylabel="relative change")

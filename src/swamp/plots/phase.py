@@ -71,7 +71,9 @@ def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFra
             if missing == len(rows)
             else f"\n(not bracketed at {missing} of {len(rows)})"
         )
-    view.entries[text] = axes.plot(x, rows["point"], color=style.colour, marker=style.marker, linestyle=dashes)[0]
+    view.entries[text] = axes.plot(
+        x, rows["point"], color=style.colour, marker=style.marker, linestyle=dashes, zorder=3 - len(view.entries) / 100
+    )[0]
 
 
 def _frame(axes: Axes, view: View) -> None:

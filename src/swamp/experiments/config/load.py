@@ -98,6 +98,8 @@ def _extend(experiment: Any, presets: Path, key: str, trail: tuple[str, ...] = (
 def _describe(error: Any) -> str:
     key = ".".join(str(part) for part in error["loc"] if part not in ("[key]", "values")) or "top level"
     message, value = error["msg"].removeprefix("Value error, "), error["input"]
+    if isinstance(value, dict) and list(value) == ["values"]:
+        value = value["values"]  # an axis that was written as a list
     if error["type"] == "missing":
         return f"{key}: this key is required"
     if error["type"] == "literal_error":

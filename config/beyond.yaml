@@ -1,0 +1,121 @@
+# Which solver wins where: snakemake --cores N --config preset=beyond
+name: beyond
+seed: 0
+scorecard: false
+
+experiments:
+  # Each solver's success region: the measurements that it needs, as the matrix gets harder.
+  mean_map: &map
+    ensemble: gaussian
+    prior: bernoulli_gauss
+    channel: gaussian
+    fixed: {n: 512, rho: 0.2, noise: 1e-8}
+    grid:
+      gamma: &gammas {values: [1, 3, 10, 30, 100, 1000], log: true}
+      alpha: &alphas [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]
+    solvers:
+      - swamp
+      - amp
+      - {method: amp_damped, trials: 3}
+      - amp_mean_removal
+      - vamp
+      - swamp_whitened
+      - {method: l1, trials: 3}
+      - auto
+    trials: 6
+    # Loose enough for ℓ1, whose recovered estimates keep a bias well above the noise floor.
+    success: {mse: 1e-4}
+
+  low_rank_map:
+    <<: *map
+    ensemble: low_rank
+    grid:
+      eta: &etas {values: [0.4, 0.5, 0.7, 1, 3, 10], log: true}
+      alpha: *alphas
+
+  condition_map:
+    <<: *map
+    ensemble: conditioned
+    grid:
+      condition: &conditions {values: [1, 3, 10, 30, 100, 1000], log: true}
+      alpha: *alphas
+
+  # Time to solution, factorisation included.
+  mean_time: &time
+    <<: *map
+    fixed: {n: 1024, rho: 0.2, alpha: 0.6, noise: 1e-8}
+    grid: {gamma: *gammas}
+    trials: 5
+
+  low_rank_time:
+    <<: *time
+    ensemble: low_rank
+    grid: {eta: *etas}
+
+  condition_time:
+    <<: *time
+    ensemble: conditioned
+    grid: {condition: *conditions}
+
+  largest_mean:
+    ensemble: gaussian
+    prior: bernoulli_gauss
+    channel: gaussian
+    fixed: {rho: 0.2, alpha: 0.5, noise: 1e-8, dtype: float32}
+    grid:
+      n: {start: 256, stop: 8192, num: 6, log: true}
+      gamma: {start: 10, stop: 400, num: 17, log: true}
+    solvers:
+      - swamp
+      - {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}}
+      - {method: swamp, label: "annealed, with the term", options: {onsager: true}}
+      - {method: swamp, label: "not annealed, term left out", options: {anneal: false}}
+    trials: 6
+    refine: {stride: 4, pilot: 2}
+
+  one_bit_mean:
+    ensemble: gaussian
+    prior: bernoulli_gauss
+    channel: sign
+    fixed: {n: 512, rho: 1/8, alpha: 3, dtype: float32}
+    grid: {gamma: [0, 2, 5, 10, 15, 20, 30, 40]}
+    solvers: [swamp, amp, {method: vamp, trials: 25}, {method: biht, trials: 25}]
+    trials: 100
+    batch: 100
+
+  bit_budget:
+    ensemble: gaussian
+    prior: bernoulli_gauss
+    channel: quantised
+    # The quantiser is matched to the projections, whose standard deviation is √ρ.
+    fixed: {n: 512, rho: 1/8, spread: 0.35355}
+    grid:
+      bit_budget: [1, 2, 4]
+      bits: [1, 2, 3, 4, 5, 6]
+    solvers: [swamp]
+    trials: 25
+
+figures:
+  solver_maps:
+    caption: >-
+      Left: above its line, a solver reaches MSE < 1e-4 in most trials; where the line stops, it fails at every
+      α ≤ 1. Right: its time to solution on one thread, with any factorisation.
+    columns: 2
+    panels:
+      - {experiment: mean_map, show: lines}
+      - {experiment: mean_time, show: seconds}
+      - {experiment: low_rank_map, show: lines}
+      - {experiment: low_rank_time, show: seconds}
+      - {experiment: condition_map, show: lines}
+      - {experiment: condition_time, show: seconds}
+  largest_mean:
+    caption: The mean γ at which each variant of SwAMP reaches MSE < 1e-6 within 500 sweeps in half the trials.
+    panels:
+      - {experiment: largest_mean, show: scaling}
+  few_bits:
+    caption: >-
+      Top: the 1-bit error as the matrix's mean grows. Bottom: the error when a fixed number of bits per
+      coefficient is spent on fewer, finer measurements.
+    panels:
+      - {experiment: one_bit_mean}
+      - {experiment: bit_budget, show: error_db}

@@ -1,0 +1,79 @@
+"""Configs and folders for tests of the workflow."""
+
+import ctypes
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from swamp.experiments.batches import job_of
+from swamp.experiments.job import run_job
+from swamp.experiments.run import Run
+from swamp.experiments.tables import Tables
+
+ROOT = Path(__file__).parents[1]
+
+
+def tiny(top=None, **changes):
+    """A config with one small experiment, `sweep`."""
+    experiment = {
+        "ensemble": "gaussian",
+        "prior": "bernoulli_gauss",
+        "channel": "gaussian",
+        "fixed": {"n": 64, "rho": 0.1, "alpha": 0.6, "noise": 1e-8},
+        "grid": {"gamma": [0, 5]},
+        "solvers": ["swamp", "amp"],
+        "trials": 4,
+    }
+    return {"name": "tiny", "scorecard": False, "experiments": {"sweep": experiment | changes}} | (top or {})
+
+
+def planned(config):
+    return Run(config, ROOT / "config")
+
+
+def simulate(plan, results):
+    """Run a plan's missing jobs in this process."""
+    for batch in plan["batches"]:
+        if not (results / batch["path"]).exists():
+            run_job(job_of(plan, batch), results / batch["path"])
+
+
+def tables_of(config, results):
+    plan = planned(config).plans["sweep"]
+    simulate(plan, results)
+    return Tables.aggregate(plan, results)
+
+
+def command(folder, config, *flags):
+    if config is not None:
+        (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+    return [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), "--configfile", "config.yaml", *flags]
+
+
+def snakemake(folder, config, *flags, succeeds=True, **options):
+    """Run the real workflow in a folder; gives all that it printed."""
+    arguments = command(folder, config, *(flags or ("--cores", "2")))
+    done = subprocess.run(arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
+    assert (done.returncode == 0) == succeeds, done.stdout
+    return done.stdout
+
+
+def trials(folder, name="tiny", experiment="sweep"):
+    """A stored table without its times."""
+    return pd.read_csv(folder / "results" / name / "tables" / f"{experiment}.csv").drop(columns="seconds")
+
+
+def batch_files(folder):
+    return {
+        path: path.stat().st_mtime_ns for path in folder.glob("results/*/cells/*/*.json") if "partial" not in path.name
+    }
+
+
+def obey_permissions():
+    """For `preexec_fn`: makes root obey file modes like any user, by dropping CAP_DAC_OVERRIDE."""
+    if os.geteuid() == 0:
+        ctypes.CDLL(None).prctl(24, 1)

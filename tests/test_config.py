@@ -1,0 +1,117 @@
+"""Reading a config, and the mistakes that stop a run before any job."""
+
+import re
+
+import pytest
+from runs import ROOT, planned, tiny
+
+from swamp.experiments.config import schema
+from swamp.experiments.config.load import ConfigError, check_repeated_keys
+
+FIXED = tiny()["experiments"]["sweep"]["fixed"]
+
+
+def axis(given, name="gamma"):
+    fixed = {key: value for key, value in FIXED.items() if key != name}
+    return planned(tiny(fixed=fixed, grid={name: given})).plans["sweep"]["axes"][0]["values"]
+
+
+def test_axes():
+    assert axis([3, 3.0, "3e0", "1/8", 0.125]) == [0.125, 3]
+    assert axis({"start": -0.3, "stop": 0.3, "step": 0.1}) == [-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3]
+    assert axis({"start": 0, "stop": 1, "num": 3}) == [0, 0.5, 1]
+    assert axis({"start": "1e-8", "stop": "1e-6", "num": 3, "log": True}, "noise") == [1e-8, 1e-7, 1e-6]
+    assert axis({"start": 10, "stop": 100, "num": 3, "log": True}, "n") == [10, 32, 100]
+    assert axis(["float32", "float64"], "dtype") == ["float32", "float64"]
+
+
+def test_one_problem_is_one_cell_however_it_is_written():
+    other = {"n": "64.0", "rho": "1/10", "m": 38, "noise": "1e-8", "variance": 1}
+    keys = [
+        planned(config).plans["sweep"]["cells"][0]["key"]
+        for config in (tiny(), tiny(fixed=other, grid={}), tiny(grid={"gamma": ["0e0", 7]}, solvers=["l1"], trials=9))
+    ]
+    assert len(set(keys)) == 1
+    assert planned(tiny({"seed": 1})).plans["sweep"]["cells"][0]["key"] != keys[0]
+
+
+def test_presets_and_what_replaces_them():
+    assert planned({}).config.name == "quick"
+    assert planned({"preset": "paper", "name": "again"}).layouts.keys() > planned({}).layouts.keys()
+    assert planned({"preset": "beyond"}).config.name == "beyond"
+    assert list(planned(tiny()).layouts) == ["sweep"]
+
+
+def test_extends_overrides_one_axis_and_moves_parameters():
+    experiment = {"extends": "quick/one_bit", "grid": {"alpha": [2]}}
+    axes = planned({"name": "a", "experiments": {"e": experiment}}).plans["e"]["axes"]
+    assert [(item["name"], item["values"]) for item in axes] == [("rho", [0.0625, 0.125, 0.25]), ("alpha", [2])]
+    experiment = {"extends": "paper/mean_sweep", "fixed": {"gamma": 1, "n": 100}, "grid": {"m": [30]}}
+    (cell,) = planned({"name": "a", "experiments": {"e": experiment}}).plans["e"]["cells"]
+    assert (cell["parameters"]["gamma"], cell["parameters"]["alpha"]) == (1, 0.3)
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        (tiny({"sed": 3}), "sed: 3: unknown key 'sed'; the nearest valid name is 'seed'"),
+        (tiny(trails=3), "experiments.sweep: trails: 3: unknown key 'trails'; the nearest valid name is 'trials'"),
+        (tiny(grid={"gama": [1]}), "grid.gama = [1]: unknown parameter 'gama'; the nearest valid name is 'gamma'"),
+        (tiny(ensemble="gausian"), "ensemble: unknown ensemble 'gausian'; the nearest valid name is 'gaussian'"),
+        (tiny(ensemble="low_rank", grid={}), "needs the parameter 'eta'"),
+        (tiny(ensemble="low_rank", grid={"eta": [-1]}), "eta must be in (0, inf), not -1"),
+        (tiny(ensemble="pooling", grid={"pools_per_item": [50]}), "only M = 38 pools"),
+        (tiny(prior="no_such_module:Prior"), "cannot import the prior"),
+        (tiny(solvers=["biht"]), "solvers.0: method 'biht' needs the OneBit channel, not Gaussian"),
+        (tiny(solvers=["swamp", "swamp"]), "the label 'swamp' is used twice"),
+        (tiny(solvers=[{"method": "swamp", "options": {"aneal": False}}]), "nearest valid name is 'anneal'"),
+        (tiny(solvers=[{"method": "swamp", "options": {"damping": 2}}]), "damping must be in [0, 1), not 2"),
+        (tiny(solvers=[{"method": "swamp", "only": {"gamma": 9}}]), "selects nothing"),
+        (tiny(fixed={"n": 10, "k": 11, "m": 5, "noise": 0}), "k = 11 is more than n = 10"),
+        (tiny(fixed=FIXED | {"m": 3}), "found alpha and m"),
+        (tiny(fixed=FIXED | {"noise": "low"}), "noise variance must be a finite number, not 'low'"),
+        (tiny(fixed=FIXED | {"gamma": 1}), "gamma is also in fixed"),
+        (tiny(fixed=FIXED | {"n": 3_000_000}), "n = 3000000 and m = 1800000 needs about"),
+        (tiny(grid={"gamma": []}), "grid.gamma = []: the axis is empty"),
+        (tiny(grid={"gamma": {"start": 2, "stop": 1, "step": 1}}), "the axis is empty"),
+        (tiny(grid={"gamma": [float("nan")]}), "gamma must be a finite number"),
+        (tiny(grid={}, refine=True), "refinement works along the grid's last axis"),
+        (tiny(trials=0), "trials = 0"),
+        (tiny(extends="paper/mean_swep"), "nearest valid name is 'paper/mean_sweep'"),
+        (tiny({"name": "../up"}), "name = '../up': must be a plain folder name"),
+        (tiny({"name": "a; touch b"}), "plain folder name"),
+        (tiny({"figures": {"f": {"panels": [{"experiment": "swep"}]}}}), "nearest valid name is 'sweep'"),
+        (tiny({"figures": {"f": {"panels": [{"experiment": "sweep", "show": "eror"}]}}}), "name is 'error'"),
+        (tiny({"figures": {"f": {"panels": [{"experiment": "sweep", "show": "traces"}]}}}), "needs trace: true"),
+        ({"preset": "papr"}, "nearest valid name is 'paper'"),
+    ],
+)
+def test_mistakes_are_named(config, message):
+    with pytest.raises(ConfigError, match=re.escape(message)):
+        planned(config)
+
+
+def test_mistakes_come_in_one_message():
+    with pytest.raises(ConfigError) as caught:
+        planned(tiny(grid={"gama": [1]}, solvers=["swmp", "biht"]))
+    assert len(caught.value.mistakes) == 3
+
+
+def test_a_repeated_key_is_refused(tmp_path):
+    (tmp_path / "c.yaml").write_text("experiments:\n  a: {trials: 1}\n  a: {trials: 2}\n")
+    with pytest.raises(ConfigError, match="line 3: the key 'a' is repeated"):
+        check_repeated_keys(tmp_path / "c.yaml")
+
+
+def test_every_key_is_documented():
+    manual = (ROOT / "config" / "README.md").read_text()
+    keys = {key for section in schema.Section.__subclasses__() for key in section.model_fields}
+    assert {key for key in keys if f"`{key}`" not in manual} == set()
+
+
+def test_requests_follow_the_cell_and_grow_on_retry():
+    run = planned(tiny(fixed={"rho": 0.2, "alpha": 0.5, "noise": 0}, grid={"n": [100, 10_000]}))
+    small, large = (batch["path"] for batch in run.plans["sweep"]["batches"])
+    for request in (run.memory_mb, run.runtime_minutes):
+        assert request(small, 1) < request(large, 1) < request(large, 2)
+    assert run.memory_mb(large, 1) > 600 + 400

@@ -1,0 +1,72 @@
+"""Intervals, the 50% line, and the refinement rule."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from runs import planned, tiny
+from scipy import stats
+from scipy.special import expit, ndtr
+
+from swamp.experiments.refine import choose_batches
+from swamp.experiments.statistics import fit_exponent, fit_transition, mean_interval, wilson_interval
+
+
+@pytest.mark.parametrize(("successes", "trials"), [(0, 5), (3, 10), (200, 200)])
+def test_wilson_interval(successes, trials):
+    expected = stats.binomtest(successes, trials).proportion_ci(method="wilson")
+    assert wilson_interval(np.array(successes), np.array(trials)) == pytest.approx(tuple(expected), abs=1e-12)
+
+
+def test_mean_interval():
+    sample = np.array([1.0, 2, 4, 9])
+    assert mean_interval(sample.mean(), sample.std(ddof=1), 4) == pytest.approx(
+        tuple(stats.ttest_1samp(sample, 0).confidence_interval())
+    )
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_the_band_covers_the_true_point(direction):
+    rng, x, trials = np.random.default_rng(0), np.linspace(0, 1, 11), np.full(11, 12)
+    fits = [fit_transition(x, rng.binomial(trials, expit(direction * (x - 0.43) / 0.06)), trials) for _ in range(100)]
+    assert np.mean([fit.low <= 0.43 <= fit.high for fit in fits]) >= 0.88
+    assert np.mean([fit.point for fit in fits]) == pytest.approx(0.43, abs=0.008)
+
+
+def test_a_sharp_step_lies_between_its_cells():
+    fit = fit_transition(np.array([0.1, 0.2, 0.3, 0.4, 5]), np.array([0, 0, 20, 20, 20]), np.full(5, 20))
+    assert 0.2 < fit.low < fit.point < fit.high < 0.3
+
+
+@pytest.mark.parametrize(("successes", "side"), [([9, 10, 10], "above"), ([0, 1, 4], "below")])
+def test_a_grid_that_misses_the_transition_says_so(successes, side):
+    fit = fit_transition(np.arange(3.0), np.array(successes), np.full(3, 10))
+    assert fit.status == f"not bracketed: success is {side} 50% throughout"
+    assert np.isnan(fit.point)
+
+
+def test_exponent():
+    x = np.array([1.0, 4, 16, 64])
+    factor, exponent, low, high = fit_exponent(x, 3 * x**0.5, 2.8 * x**0.5, 3.2 * x**0.5)
+    assert (factor, exponent) == pytest.approx((3, 0.5))
+    assert 0.45 < low < 0.5 < high < 0.55
+
+
+def test_refinement_saves_trials_without_moving_the_line():
+    grid = {"gamma": {"start": 0, "stop": 1, "num": 49}}
+    plan = planned(tiny(grid=grid, solvers=["swamp"], trials=40, refine={"stride": 6, "pilot": 3})).plans["sweep"]
+    rng, x, misses, spent = np.random.default_rng(0), np.linspace(0, 1, 49), [], []
+    for _ in range(150):
+        truth, outcomes, batches = rng.uniform(0.3, 0.7), defaultdict(list), plan["batches"]
+        for number in (1, 2, None):
+            for batch in batches:
+                chance = ndtr((x[batch["cell"]] - truth) / 0.03)
+                outcomes[batch["cell"], 0] += list(rng.random(batch["members"][0][1] - batch["first"]) < chance)
+            batches = number and choose_batches(plan, {key: set(seen) for key, seen in outcomes.items()}, number)
+        cells = sorted(cell for cell, _ in outcomes)
+        counts = np.array([(sum(outcomes[cell, 0]), len(outcomes[cell, 0])) for cell in cells])
+        misses.append(fit_transition(x[cells], *counts.T).point - truth)
+        spent.append(counts[:, 1].sum())
+    assert abs(np.mean(misses)) < 3 * np.std(misses) / np.sqrt(150)
+    assert np.std(misses) < 0.006
+    assert np.mean(spent) < 49 * 40 / 4
