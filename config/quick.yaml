@@ -17,6 +17,10 @@ experiments:
     extends: paper/mean_sweep
     fixed: {n: 1024}
     grid: {gamma: {start: 0, stop: 60, step: 10}}
+    solvers:
+      - swamp
+      - &as_printed {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}}
+      - {method: l1, trials: 3, options: {max_iter: 1000}}
     trials: 6
 
   low_rank_traces:
@@ -28,7 +32,7 @@ experiments:
     grid: {eta: [0.394, 0.443, 0.467, 0.496, 0.6, 0.8, 1]}
     solvers:
       - swamp
-      - {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}, trials: 6}
+      - {<<: *as_printed, trials: 6}
       - {method: l1, trials: 3, options: {max_iter: 1500}}
     trials: 12
 
@@ -43,7 +47,7 @@ experiments:
       - bp
       - {method: l1_nonnegative, trials: 4}
       - {method: l1_box, trials: 4}
-      - {method: amp, trials: 2}
+      - {method: amp, trials: 4}
     trials: 8
     refine: false
 

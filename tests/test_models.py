@@ -200,3 +200,15 @@ def test_default_quantiser_steps_are_those_of_max():
 def test_bad_parameters_are_named(build, cause):
     with pytest.raises(ValueError, match=cause):
         build()
+
+
+@pytest.mark.parametrize("channel", [Sign(0.02), Logistic(0.1), Quantised(3, 0.3, 1e-3)], ids=name_of)
+@pytest.mark.parametrize("spread", [0.1, 1e-20])
+def test_the_linearised_measurement_has_the_channels_score(channel, spread):
+    rng = np.random.default_rng(0)
+    omega, variance = rng.normal(0, 0.1, 50), np.full(50, spread)
+    y = channel.sample(rng, omega)
+    residual, noise = channel.linearise(y, omega, variance)
+    np.testing.assert_allclose(
+        [residual, np.ones(50)] / (noise + variance), channel.score(y, omega, variance), rtol=1e-8
+    )

@@ -11,7 +11,7 @@ from scipy import sparse
 
 import swamp
 from swamp.channels import Gaussian, Sign
-from swamp.priors import BernoulliGauss, Binary
+from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet
 
 MESSAGE_PASSING = ["swamp", "amp", "amp_damped", "vamp", "swamp_whitened", "rbp", "auto"]
 
@@ -200,3 +200,15 @@ def test_any_small_problem_gives_a_posterior_whatever_its_storage(m, n, rho, den
     np.testing.assert_allclose(mirrored.mean, -dense.mean, atol=1e-8)
     assert (dense.variance >= 0).all()
     assert ((dense.probability_nonzero >= 0) & (dense.probability_nonzero <= 1)).all()
+
+
+@pytest.mark.filterwarnings("ignore::swamp.DivergenceWarning")
+def test_a_run_that_saturates_far_from_the_data_has_not_converged():
+    prior, outcomes = FiniteAlphabet(0.1), set()
+    for seed in range(10):
+        matrix, signal, y = make(alpha=0.7, prior=prior, seed=seed)
+        result = swamp.solve(matrix, y, prior, QUIET, method="swamp", anneal=False)
+        assert result.status != "converged" or np.sum((y - matrix @ result.mean) ** 2) < 2.5 * y @ y
+        assert mse(swamp.solve(matrix, y, prior, QUIET, method="swamp"), signal) < 1e-12
+        outcomes.add(result.status)
+    assert "diverged" in outcomes

@@ -47,6 +47,11 @@ PartitionName=site Nodes=ALL State=UP
 CONF
 trap stop EXIT
 mkdir "$folder/state" "$folder/spool"
+# Snakemake's plugin clears SLURM_CONF before it calls srun, which would then look for a controller elsewhere.
+mkdir "$folder/bin"
+printf '#!/bin/sh\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$folder/bin/srun"
+chmod +x "$folder/bin/srun"
+PATH=$folder/bin:$PATH
 (umask 077 && head -c 128 /dev/urandom >"$folder/munge.key")
 
 munged --foreground --force --socket="$folder/munge.socket" --key-file="$folder/munge.key" \

@@ -24,7 +24,7 @@ rule time:
         f"{RESULTS}/logs/timings/{{cell}}.{{batch}}.log",
     conda:
         same_environment
-    threads: workflow.cores or 1
+    threads: 4096  # Snakemake lowers this to the cores that it has
     resources:
         mem_mb=lambda wildcards, attempt: RUN.memory_mb(batch_of(wildcards, "timings"), attempt),
         runtime=lambda wildcards, attempt: RUN.runtime_minutes(batch_of(wildcards, "timings"), attempt),

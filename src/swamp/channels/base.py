@@ -72,7 +72,8 @@ class Channel(Model, ABC):
             kept = np.maximum(curvature, 0)
             curvature = kept * max(float(curvature @ variance) / (float(kept @ variance) + 1e-300), 0.1)
         # The floors keep an uninformative row's noise and residual within float32's range and precision.
-        curvature = np.maximum(curvature, np.maximum(1e-12 / variance, 1e-2 * np.abs(slope) / np.sqrt(variance)))
+        typical = float(curvature.mean()) or 1 / float(variance.mean())
+        curvature = np.maximum(curvature, 1e-12 * typical + 1e-2 * typical**0.5 * np.abs(slope))
         return slope / curvature, np.maximum(1 / curvature - variance, 0)
 
     def noise_step(self, y: Array, mean: Array, variance: Array, weights: Array | float = 1.0) -> float:

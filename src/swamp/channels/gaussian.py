@@ -22,8 +22,6 @@ class Gaussian(Channel):
     variance: Any
 
     def __post_init__(self) -> None:
-        if type(self.variance) is float and 0 <= self.variance < np.inf:
-            return  # annealing makes one of these every sweep
         if np.ndim(self.variance) == 0:
             object.__setattr__(self, "variance", np.asarray(self.variance).item())
             check_number("the noise variance", self.variance, "[0, inf)")

@@ -2,37 +2,32 @@
 
 import numpy as np
 
-from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.solvers.problem import Problem
 
 
 class Annealing:
-    """A noise level that each row of a Gaussian channel assumes in place of its own, where that is lower.
+    """A noise level that each row assumes in place of its own, where that is lower.
 
-    Without annealing the level is that of rounding. A single learned variance needs none: it starts
-    high itself, and comes down by the same step.
+    It applies to channels with continuous y; otherwise the level is only that of rounding. One learned
+    variance for all rows needs no annealing: it starts high itself, and comes down by the same step.
     """
 
     def __init__(self, problem: Problem, enabled: bool) -> None:
-        self.problem, self.level, self.enabled = problem, problem.least_variance, False
-        if enabled and isinstance(problem.channel, Gaussian):
-            self.enabled = not problem.channel_to_learn or np.ndim(problem.channel.variance) > 0
+        self_annealing = problem.channel_to_learn and np.ndim(getattr(problem.channel, "variance", ())) == 0
+        self.enabled = enabled and problem.channel.outcomes() is None and not self_annealing
+        self.limits = problem.least_variance, 1e20 * problem.unit**2
+        # The start is Δ = 1 for the paper's ensemble and prior, and follows the units of any other.
+        self.level = problem.unit**2 / problem.prior.rho if self.enabled else problem.least_variance
+
+    def assumed(self, noise: Array | float) -> Array | float:
+        """The noise to use in place of the rows' own."""
+        return np.maximum(noise, self.level) if isinstance(noise, np.ndarray) else max(float(noise), self.level)
+
+    def cool(self, misfit: Array, noise: Array | float, variance: Array) -> None:
+        """Multiply the level by Σ g² / Σ (Δ + V)⁻¹, given y − ω, the assumed Δ and V."""
         if self.enabled:
-            # This is Δ = 1 for the paper's ensemble and prior, and follows the units of any other.
-            self.level = problem.unit**2 / problem.prior.rho
-
-    def assumed(self, channel: Channel) -> Channel:
-        """The channel to use in place of `channel`."""
-        if not isinstance(channel, Gaussian):
-            return channel
-        noise = np.maximum(channel.variance, self.level)
-        return Gaussian(noise if noise.ndim else float(noise))
-
-    def cool(self, assumed: Channel, omega: Array, variance: Array) -> None:
-        """Multiply the level by Σ g² / Σ (Δ + V)⁻¹."""
-        if self.enabled and isinstance(assumed, Gaussian):
-            lowest = assumed.variance.min() if isinstance(assumed.variance, np.ndarray) else assumed.variance
-            level = float(lowest) * assumed.noise_step(self.problem.y, omega, variance)
-            self.level = max(self.problem.least_variance, min(1e20 * self.problem.unit**2, level))
+            curvature = 1 / (noise + variance)
+            score, level = misfit * curvature, noise.min() if isinstance(noise, np.ndarray) else noise
+            level = float(level) * (float(score @ score) / float(curvature.sum()))
+            self.level = max(self.limits[0], min(self.limits[1], level))

@@ -64,9 +64,24 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
             if n_iter > 1 and change < (problem.tol * step.size) ** 2 * (square + 1e-6 * expected):
                 status = "converged"
                 break
-    if kept[0] @ kept[0] > _IMPLAUSIBLE * expected:
+    if kept[0] @ kept[0] > _IMPLAUSIBLE * expected or (status == "converged" and _fled(problem, channel, kept[0])):
         status = "diverged"
     return Result(kept[0], kept[1], kept[2], status, n_iter, prior, channel)
+
+
+def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:
+    """Whether the estimate fits y much worse than the prior's mean does.
+
+    That is how a blow-up ends under a bounded prior: it saturates, and then no longer changes.
+    """
+    if channel.outcomes() is not None:
+        return False
+    _, start, variance = problem.start()
+    misfits = []
+    for projection in (start, problem.matrix.multiply(mean)):
+        residual, noise = channel.linearise(problem.y, projection, variance)
+        misfits.append(float(np.mean(residual**2 / (noise + variance))))
+    return misfits[1] > 2 * max(misfits[0], 1)
 
 
 def _noise_is_moving(problem: Problem, old: Channel, new: Channel) -> bool:

@@ -35,8 +35,8 @@ def rbp(problem: Problem, *, sequential: bool = True, anneal: bool = False, damp
         messages[0], messages[1] = beliefs.mean[0], beliefs.variance[0]
         incoming = np.empty((2, matrix.stored_rows))
         while True:
-            assumed = annealing.assumed(channel)
-            residual, noise = assumed.linearise(problem.y, omega, variance)
+            residual, noise = channel.linearise(problem.y, omega, variance)
+            measured, noise = omega + residual, annealing.assumed(noise)
             read = matrix.pad(residual, np.float64), matrix.pad(variance, np.float64)
             written = read if sequential else (read[0].copy(), read[1].copy())
             rows = (matrix.pad(noise + problem.least_variance, np.float64, fill=1), *read, *written, incoming)
@@ -47,7 +47,7 @@ def rbp(problem: Problem, *, sequential: bool = True, anneal: bool = False, damp
             sums = np.zeros((2, matrix.stored_rows))
             sum_messages(matrix.storage, starts, messages, sums[0], sums[1])
             omega, variance = sums[0, matrix.rows], np.maximum(sums[1, matrix.rows], problem.least_variance)
-            annealing.cool(assumed, omega, variance)
+            annealing.cool(measured - omega, noise, variance)
             prior = problem.learn_prior(prior, beliefs)
             channel = problem.learn_channel(channel, omega, variance)
 

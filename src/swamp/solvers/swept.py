@@ -23,7 +23,7 @@ def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, dampi
     Parameters
     ----------
     anneal : bool
-        Start from a high noise level and lower it by EM, down to the channel's.
+        Start from a high noise level and lower it by EM, down to the channel's. Only for continuous y.
     onsager : bool
         Include the term −g (V' − V) when ω is updated within a sweep.
     damping : float
@@ -34,26 +34,26 @@ def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, dampi
 
 def _sweeps(problem: Problem, annealing: Annealing, onsager: bool, step: float) -> Iterator[Step]:
     y, prior, channel, state = problem.y, problem.prior, problem.channel, Sweeper(problem, step)
-    score, assumed, gaussian = np.zeros_like(y), annealing.assumed(channel), isinstance(channel, Gaussian)
+    score = np.zeros_like(y)
     while True:
         reaction = state.variance * score
         omega = state.projection - reaction
-        residual, noise = assumed.linearise(y, omega, state.variance)
-        state.sweep(prior, residual, noise, score if onsager else None)
+        residual, noise = channel.linearise(y, omega, state.variance)
+        assumed = annealing.assumed(noise)
+        state.sweep(prior, residual, assumed, score if onsager else None)
         yield Step(state.beliefs, prior, channel, step)
 
         prior = problem.learn_prior(prior, state.beliefs)
-        final_omega = state.projection - (state.variance * score if onsager else reaction)
-        if gaussian:
-            if state.count > 1:
-                annealing.cool(assumed, final_omega, state.variance)
-                channel = problem.learn_channel(channel, final_omega, state.variance)
-            assumed = annealing.assumed(channel)
-            score = assumed.score(y, final_omega, state.variance)[0]
-        else:
-            # g belongs to the Gaussian measurement that the sweep saw. The channel's own g at this ω has
-            # the same fixed points, but is unstable where the channel is not log-concave.
-            score = (omega + residual - final_omega) / (noise + state.variance)
-            if problem.channel_to_learn:
-                omega = state.projection - state.variance * score
-                assumed = channel = problem.learn_channel(channel, omega, state.variance)
+        measured = y if isinstance(channel, Gaussian) else omega + residual
+        omega = state.projection - (state.variance * score if onsager else reaction)
+        misfit = measured - omega
+        if state.count > 1:
+            annealing.cool(misfit, assumed, state.variance)
+            if problem.channel_to_learn and isinstance(channel, Gaussian):
+                channel = problem.learn_channel(channel, omega, state.variance)
+                noise = channel.linearise(y, omega, state.variance)[1]
+        # g belongs to the Gaussian measurement that the sweep saw. Another channel's own g at this ω has
+        # the same fixed points, but is unstable where the channel is not log-concave.
+        score = misfit * (1 / (annealing.assumed(noise) + state.variance))
+        if problem.channel_to_learn and not isinstance(channel, Gaussian):
+            channel = problem.learn_channel(channel, state.projection - state.variance * score, state.variance)
