@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. Name some of iterations, scaling and jobs to run only those."""
+"""Run the named benchmarks of this folder; by default, those of docs/performance.md."""
 
 import importlib
 import os

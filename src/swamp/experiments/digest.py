@@ -11,20 +11,21 @@ from functools import cache
 from pathlib import Path
 
 _LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+_IGNORED = ("swamp.version", "swamp.registry")
 
 
 @cache
 def code_digest(*modules: str) -> str:
     """Covers these modules and all that they import from their own packages or from the user's folders.
 
-    Comments, docstrings and layout do not count, nor does the package's version number.
+    Comments, docstrings and layout do not count, nor do the package's version and its list of built-in names.
     """
     packages = {"swamp", *(name.partition(".")[0] for name in modules)}
     found: dict[str, str] = {}
     waiting = list(modules)
     while waiting:
         name = waiting.pop()
-        if name in found or name == "swamp.version" or not _is_tracked(name.partition(".")[0], packages):
+        if name in found or name in _IGNORED or not _is_tracked(name.partition(".")[0], packages):
             continue
         if path := _source(name):
             found[name], imported = _read(name, path)

@@ -42,7 +42,10 @@ def load_config(given: dict[str, Any], presets: Path) -> Config:
 
 def check_repeated_keys(path: Path) -> None:
     """YAML lets a second key silently replace the first, which would lose an experiment or an axis."""
-    seen_nodes, waiting = set(), [yaml.compose(path.read_bytes(), yaml.SafeLoader)]
+    try:
+        seen_nodes, waiting = set(), [yaml.compose(path.read_bytes(), yaml.SafeLoader)]
+    except yaml.YAMLError:
+        return  # JSON, or broken; whoever loads it says which
     while waiting:
         node = waiting.pop()
         if isinstance(node, yaml.CollectionNode) and id(node) not in seen_nodes:
