@@ -82,17 +82,19 @@ def solve_command(matrix_path: Path, y_path: Path, output: Path, plot: str | Non
     start, limits = time.perf_counter(), {name: given[name] for name in ("method", "max_iter", "tol", "seed")}
     with _Progress() as progress, warnings.catch_warnings(action="ignore", category=DivergenceWarning):
         result = solve(matrix.values, y.values, prior, channel, callback=progress.record, **limits, **options)
-    click.echo("{} measurements of {} coefficients.".format(*matrix.values.shape))
-    outcome = _OUTCOMES[result.status].format(result.n_iter)
-    click.echo(f"Method: {result.method} {outcome} ({time.perf_counter() - start:.1f} s).")
-    click.echo(describe("prior", result.prior, prior))
-    click.echo(describe("channel", result.channel, channel))
-    _report_certainty(result)
+    seconds = time.perf_counter() - start
     write_estimate(output.resolve(), result, matrix.column_names)
     if picture:
         from swamp.plots.estimate import save_estimate
 
         save_estimate(picture, result, progress.changes)
+
+    click.echo("{} measurements of {} coefficients.".format(*matrix.values.shape))
+    outcome = _OUTCOMES[result.status].format(result.n_iter)
+    click.echo(f"Method: {result.method} {outcome} ({seconds:.1f} s).")
+    click.echo(describe("prior", result.prior, prior))
+    click.echo(describe("channel", result.channel, channel))
+    _report_certainty(result)
     click.echo(f"Wrote {output}{f' and {picture}' if picture else ''}.")
     sys.exit(0 if result.status == "converged" else 1)
 
