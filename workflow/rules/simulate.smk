@@ -1,3 +1,4 @@
+# Errors go to the console as well as to the log, which a full disk would leave empty.
 rule simulate:
     """A batch of one cell's trials. The file's name covers the problem, the solvers' options and their code."""
     output:
@@ -13,7 +14,7 @@ rule simulate:
     params:
         job=lambda wildcards: RUN.job_text(batch_of(wildcards, "cells")),
     shell:
-        '"$SWAMP_PYTHON" -m swamp.experiments.job {params.job:q} {output:q} {threads} >{log:q} 2>&1'
+        '"$SWAMP_PYTHON" -m swamp.experiments.job {params.job:q} {output:q} {threads} 2>&1 >>{log:q} | tee -a {log:q} >&2'
 
 
 rule time:
@@ -31,7 +32,7 @@ rule time:
     params:
         job=lambda wildcards: RUN.job_text(batch_of(wildcards, "timings")),
     shell:
-        '"$SWAMP_PYTHON" -m swamp.experiments.job {params.job:q} {output:q} 1 >{log:q} 2>&1'
+        '"$SWAMP_PYTHON" -m swamp.experiments.job {params.job:q} {output:q} 1 2>&1 >>{log:q} | tee -a {log:q} >&2'
 
 
 rule plan:
