@@ -1,5 +1,6 @@
 """What `swamp.solve` promises of its input and of its end states."""
 
+import itertools
 import tracemalloc
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import sparse
 import swamp
 from swamp.channels import Gaussian, Sign
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet
+from swamp.solvers.iterate import Step, iterate
 
 MESSAGE_PASSING = ["swamp", "amp", "amp_damped", "vamp", "swamp_whitened", "rbp", "auto"]
 
@@ -203,12 +205,15 @@ def test_any_small_problem_gives_a_posterior_whatever_its_storage(m, n, rho, den
 
 
 @pytest.mark.filterwarnings("ignore::swamp.DivergenceWarning")
-def test_a_run_that_saturates_far_from_the_data_has_not_converged():
-    prior, outcomes = FiniteAlphabet(0.1), set()
-    for seed in range(10):
-        matrix, signal, y = make(alpha=0.7, prior=prior, seed=seed)
-        result = swamp.solve(matrix, y, prior, QUIET, method="swamp", anneal=False)
-        assert result.status != "converged" or np.sum((y - matrix @ result.mean) ** 2) < 2.5 * y @ y
-        assert mse(swamp.solve(matrix, y, prior, QUIET, method="swamp"), signal) < 1e-12
-        outcomes.add(result.status)
-    assert "diverged" in outcomes
+@pytest.mark.parametrize(("saturated", "status"), [(True, "diverged"), (False, "converged")])
+def test_a_run_that_saturates_far_from_the_data_has_not_converged(saturated, status):
+    prior = FiniteAlphabet(0.1)
+    matrix, signal, y = make(prior=prior)
+
+    def stuck(problem):
+        beliefs = problem.start()[0]
+        beliefs.mean[:] = 1 if saturated else signal
+        return iterate(problem, itertools.repeat(Step(beliefs, prior, QUIET)))
+
+    result = swamp.solve(matrix, y, prior, QUIET, method=stuck)
+    assert (result.status, result.n_iter) == (status, 2)
