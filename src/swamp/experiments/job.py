@@ -32,7 +32,8 @@ def run_job(job: Record, output: Path, threads: int = 1) -> None:
     for key, trial in wanted:
         if (key, trial) not in rows:
             missing.setdefault(trial, {})[key] = job["solvers"][key]
-    print(f"reusing {len(rows)} rows, computing {len(wanted) - len(rows)}", flush=True)
+    with contextlib.suppress(OSError):  # on a full disk, the error to show is the one that names the output
+        os.write(1, f"reusing {len(rows)} rows, computing {len(wanted) - len(rows)}\n".encode())
 
     partial, saved = output.with_suffix(".partial.json"), time.monotonic()
     for new_rows in _run_trials(job["problem"], missing, threads):

@@ -16,12 +16,10 @@ _PACKAGES = ("swamp", "numpy", "scipy", "numba", "spgl1", "scikit-learn", "panda
 @contextlib.contextmanager
 def logged(log: str) -> Iterator[None]:
     """Send warnings to the rule's log and to the console, and end on a bad file without a traceback."""
-    logging.basicConfig(
-        format="swamp: %(message)s",
-        handlers=[logging.FileHandler(log, "w"), logging.StreamHandler()],
-        force=True,
-    )
+    logging.raiseExceptions = False  # a full disk cannot take the log either; the console still gets the message
+    logging.basicConfig(format="swamp: %(message)s", force=True)
     try:
+        logging.getLogger().addHandler(logging.FileHandler(log, "w"))
         yield
     except (OSError, ValueError) as error:
         logging.error("%s", error)
