@@ -50,6 +50,12 @@ def test_two_axes_give_a_phase_diagram_with_its_theory(tmp_path, order):
     np.testing.assert_allclose(theory["alpha"][5], amp_threshold(theory["rho"][5]))
 
 
+def test_a_phase_panel_draws_a_map_for_each_solver(tmp_path):
+    config = tiny(grid={"mean": [0, 1], "gamma": [0, 30]}, solvers=["swamp", "amp"], trials=1)
+    config["figures"] = {"maps": {"panels": [{"experiment": "sweep", "show": "phase"}]}}
+    assert [legend(axes)[0].split()[0] for axes in drawn(config, tmp_path).axes] == ["SwAMP", "AMP"]
+
+
 @pytest.mark.parametrize(
     ("grid", "panels"),
     [

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.special import expit, ndtr
 
 from swamp.experiments.refine import choose_batches
-from swamp.experiments.statistics import fit_exponent, fit_transition, mean_interval, wilson_interval
+from swamp.experiments.statistics import NOT_ONE_STEP, fit_exponent, fit_transition, mean_interval, wilson_interval
 
 
 @pytest.mark.parametrize(("successes", "trials"), [(0, 5), (3, 10), (200, 200)])
@@ -31,11 +31,21 @@ def test_the_band_covers_the_true_point(direction):
     fits = [fit_transition(x, rng.binomial(trials, expit(direction * (x - 0.43) / 0.06)), trials) for _ in range(100)]
     assert np.mean([fit.low <= 0.43 <= fit.high for fit in fits]) >= 0.88
     assert np.mean([fit.point for fit in fits]) == pytest.approx(0.43, abs=0.008)
+    assert np.mean([fit.status == "bracketed" for fit in fits]) >= 0.95
 
 
 def test_a_sharp_step_lies_between_its_cells():
     fit = fit_transition(np.array([0.1, 0.2, 0.3, 0.4, 5]), np.array([0, 0, 20, 20, 20]), np.full(5, 20))
     assert 0.2 < fit.low < fit.point < fit.high < 0.3
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize("successes", [[0, 0, 20, 20, 20, 16, 13, 12, 11], [0, 0, 20, 20, 20, 20, 20, 10, 0]])
+def test_success_that_falls_again_does_not_move_the_line(successes, mirrored):
+    sign = -1 if mirrored else 1
+    fit = fit_transition(sign * np.arange(9.0)[::sign], np.array(successes[::sign]), np.full(9, 20))
+    assert fit.status == NOT_ONE_STEP
+    assert all(1 < sign * value < 2 for value in fit[:3])
 
 
 @pytest.mark.parametrize(("successes", "side"), [([9, 10, 10], "above"), ([0, 1, 4], "below")])

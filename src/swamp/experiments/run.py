@@ -65,8 +65,6 @@ class Run:
                 len(panel.only.get(axis["name"], axis["values"])) > 1 for axis in plan["axes"][:-2]
             ):
                 raise ValueError(f"show: {panel.show} needs two axes, and `only` to pick one value of any before them")
-            if panel.show == "phase" and len(panel.solvers or labels) > 1:
-                raise ValueError("show: phase draws one solver; name it in `solvers`, or use show: lines")
 
     @cached_property
     def _digests(self) -> dict[str, str]:

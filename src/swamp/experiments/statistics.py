@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtri, stdtrit
+from scipy.special import expit, ndtri, rel_entr, stdtrit
 
 from swamp.checks import Array
 
 _Z = float(ndtri(0.975))
 RESAMPLES = 1000
+_MISFIT_LEVEL = 0.01
+NOT_ONE_STEP = "bracketed, but not one step: fitted to the nearest cells"
 
 
 def wilson_interval(successes: Array, trials: Array) -> tuple[Array, Array]:
@@ -25,7 +27,7 @@ def mean_interval(mean: Array, deviation: Array, count: Array) -> tuple[Array, A
 
 
 class Transition(NamedTuple):
-    """A 50% point with its band. `status` is "bracketed", or says why there is none."""
+    """A 50% point with its band. `status` is "bracketed" or `NOT_ONE_STEP`, or says why there is none."""
 
     point: float
     low: float
@@ -34,23 +36,51 @@ class Transition(NamedTuple):
 
 
 def fit_transition(x: Array, successes: Array, trials: Array) -> Transition:
-    """Where a logistic curve through the success counts crosses 50%, with a parametric bootstrap band."""
+    """Where a logistic curve through the success counts crosses 50%, with a parametric bootstrap band.
+
+    Success may level off below 100%, or fall again, which would drag the curve's crossing far from that of
+    the data. So while the counts reject the curve, the cells farthest from their main crossing are left out.
+    """
     rates = successes / trials
     if x.size < 2 or not (rates.min() < 0.5 <= rates.max()):
         side = "above" if rates.min() >= 0.5 else "below"
         return Transition(np.nan, np.nan, np.nan, f"not bracketed: success is {side} 50% throughout")
+    before = _main_crossing(successes, trials)
     # The fit does not depend on the origin, but converges best from one near the crossing.
-    crossings = np.flatnonzero(np.diff(rates >= 0.5))
-    centre, width = float(np.median((x[crossings] + x[crossings + 1]) / 2)), float(np.ptp(x))
-    scaled = (x - centre) / width
-    fit = _logistic_fit(scaled, successes[None], trials, np.zeros((1, 2)))
-    resampled = np.random.default_rng(0).binomial(trials, expit(fit[0, 0] + fit[0, 1] * scaled), (RESAMPLES, x.size))
-    fits = np.vstack([fit, _logistic_fit(scaled, resampled, trials, np.repeat(fit, RESAMPLES, axis=0))])
-    points = centre - width * fits[:, 0] / np.where(fits[:, 1] == 0, 1e-300, fits[:, 1])
-    if not x.min() <= points[0] <= x.max():
+    centre, width = float(x[before] + x[before + 1]) / 2, float(np.ptp(x))
+    nearest, count = np.argsort(np.abs(np.arange(x.size) - before - 0.5), kind="stable"), x.size
+    while True:
+        kept = np.sort(nearest[:count])
+        crossings, rejected = _bootstrap((x[kept] - centre) / width, successes[kept], trials[kept])
+        if not rejected or count == 2:
+            break
+        count -= max(1, count // 5)
+    points = centre + width * crossings
+    if not x[kept].min() <= points[0] <= x[kept].max():
         return Transition(np.nan, np.nan, np.nan, "not bracketed: the fitted 50% point is outside the grid")
     low, high = np.quantile(points[1:], [0.025, 0.975])
-    return Transition(float(points[0]), float(min(low, points[0])), float(max(high, points[0])), "bracketed")
+    status = "bracketed" if count == x.size else NOT_ONE_STEP
+    return Transition(float(points[0]), float(min(low, points[0])), float(max(high, points[0])), status)
+
+
+def _main_crossing(successes: Array, trials: Array) -> int:
+    """The cell after which a step between all-failure and all-success would agree with the most trials."""
+    most = 2 * successes >= trials
+    crossings, surplus = np.flatnonzero(np.diff(most)), np.cumsum(2 * successes - trials)
+    agreement = (surplus[-1] - 2 * surplus[crossings]) * np.where(most[crossings], -1, 1)
+    return int(crossings[agreement.argmax()])
+
+
+def _bootstrap(x: Array, successes: Array, trials: Array) -> tuple[Array, bool]:
+    """The 50% points of the counts and then of their resamples, and whether the counts' deviance rejects the curve."""
+    fit = _logistic_fit(x, successes[None], trials, np.zeros((1, 2)))
+    resampled = np.random.default_rng(0).binomial(trials, expit(fit[0, 0] + fit[0, 1] * x), (RESAMPLES, x.size))
+    intercepts, slopes = np.vstack([fit, _logistic_fit(x, resampled, trials, np.repeat(fit, RESAMPLES, axis=0))]).T
+    counts, log_odds = np.vstack([successes, resampled]), intercepts[:, None] + slopes[:, None] * x
+    cells = rel_entr(counts, trials * expit(log_odds)) + rel_entr(trials - counts, trials * expit(-log_odds))
+    deviances = cells.sum(axis=1)
+    rejected = np.mean(deviances[1:] >= deviances[0] - 1e-6) < _MISFIT_LEVEL
+    return -intercepts / np.where(slopes == 0, 1e-300, slopes), bool(rejected)
 
 
 def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array) -> Array:

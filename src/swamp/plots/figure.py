@@ -31,6 +31,7 @@ _DRAW = {
 def draw_figure(layout: Record, tables: Mapping[str, Tables]) -> Figure:
     """A layout without panels gets the default ones of its only experiment."""
     panels = layout["panels"] or _default_panels(*tables.values())
+    panels = [part for panel in panels for part in _split(panel, tables[panel["experiment"]])]
     columns = layout["columns"] or math.ceil(math.sqrt(len(panels) / 2))
     rows = math.ceil(len(panels) / columns)
     height = 4.4 if len(panels) == 1 else 3.5
@@ -49,6 +50,14 @@ def save_figure(layout: Record, tables: Mapping[str, Tables], paths: Iterable[Pa
         for path in paths:
             with atomic_write(path) as file:
                 figure.savefig(file, format=path.suffix[1:], dpi=150, bbox_inches="tight")
+
+
+def _split(panel: Record, tables: Tables) -> list[Record]:
+    """A map has room for one solver, so each gets a panel of its own."""
+    if panel["show"] != "phase":
+        return [panel]
+    view = View(tables, panel)
+    return [panel | {"solvers": [label]} for label in view.styles if (view.summary["solver"] == label).any()]
 
 
 def _default_panels(tables: Tables) -> list[Record]:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from swamp.checks import Array
-from swamp.experiments.statistics import fit_exponent
+from swamp.experiments.statistics import NOT_ONE_STEP, fit_exponent
 from swamp.experiments.store import Record
 from swamp.experiments.tables import as_cell
 from swamp.plots.curves import success_label
@@ -71,6 +71,8 @@ def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFra
             if missing == len(rows)
             else f"\n(not bracketed at {missing} of {len(rows)})"
         )
+    if uneven := int((rows["status"] == NOT_ONE_STEP).sum()):
+        text += f"\n(not one step at {uneven} of {len(rows)})"
     view.entries[text] = axes.plot(
         x, rows["point"], color=style.colour, marker=style.marker, linestyle=dashes, zorder=3 - len(view.entries) / 100
     )[0]

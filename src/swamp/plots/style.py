@@ -42,9 +42,9 @@ _STYLES = {
     "adaptive_lasso": Style("adaptive Lasso", "#E69F00", "v"),
     "lp": Style("ℓp", "#882255", "d"),
     "bp": Style("BP", "#CC79A7", "D"),
-    "rbp": Style("r-BP", "#882255", "p"),
+    "rbp": Style("r-BP", "#44AA99", "p"),
     "biht": Style("BIHT", "#E69F00", "P"),
-    "amp_damped": Style("damped AMP", "#E69F00", "h"),
+    "amp_damped": Style("damped AMP", "#661100", "h"),
     "amp_mean_removal": Style("AMP, mean removed", "#999933", "X"),
     "vamp": Style("VAMP", "#CC79A7", "H"),
     "swamp_whitened": Style("whitened SwAMP", "#332288", "v"),
@@ -52,9 +52,10 @@ _STYLES = {
 }
 _GENERALISED = {"swamp": "G-SwAMP", "amp": "GAMP", "vamp": "GVAMP", "amp_damped": "damped GAMP"}
 _VARIANT_COLOURS = {"swamp": ["#56B4E9"], "amp": ["#661100"]}
-_SPARE_COLOURS = ["#888888", "#AA4499", "#44AA99", "#DDCC77", "#117733", "#CC6677"]
+_SPARE_COLOURS = ["#888888", "#AA4499", "#88CCEE", "#DDCC77", "#117733", "#CC6677"]
 
 _SYMBOLS = {"n": "N", "m": "M", "k": "K", "rho": "ρ", "alpha": "α", "gamma": "γ", "eta": "η", "noise": "Δ"}
+_SYMBOLS["bit_budget"] = "M · bits / N"
 _MEANINGS = {
     "n": "signal length N",
     "m": "measurements M",

@@ -21,7 +21,7 @@ def _amp_threshold(evidence: Evidence) -> tuple[str, bool]:
     if not {1.8, 2, 2.4} <= set(trials.index):
         raise NotTested
     fit = fit_transition(trials.index.to_numpy(float), successes.to_numpy(), trials.to_numpy())
-    where = f"50% at γ = {fit.point:.2f} [{fit.low:.2f}, {fit.high:.2f}]" if fit.status == "bracketed" else fit.status
+    where = fit.status if np.isnan(fit.point) else f"50% at γ = {fit.point:.2f} [{fit.low:.2f}, {fit.high:.2f}]"
     converges = successes.loc[1.8] > trials.loc[1.8] / 2
     return f"{successes.loc[1.8]}/{trials.loc[1.8]} converge at γ = 1.8; {where}", converges and abs(
         fit.point - 2
