@@ -20,9 +20,12 @@ experiments:
       - amp_mean_removal
       - vamp
       - swamp_whitened
+      - {method: rbp, trials: 3}
       - {method: l1, trials: 3}
+      - {method: adaptive_lasso, trials: 3}
+      - {method: lp, trials: 3}
       - auto
-    trials: 6
+    trials: 10
     # Loose enough for ℓ1, whose recovered estimates keep a bias well above the noise floor.
     success: {mse: 1e-4}
 
@@ -98,7 +101,7 @@ experiments:
 figures:
   solver_maps:
     caption: >-
-      Left: above its line, a solver reaches MSE < 1e-4 in most trials; where the line stops, it fails at every
+      Left: the α from which a solver reaches MSE < 1e-4 in most trials; where the line stops, it fails at every
       α ≤ 1. Right: its time to solution on one thread, with any factorisation.
     columns: 2
     panels:
@@ -108,6 +111,18 @@ figures:
       - {experiment: low_rank_time, show: seconds}
       - {experiment: condition_map, show: lines}
       - {experiment: condition_time, show: seconds}
+  mean_regions:
+    caption: Each solver's success rate as the matrix's mean grows.
+    columns: 3
+    panels: [{experiment: mean_map, show: phase}]
+  low_rank_regions:
+    caption: Each solver's success rate on products of Gaussian matrices with inner dimension ηN.
+    columns: 3
+    panels: [{experiment: low_rank_map, show: phase}]
+  condition_regions:
+    caption: Each solver's success rate as the condition number grows.
+    columns: 3
+    panels: [{experiment: condition_map, show: phase}]
   largest_mean:
     caption: The mean γ at which each variant of SwAMP reaches MSE < 1e-6 within 500 sweeps in half the trials.
     panels:
