@@ -60,11 +60,9 @@ class Run:
         check_selection(panel.only, plan["axes"])
         if panel.show == "traces" and not plan["trace"]:
             raise ValueError(f"show: traces needs trace: true in the experiment {panel.experiment!r}")
-        if panel.show in ("phase", "lines", "scaling"):
-            if len(plan["axes"]) < 2 or any(
-                len(panel.only.get(axis["name"], axis["values"])) > 1 for axis in plan["axes"][:-2]
-            ):
-                raise ValueError(f"show: {panel.show} needs two axes, and `only` to pick one value of any before them")
+        pinned = all(len(panel.only.get(axis["name"], axis["values"])) == 1 for axis in plan["axes"][:-2])
+        if panel.show in ("phase", "lines", "scaling") and (len(plan["axes"]) < 2 or not pinned):
+            raise ValueError(f"show: {panel.show} needs two axes, and `only` to pick one value of any before them")
 
     @cached_property
     def _digests(self) -> dict[str, str]:
