@@ -23,7 +23,7 @@ def run(refine: bool) -> Tables:
     experiment["fixed"]["n"], experiment["grid"]["rho"] = 512, [0.1, 0.4]
     experiment["refine"] = refine and experiment["refine"]
     (plan,) = Run(config, ROOT / "config").plans.values()
-    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
         results = Path(folder)
         for number in range(1 + ROUNDS * refine):
             plan = next_round(plan, results, number) if number else plan
