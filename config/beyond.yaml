@@ -99,18 +99,6 @@ experiments:
     trials: 25
 
 figures:
-  solver_maps:
-    caption: >-
-      Left: the α from which a solver reaches MSE < 1e-4 in most trials; where the line stops, it fails at every
-      α ≤ 1. Right: its time to solution on one thread, with any factorisation.
-    columns: 2
-    panels:
-      - {experiment: mean_map, show: lines}
-      - {experiment: mean_time, show: seconds}
-      - {experiment: low_rank_map, show: lines}
-      - {experiment: low_rank_time, show: seconds}
-      - {experiment: condition_map, show: lines}
-      - {experiment: condition_time, show: seconds}
   mean_regions:
     caption: Each solver's success rate as the matrix's mean grows.
     columns: 3
@@ -123,6 +111,13 @@ figures:
     caption: Each solver's success rate as the condition number grows.
     columns: 3
     panels: [{experiment: condition_map, show: phase}]
+  solver_times:
+    caption: The time to solution on one thread, with any factorisation. Where a line stops, most trials fail.
+    panels:
+      - {experiment: mean_time, show: seconds}
+      - {experiment: low_rank_time, show: seconds}
+      - {experiment: condition_time, show: seconds}
+    columns: 1
   largest_mean:
     caption: The mean γ at which each variant of SwAMP reaches MSE < 1e-6 within 500 sweeps in half the trials.
     panels:

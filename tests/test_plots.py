@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,14 +15,16 @@ from swamp.cli.main import main
 from swamp.experiments.store import table_paths
 from swamp.experiments.tables import Tables
 from swamp.plots.figure import draw_figure
+from swamp.plots.style import SETTINGS
 from swamp.theory import amp_threshold
 
 
 def drawn(config, folder):
     paths = table_paths(folder, folder, "sweep")
     tables_of(config, folder).write(paths)
-    figure = draw_figure(next(iter(planned(config).layouts.values())), {"sweep": Tables.read(paths)})
-    figure.draw_without_rendering()
+    with mpl.rc_context(SETTINGS):
+        figure = draw_figure(next(iter(planned(config).layouts.values())), {"sweep": Tables.read(paths)})
+        figure.draw_without_rendering()
     return figure
 
 
@@ -38,6 +41,12 @@ def test_labels_are_drawn_as_typed_and_hide_nothing(tmp_path):
     assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
     assert "N = 64" in axes.get_title()
     assert "4 trials" in axes.get_title()
+
+
+def test_a_long_legend_stays_beside_its_panel(tmp_path):
+    solvers = [{"method": "swamp", "label": f"variant {k}", "options": {"max_iter": k}} for k in range(1, 25)]
+    for axes in drawn(tiny(solvers=solvers, trials=1), tmp_path).axes:
+        assert axes.get_legend().get_window_extent().y0 >= axes.get_window_extent().y0
 
 
 @pytest.mark.parametrize("order", [("rho", "alpha"), ("alpha", "rho")])

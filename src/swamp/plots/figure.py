@@ -40,6 +40,9 @@ def draw_figure(layout: Record, tables: Mapping[str, Tables]) -> Figure:
         axes, view = figure.add_subplot(rows, columns, number), View(tables[panel["experiment"]], panel)
         _DRAW[panel["show"]](axes, view)
         view.finish(axes)
+        # A legend that is taller than its axes would run into the next row.
+        height = max(height, 1.2 + 0.18 * sum(1 + text.count("\n") for text in view.entries))
+    figure.set_figheight(height * rows)
     return figure
 
 
