@@ -39,8 +39,8 @@ def test_labels_are_drawn_as_typed_and_hide_nothing(tmp_path):
     assert legend(axes)[:3] == labels
     assert len({bars[0].get_color() for bars in axes.containers}) == 3
     assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
-    assert "N = 64" in axes.get_title()
-    assert "4 trials" in axes.get_title()
+    assert "N = 64" in axes.get_title("left")
+    assert "4 trials" in axes.get_title("left")
 
 
 def test_a_long_legend_stays_beside_its_panel(tmp_path):
