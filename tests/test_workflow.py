@@ -37,7 +37,7 @@ def test_the_example_runs_extends_and_reports(tmp_path):
 
     before, config = batch_files(tmp_path), yaml.safe_load(text) | {"scorecard": False}
     config["experiments"]["mean_sweep"]["grid"]["gamma"].append(5)
-    snakemake(tmp_path, config)
+    assert "'experiments': {" not in snakemake(tmp_path, config)
     assert len(batch_files(tmp_path).items() - before.items()) == 1
     assert len(trials(tmp_path, "mine", "mean_sweep")) == 4 * 2 * 4
 
@@ -50,6 +50,7 @@ def test_the_example_runs_extends_and_reports(tmp_path):
     config["figures"] = {"mean_sweep": {"panels": [{"experiment": "mean_sweep", "title": "edited"}]}}
     planned_jobs = snakemake(tmp_path, config, "-n")
     assert "rule plot" in planned_jobs
+    assert "rule record" in planned_jobs
     assert "rule simulate" not in planned_jobs
     assert "rule aggregate" not in planned_jobs
 

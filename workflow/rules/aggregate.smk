@@ -58,6 +58,8 @@ rule record:
     conda:
         same_environment
     params:
-        record=RUN.record() | {"versions": versions()},
+        # Snakemake would print a changed dict whole, twice. It does not track a UserDict, so the digest stands in.
+        record=UserDict(RECORD),
+        digest=fingerprint(RECORD),
     script:
         "../scripts/record.py"

@@ -1,6 +1,7 @@
 import os
 import re
 import sys
+from collections import UserDict
 from pathlib import Path
 
 from swamp.experiments.config.load import ConfigError, check_repeated_keys
@@ -8,7 +9,7 @@ from swamp.experiments.digest import code_digest
 from swamp.experiments.refine import ROUNDS
 from swamp.experiments.run import Run
 from swamp.experiments.steps import versions
-from swamp.experiments.store import table_paths
+from swamp.experiments.store import fingerprint, table_paths
 from swamp.io.atomic import check_writable
 
 
@@ -26,6 +27,7 @@ os.environ.update(SWAMP_PYTHON=sys.executable)
 sys.path.insert(0, os.getcwd())
 
 RUN = plan_run()
+RECORD = RUN.record() | {"versions": versions()}
 RESULTS, FIGURES = RUN.results, RUN.figures
 TABLES = {name: path.as_posix() for name, path in table_paths(Path(RESULTS), Path(FIGURES), "{experiment}").items()}
 
