@@ -54,8 +54,17 @@ _GENERALISED = {"swamp": "G-SwAMP", "amp": "GAMP", "vamp": "GVAMP", "amp_damped"
 _VARIANT_COLOURS = {"swamp": ["#56B4E9"], "amp": ["#661100"]}
 _SPARE_COLOURS = ["#888888", "#AA4499", "#88CCEE", "#DDCC77", "#117733", "#CC6677"]
 
-_SYMBOLS = {"n": "N", "m": "M", "k": "K", "rho": "ρ", "alpha": "α", "gamma": "γ", "eta": "η", "noise": "Δ"}
-_SYMBOLS["bit_budget"] = "M · bits / N"
+_SYMBOLS = {
+    "n": "N",
+    "m": "M",
+    "k": "K",
+    "rho": "ρ",
+    "alpha": "α",
+    "gamma": "γ",
+    "eta": "η",
+    "noise": "Δ",
+    "bit_budget": "M · bits / N",
+}
 _MEANINGS = {
     "n": "signal length N",
     "m": "measurements M",
