@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from swamp.experiments.instance import Instance, draw
+from swamp.experiments.running.instance import Instance, draw
 
 
 def seconds(action: Callable[[], object]) -> float:

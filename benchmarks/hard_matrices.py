@@ -3,7 +3,7 @@
 from common import print_table, problem
 
 import swamp
-from swamp.experiments.instance import draw
+from swamp.experiments.running.instance import draw
 
 TRIALS = 30
 CASES = [

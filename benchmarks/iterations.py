@@ -7,7 +7,7 @@ from common import instance, print_table, seconds, verdict
 from plain import plain_swamp
 
 import swamp
-from swamp.experiments.instance import Instance
+from swamp.experiments.running.instance import Instance
 
 ITERATIONS = 50  # a typical solve, so the refreshes of Φa and V on the way down to the noise are included
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import yaml
 from common import print_table
 
-from swamp.experiments.batches import job_of
-from swamp.experiments.job import run_job
-from swamp.experiments.refine import ROUNDS, next_round
-from swamp.experiments.run import Run
-from swamp.experiments.tables import Tables
+from swamp.experiments.analysis.tables import Tables
+from swamp.experiments.planning.batches import job_of
+from swamp.experiments.planning.refine import ROUNDS, next_round
+from swamp.experiments.planning.run import Run
+from swamp.experiments.running.job import run_job
 
 ROOT = Path(__file__).parents[1]
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from swamp.experiments.batches import job_of
-from swamp.experiments.job import run_job
-from swamp.experiments.run import Run
-from swamp.experiments.tables import Tables
+from swamp.experiments.analysis.tables import Tables
+from swamp.experiments.planning.batches import job_of
+from swamp.experiments.planning.run import Run
+from swamp.experiments.running.job import run_job
 
 ROOT = Path(__file__).parents[1]
 

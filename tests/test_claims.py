@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from runs import planned
 
+from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.claims.scorecard import score
 from swamp.experiments.published import published
-from swamp.experiments.tables import Tables
 
 
 def invented(experiment, outcome, preset="paper", **overrides):

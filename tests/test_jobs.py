@@ -13,8 +13,8 @@ import pytest
 from runs import ROOT, obey_permissions, planned, tables_of, tiny
 
 import swamp
-from swamp.experiments import job
-from swamp.experiments.batches import job_of
+from swamp.experiments.planning.batches import job_of
+from swamp.experiments.running import job
 from swamp.experiments.store import read_document
 
 
@@ -129,7 +129,10 @@ def test_a_code_edit_renames_only_the_results_that_it_affects(package):
 
     before = keys()
     for edits, changed in [
-        ({"plots/curves.py": "X = 1", "priors/binary.py": "X = 1", "solvers/swept.py": "# a remark"}, [False, False]),
+        (
+            {"plots/curves.py": "X = 1", "priors/binary.py": "X = 1", "solvers/message_passing/swept.py": "# a remark"},
+            [False, False],
+        ),
         ({"solvers/kernels/sweep.py": "X = 1"}, [True, False]),
         ({"priors/bernoulli_gauss.py": "X = 1"}, [True, True]),
     ]:
@@ -144,7 +147,7 @@ def test_a_code_edit_renames_only_the_results_that_it_affects(package):
 def start_job(output, environment, dtype="float64", *flags, **options):
     plan = planned(tiny(solvers=["swamp"], grid={"dtype": [dtype]})).plans["sweep"]
     text = json.dumps(job_of(plan, plan["batches"][0]))
-    arguments = [sys.executable, *flags, "-m", "swamp.experiments.job", text, str(output), "1"]
+    arguments = [sys.executable, *flags, "-m", "swamp.experiments.running.job", text, str(output), "1"]
     return subprocess.Popen(
         arguments, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from runs import ROOT, planned, tables_of, tiny
 
 from swamp.cli.main import main
+from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.store import table_paths
-from swamp.experiments.tables import Tables
 from swamp.plots.figure import draw_figure
 from swamp.plots.style import SETTINGS
 from swamp.theory import amp_threshold

@@ -13,7 +13,7 @@ from scipy import sparse
 import swamp
 from swamp.channels import Gaussian, Sign
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet
-from swamp.solvers.iterate import Step, iterate
+from swamp.solvers.message_passing.iterate import Step, iterate
 
 MESSAGE_PASSING = ["swamp", "amp", "amp_damped", "vamp", "swamp_whitened", "rbp", "auto"]
 

@@ -8,8 +8,14 @@ from runs import planned, tiny
 from scipy import stats
 from scipy.special import expit, ndtr
 
-from swamp.experiments.refine import choose_batches
-from swamp.experiments.statistics import NOT_ONE_STEP, fit_exponent, fit_transition, mean_interval, wilson_interval
+from swamp.experiments.analysis.statistics import (
+    NOT_ONE_STEP,
+    fit_exponent,
+    fit_transition,
+    mean_interval,
+    wilson_interval,
+)
+from swamp.experiments.planning.refine import choose_batches
 
 
 @pytest.mark.parametrize(("successes", "trials"), [(0, 5), (3, 10), (200, 200)])

@@ -10,7 +10,7 @@ rule aggregate:
     conda:
         same_environment
     params:
-        code={"digest": code_digest("swamp.experiments.tables")},
+        code={"digest": code_digest("swamp.experiments.analysis.tables")},
     script:
         "../scripts/aggregate.py"
 

@@ -5,10 +5,10 @@ from collections import UserDict
 from pathlib import Path
 
 from swamp.experiments.config.load import ConfigError, check_repeated_keys
-from swamp.experiments.digest import code_digest
-from swamp.experiments.refine import ROUNDS
-from swamp.experiments.run import Run
-from swamp.experiments.steps import versions
+from swamp.experiments.planning.digest import code_digest
+from swamp.experiments.planning.refine import ROUNDS
+from swamp.experiments.planning.run import Run
+from swamp.experiments.running.steps import versions
 from swamp.experiments.store import fingerprint, table_paths
 from swamp.io.atomic import check_writable
 

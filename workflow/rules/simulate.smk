@@ -14,7 +14,7 @@ rule simulate:
     params:
         job=lambda wildcards: RUN.job_text(batch_of(wildcards, "cells")),
     shell:
-        '"$SWAMP_PYTHON" -m swamp.experiments.job {params.job:q} {output:q} {threads} 2>&1 >>{log:q} | tee -a {log:q} >&2'
+        '"$SWAMP_PYTHON" -m swamp.experiments.running.job {params.job:q} {output:q} {threads} 2>&1 >>{log:q} | tee -a {log:q} >&2'
 
 
 rule time:
@@ -32,7 +32,7 @@ rule time:
     params:
         job=lambda wildcards: RUN.job_text(batch_of(wildcards, "timings")),
     shell:
-        '"$SWAMP_PYTHON" -m swamp.experiments.job {params.job:q} {output:q} 1 2>&1 >>{log:q} | tee -a {log:q} >&2'
+        '"$SWAMP_PYTHON" -m swamp.experiments.running.job {params.job:q} {output:q} 1 2>&1 >>{log:q} | tee -a {log:q} >&2'
 
 
 rule plan:

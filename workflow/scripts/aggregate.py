@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from swamp.experiments.steps import logged
+from swamp.experiments.analysis.tables import Tables
+from swamp.experiments.running.steps import logged
 from swamp.experiments.store import read_document
-from swamp.experiments.tables import Tables
 
 with logged(snakemake.log[0]):
     path = Path(snakemake.input.plan)

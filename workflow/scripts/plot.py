@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from swamp.experiments.steps import logged
-from swamp.experiments.tables import read_run
+from swamp.experiments.analysis.tables import read_run
+from swamp.experiments.running.steps import logged
 from swamp.plots.figure import save_figure
 
 with logged(snakemake.log[0]):

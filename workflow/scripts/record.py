@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from swamp.experiments.steps import logged
+from swamp.experiments.running.steps import logged
 from swamp.experiments.store import write_document
 
 with logged(snakemake.log[0]):

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from swamp.experiments.refine import next_round
-from swamp.experiments.steps import logged
+from swamp.experiments.planning.refine import next_round
+from swamp.experiments.running.steps import logged
 from swamp.experiments.store import read_document, write_document
 
 with logged(snakemake.log[0]):

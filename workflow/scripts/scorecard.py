@@ -1,8 +1,8 @@
 from pathlib import Path
 
+from swamp.experiments.analysis.tables import read_run
 from swamp.experiments.claims.scorecard import score, write_scorecard
-from swamp.experiments.steps import logged
-from swamp.experiments.tables import read_run
+from swamp.experiments.running.steps import logged
 
 with logged(snakemake.log[0]):
     step = snakemake.params.step

@@ -45,7 +45,7 @@ def replot_command(results: Path, output: Path) -> None:
     """Aggregate and plot a stored run, such as results/quick, from any release, without simulating."""
     if importlib.util.find_spec("pandas") is None:
         raise ValueError(_NEEDS_EXTRA)
-    from swamp.experiments.tables import Tables
+    from swamp.experiments.analysis.tables import Tables
     from swamp.plots.figure import save_figure
 
     if not (results / "run.json").is_file():

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from swamp.experiments.tables import LEAST_ERROR
+from swamp.experiments.analysis.tables import LEAST_ERROR
 from swamp.plots.overlays import draw_error_theory, draw_published
 from swamp.plots.style import DASHES, MARKERS, label_axis
 from swamp.plots.view import View

@@ -8,8 +8,8 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.store import Record
-from swamp.experiments.tables import Tables
 from swamp.io.atomic import atomic_write
 from swamp.plots.curves import draw_error, draw_seconds, draw_success, draw_traces
 from swamp.plots.phase import draw_lines, draw_phase, draw_scaling

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from swamp.checks import Array
-from swamp.experiments.statistics import NOT_ONE_STEP, fit_exponent
+from swamp.experiments.analysis.statistics import NOT_ONE_STEP, fit_exponent
+from swamp.experiments.analysis.tables import as_cell
 from swamp.experiments.store import Record
-from swamp.experiments.tables import as_cell
 from swamp.plots.curves import success_label
 from swamp.plots.overlays import draw_phase_theory, draw_published
 from swamp.plots.style import Style, label_axis

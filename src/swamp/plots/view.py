@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
+from swamp.experiments.analysis.tables import Tables, as_cell
 from swamp.experiments.store import Record
-from swamp.experiments.tables import Tables, as_cell
 from swamp.plots.style import Style, describe, solver_styles
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from swamp.channels.gaussian import Gaussian
 from swamp.memory import memory_limit
 from swamp.solvers.matrix import Matrix
+from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
+from swamp.solvers.message_passing.swept import swamp
+from swamp.solvers.message_passing.vamp import solve_vamp
+from swamp.solvers.message_passing.whitened import solve_whitened
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
-from swamp.solvers.spectrum import DENSE_COPIES, Spectrum
-from swamp.solvers.swept import swamp
 from swamp.solvers.traits import traits
-from swamp.solvers.vamp import solve_vamp
-from swamp.solvers.whitened import solve_whitened
 
 # A sparse matrix with more entries than this, zeros included, is never made dense.
 _LARGEST_TO_DENSIFY = 2**22

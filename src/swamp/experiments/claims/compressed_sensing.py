@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from swamp.experiments.analysis.statistics import fit_transition
 from swamp.experiments.claims.evidence import Claim, Evidence, NotTested, Setting, mean_log_mse, tally
 from swamp.experiments.published import published
-from swamp.experiments.statistics import fit_transition
 
 _SIGNAL = {"rho": 0.2, "noise": 1e-8}
 _MEAN = Setting("gaussian", "bernoulli_gauss", "gaussian", {"n": 10_000, "alpha": 0.5, **_SIGNAL})

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.store import Record
-from swamp.experiments.tables import Tables
 
 # What a parameter is when a config leaves it out.
 _DEFAULTS = {"gamma": 0, "noise": 0, "mean": 0, "variance": 1, "pools_per_item": 7, "density": 0.25}

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from swamp.experiments.analysis.statistics import fit_transition
 from swamp.experiments.claims.evidence import Claim, Evidence, NotTested, Setting
 from swamp.experiments.published import published
-from swamp.experiments.statistics import fit_transition
 
 _POOLING = Setting("pooling", "binary", "gaussian", {"n": 1024, "noise": 1e-8})
 _TIMING = Setting("sparse_gaussian", "bernoulli_gauss", "gaussian", {"rho": 0.25, "alpha": 0.75, "noise": 1e-8})

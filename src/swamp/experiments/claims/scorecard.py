@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.claims import compressed_sensing, one_bit, pooling
 from swamp.experiments.claims.evidence import Evidence, NotTested
-from swamp.experiments.tables import Tables
 from swamp.io.atomic import write_text
 
 CLAIMS = [*compressed_sensing.CLAIMS, *pooling.CLAIMS, *one_bit.CLAIMS, compressed_sensing.RELAXED_BP]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from swamp.checks import Array
-from swamp.experiments.instance import Instance, draw
+from swamp.experiments.running.instance import Instance, draw
 from swamp.registry import load
 from swamp.solvers.matrix import is_sparse
 from swamp.solvers.result import DivergenceWarning

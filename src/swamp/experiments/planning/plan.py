@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from swamp.checks import check_count, check_number, unknown
-from swamp.experiments.batches import first_round
 from swamp.experiments.config.load import ConfigError
 from swamp.experiments.config.schema import Config, Experiment, Solver
-from swamp.experiments.digest import code_digest
-from swamp.experiments.parameters import KINDS, Family
-from swamp.experiments.resources import memory_mb
+from swamp.experiments.planning.batches import first_round
+from swamp.experiments.planning.digest import code_digest
+from swamp.experiments.planning.parameters import KINDS, Family
+from swamp.experiments.planning.resources import memory_mb
 from swamp.experiments.store import Record, fingerprint
 from swamp.registry import load, locate
 from swamp.solvers.traits import check_options, check_use, traits_of
@@ -153,7 +153,7 @@ def _solver(solver: Solver, experiment: Experiment, family: Family) -> Record:
         modules.append(_LEARNER)
     return {
         "label": solver.label or solver.method,
-        "key": fingerprint([settings, code_digest("swamp.experiments.trial", *modules)]),
+        "key": fingerprint([settings, code_digest("swamp.experiments.running.trial", *modules)]),
         "settings": settings,
         "trials": solver.trials or experiment.trials,
         "only": solver.only,

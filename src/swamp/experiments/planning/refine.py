@@ -8,7 +8,7 @@ import itertools
 from collections import defaultdict
 from pathlib import Path
 
-from swamp.experiments.batches import lines, make_batches, read_rows
+from swamp.experiments.planning.batches import lines, make_batches, read_rows
 from swamp.experiments.store import Record
 
 ROUNDS = 2

@@ -8,10 +8,10 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
-from swamp.solvers.iterate import Step, iterate
+from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
-from swamp.solvers.spectrum import DENSE_COPIES, Spectrum
 from swamp.solvers.traits import traits
 
 # The share of a posterior variance in its incoming message's is kept this far inside (0, 1).

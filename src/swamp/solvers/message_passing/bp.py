@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from swamp.channels.gaussian import Gaussian
 from swamp.memory import require_memory
 from swamp.priors.binary import Binary
-from swamp.solvers.iterate import Step, iterate
 from swamp.solvers.kernels.pool_messages import update_pools
+from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

@@ -9,8 +9,8 @@ from swamp.channels.base import Channel
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
-from swamp.solvers.iterate import Step, iterate
 from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
+from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from swamp.experiments.batches import read_rows
-from swamp.experiments.statistics import Transition, fit_transition, mean_interval, wilson_interval
+from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
+from swamp.experiments.planning.batches import read_rows
 from swamp.experiments.store import Record, read_document, table_paths, write_document
 from swamp.io.atomic import write_text
 

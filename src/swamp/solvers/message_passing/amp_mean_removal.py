@@ -3,7 +3,7 @@
 import numpy as np
 
 from swamp.channels.gaussian import Gaussian
-from swamp.solvers.amp import amp
+from swamp.solvers.message_passing.amp import amp
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

@@ -8,8 +8,8 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian
 from swamp.priors.base import Prior
-from swamp.solvers.amp import State, advance, first_state
-from swamp.solvers.iterate import Step, iterate
+from swamp.solvers.message_passing.amp import State, advance, first_state
+from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

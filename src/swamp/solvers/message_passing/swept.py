@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from swamp.channels.gaussian import Gaussian
-from swamp.solvers.annealing import Annealing
-from swamp.solvers.iterate import Step, iterate
+from swamp.solvers.message_passing.annealing import Annealing
+from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.sweeper import Sweeper
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
-from swamp.solvers.sweeper import Sweeper
 from swamp.solvers.traits import traits
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from swamp.memory import require_memory
-from swamp.solvers.annealing import Annealing
-from swamp.solvers.iterate import Step, iterate
 from swamp.solvers.kernels.relaxed_bp import pass_messages, sum_messages
+from swamp.solvers.message_passing.annealing import Annealing
+from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from swamp.checks import unknown
-from swamp.experiments.batches import job_of
 from swamp.experiments.config.load import ConfigError, load_config
 from swamp.experiments.config.schema import Figure, Panel
-from swamp.experiments.digest import code_digest
-from swamp.experiments.plan import Mistakes, check_selection, make_plan
-from swamp.experiments.refine import ROUNDS
-from swamp.experiments.resources import memory_mb, runtime_minutes
+from swamp.experiments.planning.batches import job_of
+from swamp.experiments.planning.digest import code_digest
+from swamp.experiments.planning.plan import Mistakes, check_selection, make_plan
+from swamp.experiments.planning.refine import ROUNDS
+from swamp.experiments.planning.resources import memory_mb, runtime_minutes
 from swamp.experiments.store import Record, fingerprint, read_document
 from swamp.memory import memory_limit
 
@@ -66,7 +66,7 @@ class Run:
 
     @cached_property
     def _digests(self) -> dict[str, str]:
-        rule = code_digest("swamp.experiments.refine")
+        rule = code_digest("swamp.experiments.planning.refine")
         return {name: fingerprint([plan, rule if plan["refine"] else None]) for name, plan in self.plans.items()}
 
     def plan_path(self, experiment: str, number: int | None = None) -> str:

@@ -5,10 +5,10 @@ from typing import Self
 
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
+from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
+from swamp.solvers.message_passing.swept import swamp
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
-from swamp.solvers.spectrum import DENSE_COPIES, Spectrum
-from swamp.solvers.swept import swamp
 from swamp.solvers.traits import traits
 
 

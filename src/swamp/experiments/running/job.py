@@ -1,4 +1,4 @@
-"""A cell job: a batch of one cell's trials. Run as ``python -m swamp.experiments.job JOB OUTPUT THREADS``.
+"""A cell job: a batch of one cell's trials. Run as ``python -m swamp.experiments.running.job JOB OUTPUT THREADS``.
 
 Nothing here may import pandas or matplotlib, which would double a job's start-up.
 """
@@ -15,8 +15,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from swamp.experiments.running.trial import run_trial
 from swamp.experiments.store import Record, read_document, write_document
-from swamp.experiments.trial import run_trial
 
 _SAVE_EVERY = 10  # seconds of work that a killed job can lose, beyond the trial in progress
 

@@ -1,0 +1,1 @@
+"""The optimisers that message passing is compared with."""

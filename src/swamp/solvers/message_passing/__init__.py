@@ -1,0 +1,1 @@
+"""Message passing: SwAMP, its relatives, and the loop that they share."""
