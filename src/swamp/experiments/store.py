@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +14,20 @@ FORMAT = 1
 Record = dict[str, Any]
 
 
-def fingerprint(value: Any) -> str:
+def fingerprint(value: object) -> str:
     """A short name for plain data, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def write_document(path: Path, content: Record) -> None:
+def write_document(path: Path, content: Mapping[str, object]) -> None:
     """Store `content` atomically."""
     write_text(path, json.dumps({**content, "format": FORMAT, "swamp_version": __version__}) + "\n")
 
 
-def read_document(path: Path) -> Record:
-    """Read what `write_document` of this or an earlier release stored."""
+def read_document(path: Path) -> Any:
+    """Read what `write_document` of this or an earlier release stored. The caller names its type, from records.py."""
     try:
-        document: Record = json.loads(path.read_bytes())
+        document = json.loads(path.read_bytes())
         stored_format = document["format"]
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{path} is damaged ({error}); delete it, and the next run will make it again") from error
