@@ -1,14 +1,15 @@
 """Compile kernels and priors, and keep them in numba's disk cache."""
 
 import contextlib
+import hashlib
 import os
 import tempfile
 import types as python_types
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 from numba import types
@@ -20,8 +21,8 @@ FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 SLAB = types.UniTuple(types.float64, 3)(types.float64, types.float64, types.CPointer(types.float64))
 
-# numba's cache misses edits to a callee in another file, so this folder's checksum goes into each cache name.
-_CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+# The only globals that a slab may read and still be cached.
+_STABLE = ("math", "numpy")
 
 # The release against whose source the shortcut in `_cache_on_disk` was checked.
 _CHECKED_NUMBA = (0, 68)
@@ -29,7 +30,9 @@ _CHECKED_NUMBA = (0, 68)
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that allocates nothing and calls only its own file and this folder."""
-    function.__qualname__ += f"_{_CHECKSUM:x}"
+    if numba.config.DISABLE_JIT:
+        return _refuse_without_jit
+    function.__qualname__ += f"_{_source_checksum(function.__code__.co_filename):x}"
     compiled = numba.njit(fastmath=FAST_MATH, error_model="numpy", nogil=True, _nrt=False)(function)
     _cache_on_disk(compiled)
     return compiled
@@ -38,19 +41,56 @@ def kernel(function: Callable[..., Any]) -> Any:
 @cache
 def compile_slab(function: Any) -> Any:
     """Compile a prior's scalar function behind a C pointer, so that one cached kernel serves every prior."""
+    if numba.config.DISABLE_JIT:
+        _refuse_without_jit()
+    fingerprint = _fingerprint(function)
+    if fingerprint:
+        function = python_types.FunctionType(function.__code__, function.__globals__)
+        function.__qualname__ += f"_{fingerprint}"
     compiled = CFunc(function, (SLAB.args, SLAB.return_type), {}, {"error_model": "numpy"})
-    if _self_contained(function):
+    if fingerprint:
         _cache_on_disk(compiled)
     compiled.compile()
     return compiled
 
 
-def _self_contained(function: Any) -> bool:
-    """Whether the function uses nothing but math and NumPy, so that its own file dates its cache."""
-    used = [function.__globals__[name] for name in function.__code__.co_names if name in function.__globals__]
-    return not function.__closure__ and all(
-        isinstance(value, python_types.ModuleType) and value.__name__ in ("math", "numpy") for value in used
+def _refuse_without_jit(*_: object) -> NoReturn:
+    raise ValueError(
+        "swamp cannot compute while NUMBA_DISABLE_JIT is set: its kernels are written in LLVM's vector "
+        "instructions, which Python cannot run. Unset it; to debug a prior, call its `slab` as a plain function"
     )
+
+
+@cache
+def _source_checksum(file: str) -> int:
+    """Goes into a kernel's cache name: numba itself misses edits to a callee in another file."""
+    paths = [*sorted(Path(__file__).parent.glob("*.py")), Path(file)]
+    return zlib.crc32(b"".join(path.read_bytes() for path in paths if path.is_file()))
+
+
+def _fingerprint(function: Any) -> str | None:
+    """A digest of all that a function's machine code follows from, or None if it reads more than math and NumPy.
+
+    numba freezes the value of each global into the code, and its cache does not notice a new one.
+    """
+    if function.__closure__ or function.__defaults__:
+        return None
+    described = []
+    for code in _nested_code(function.__code__):
+        used = [function.__globals__[name] for name in code.co_names if name in function.__globals__]
+        if not all(isinstance(value, python_types.ModuleType) and value.__name__ in _STABLE for value in used):
+            return None
+        constants = [value for value in code.co_consts if not isinstance(value, python_types.CodeType)]
+        described.append((code.co_code, code.co_names, constants, [module.__name__ for module in used]))
+    return hashlib.sha256(repr(described).encode()).hexdigest()[:16]
+
+
+def _nested_code(code: python_types.CodeType) -> Iterator[python_types.CodeType]:
+    """The code, and that of each comprehension, lambda and function within it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, python_types.CodeType):
+            yield from _nested_code(constant)
 
 
 def _cache_on_disk(compiled: Any) -> None:
