@@ -35,6 +35,9 @@ class Problem:
     rng : numpy.random.Generator
     callback : callable or None
         Takes the iteration number and the estimate.
+    intercept : bool
+        Whether z = Φx + b, with a flat prior on b. Only a solver with the trait `intercept` is given
+        such a problem, and it reports b as `Result.intercept`. Dense columns are then centred already.
     """
 
     matrix: Matrix
@@ -47,6 +50,7 @@ class Problem:
     callback: Callback | None = None
     prior_to_learn: Learned | None = None
     channel_to_learn: Learned | None = None
+    intercept: bool = False
 
     def result(self, mean: Array, status: Status = "converged", n_iter: int = 1) -> Result:
         """The result of a solver that gives a point estimate."""

@@ -32,6 +32,13 @@ class Result:
         As given, or as learned.
     method : str
         The solver that made this estimate; with "auto", the one that was chosen.
+    intercept : float
+        The b of z = Φx + b; zero unless it was asked for.
+    doubts : tuple of str
+        A sentence on each thing that looks wrong, and what to try. Empty where the checks found nothing.
+    sets : tuple of tuple of int
+        Sets of correlated columns, the likeliest first in each. A set holds a non-zero coefficient with
+        probability 0.95 or more, though none of its columns reaches that alone. Only a sampler finds them.
     """
 
     mean: Array
@@ -42,3 +49,7 @@ class Result:
     prior: Prior
     channel: Channel
     method: str = ""
+    # A pickle that lacks a field gets the class's default, so these must stay plain values.
+    intercept: float = 0.0
+    doubts: tuple[str, ...] = ()
+    sets: tuple[tuple[int, ...], ...] = ()

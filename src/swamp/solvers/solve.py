@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.checks import Array, check_count, check_number, finite_vector
+from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array, check_count, check_flag, check_number, finite_vector
 from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.registry import load
+from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
+from swamp.solvers.standardise import standardise
 from swamp.solvers.traits import check_options, check_use, traits_of
 
 
@@ -25,6 +28,7 @@ def solve(
     channel: Channel | type[Channel] | Learned | None = None,
     *,
     method: str | Callable[..., Result] = "auto",
+    intercept: bool = False,
     max_iter: int | None = None,
     tol: float | None = None,
     seed: int | np.random.Generator | None = 0,
@@ -37,7 +41,7 @@ def solve(
     ----------
     matrix : array or SciPy sparse matrix, M × N
         Φ. float32 stays float32, and anything else becomes float64. A column-major or CSC matrix
-        of either type is not copied.
+        of either type is copied only to centre or scale its columns.
     y : array of length M
     prior, channel : optional
         An instance is taken as known. A class has its parameters learned by EM, and
@@ -45,6 +49,8 @@ def solve(
         classes BernoulliGauss and Gaussian, or Sign if y holds the labels −1 and +1.
     method : str or callable
         "swamp" (SwAMP or G-SwAMP), "amp" (AMP or GAMP), "auto", or another of docs/solvers.md.
+    intercept : bool
+        Fit y = channel(Φx + b). No prior shrinks b, which is `Result.intercept`.
     max_iter : int, optional
         By default 500 for most methods.
     tol : float, optional
@@ -79,49 +85,40 @@ def solve(
         check_number("tol", tol, "[0, inf)")
     if max_iter is not None:
         check_count("max_iter", max_iter)
+    check_flag("intercept", intercept)
     checked = Matrix(matrix)
     y = _measurements(y, checked)
     if channel is None:
         channel = load("channel", "sign" if set(np.unique(y)) == {-1, 1} else "gaussian")
-    prior_model = _model("prior", load("prior", "bernoulli_gauss") if prior is None else prior, Prior)
-    channel_model = _model("channel", channel, Channel)
-    check_use(name, solver, _family(prior_model), _family(channel_model))
+    prior = _model("prior", load("prior", "bernoulli_gauss") if prior is None else prior, Prior)
+    channel = _model("channel", channel, Channel)
+    check_use(name, solver, _family(prior), _family(channel))
 
-    prior_to_learn = prior_model if isinstance(prior_model, Learned) else None
-    channel_to_learn = channel_model if isinstance(channel_model, Learned) else None
-    if prior_to_learn:
-        blind = _family(channel_model).blind_to_scale
-        power = 1.0 if blind else signal_power(checked, y[checked.rows])
-        prior_model = guess_prior(prior_to_learn, checked.shape, power)
-    if channel_to_learn:
-        power = prior_model.power() * float(checked.row_squares.mean())
-        channel_model = channel_to_learn.family.guess(y, power, dict(channel_to_learn.given))
-    channel_model.check(y)
+    checked, y, units = standardise(checked, y, prior, _family(channel), intercept, given=matrix)
+    first_prior, first_channel = _start(checked, y, prior, channel)
+    first_channel.check(y)
     problem = Problem(
         checked,
         y[checked.rows],
-        prior_model,
-        select_rows(channel_model, checked),
+        first_prior,
+        select_rows(first_channel, checked),
         max_iter,
-        channel_model.tolerance if tol is None else tol,
+        first_channel.tolerance if tol is None else tol,
         np.random.default_rng(seed),
-        callback,
-        prior_to_learn,
-        channel_to_learn,
+        callback and (lambda iteration, estimate: callback(iteration, units.coefficients(estimate))),
+        prior if isinstance(prior, Learned) else None,
+        channel if isinstance(channel, Learned) else None,
+        intercept,
     )
-    if (prior_to_learn or channel_to_learn) and not traits_of(solver).learns:
-        problem = _learn_first(problem)
-
-    result = solver(problem, **options)
-    if not isinstance(result, Result) or result.mean.shape != (checked.shape[1],):
-        raise ValueError(f"method {name!r} must return problem.result(estimate), with N = {checked.shape[1]}")
+    result = _run(name, solver, problem, options)
+    result = units.restore(result)
     result = replace(
         result,
         mean=result.mean.astype(checked.dtype),
         variance=result.variance.astype(checked.dtype),
         probability_nonzero=result.probability_nonzero.astype(checked.dtype),
         status=result.status if np.isfinite(result.mean).all() else "diverged",
-        channel=result.channel if channel_to_learn else channel_model,
+        channel=result.channel if problem.channel_to_learn else first_channel,
         method=result.method or name,
     )
     if result.status == "diverged":
@@ -154,7 +151,42 @@ def _family(model: Any) -> Any:
     return model.family if isinstance(model, Learned) else type(model)
 
 
-def _learn_first(problem: Problem) -> Problem:
-    """For a solver that cannot learn its parameters, take them from the default solver."""
-    learned = load("method", "auto")(replace(problem, max_iter=None, callback=None))
-    return replace(problem, prior=learned.prior, channel=learned.channel, prior_to_learn=None, channel_to_learn=None)
+def _start(matrix: Matrix, y: Array, prior: Any, channel: Any) -> tuple[Prior, Channel]:
+    """The models as given, or where they are learned, a start that follows the units of the data."""
+    row_squares = float(matrix.row_squares.mean())
+    if isinstance(prior, Learned):
+        power = 1 / row_squares if _family(channel).blind_to_scale else signal_power(matrix, y[matrix.rows])
+        prior = guess_prior(prior, matrix.shape, power)
+    if isinstance(channel, Learned):
+        channel = channel.family.guess(y, prior.power() * row_squares, dict(channel.given))
+    return prior, channel
+
+
+def _run(name: str, solver: Callable[..., Result], problem: Problem, options: dict[str, Any]) -> Result:
+    """Run the solver. Parameters or an intercept that it cannot learn come from the default solver."""
+
+    def run(problem: Problem) -> Result:
+        result, n = solver(problem, **options), problem.matrix.shape[1]
+        if not isinstance(result, Result) or result.mean.shape != (n,):
+            raise ValueError(f"method {name!r} must return problem.result(estimate), with N = {n}")
+        return result
+
+    needs = traits_of(solver)
+    if not needs.learns and (problem.prior_to_learn or problem.channel_to_learn):
+        learned = _default(problem)
+        problem = replace(
+            problem, prior=learned.prior, channel=learned.channel, prior_to_learn=None, channel_to_learn=None
+        )
+    if needs.intercept:
+        return run(problem)
+    if not problem.intercept or is_centred(problem) or (needs.learns and needs.channel is object):
+        return with_intercept(run, problem)
+    if not isinstance(problem.channel, Gaussian):
+        raise ValueError(f"method {name!r} cannot fit an intercept with this channel; 'auto' and 'swamp' can")
+    level = _default(problem).intercept
+    return replace(run(replace(problem, y=problem.y - level, intercept=False)), intercept=level)
+
+
+def _default(problem: Problem) -> Result:
+    result: Result = load("method", "auto")(replace(problem, max_iter=None, callback=None))
+    return result

@@ -21,6 +21,8 @@ class Traits:
         The classes that it works with.
     learns : bool
         Whether it can learn the parameters that it uses.
+    intercept : bool
+        Whether it fits an intercept itself. For another solver, `solvers/intercept.py` does.
     ranges : dict
         The interval of each real option.
     copies, dense_copies : float
@@ -38,6 +40,7 @@ class Traits:
     dense_copies: float = 0
     cost: float = 1
     iterations: int = 500
+    intercept: bool = False
 
 
 def traits(**values: Any) -> Callable[[F], F]:

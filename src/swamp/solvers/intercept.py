@@ -1,0 +1,75 @@
+"""An intercept for solvers that know nothing of one: it becomes a parameter of the channel."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from swamp.channels.base import Channel
+from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array
+from swamp.solvers.problem import Problem
+from swamp.solvers.result import Result
+
+# Newton steps on the intercept alone, before the solver starts; one class in 10,000 needs about ten.
+_FIRST_STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class _Shifted(Channel):
+    """The channel `inner` of z + `level`. EM learns the level, and `learn_inner` the rest."""
+
+    inner: Channel
+    level: float
+    learn_inner: Callable[[Channel, Array, Array], Channel]
+
+    @property
+    def blind_to_scale(self) -> bool:  # type: ignore[override]
+        return self.inner.blind_to_scale
+
+    def outcomes(self) -> Array | None:
+        return self.inner.outcomes()
+
+    def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
+        return self.inner.log_evidence(y, mean + self.level, variance)
+
+    def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
+        return self.inner.score(y, mean + self.level, variance)
+
+    def linearise(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array | float]:
+        return self.inner.linearise(y, mean + self.level, variance)
+
+    def sample(self, rng: np.random.Generator, projection: Array) -> Array:
+        return self.inner.sample(rng, projection + self.level)
+
+    def learn_level(self, y: Array, mean: Array, variance: Array) -> Self:
+        """One Newton step."""
+        residual, noise = self.linearise(y, mean, variance)
+        return replace(self, level=self.level + np.average(residual, weights=1 / (noise + variance)).item())
+
+    def learn(self, y: Array, mean: Array, variance: Array) -> Self:
+        moved = self.learn_level(y, mean, variance)
+        return replace(moved, inner=self.learn_inner(self.inner, mean + moved.level, variance))
+
+
+def is_centred(problem: Problem) -> bool:
+    """Whether centring has integrated the intercept out, as it does under equal Gaussian noise."""
+    channel = problem.channel
+    return isinstance(channel, Gaussian) and np.ndim(channel.variance) == 0 and not problem.matrix.sparse
+
+
+def with_intercept(solver: Callable[[Problem], Result], problem: Problem) -> Result:
+    """Run a solver that learns any channel, and fit the problem's intercept, if it has one."""
+    if not problem.intercept:
+        return solver(problem)
+    plain = replace(problem, intercept=False)
+    if is_centred(problem):
+        return solver(plain)
+    channel = _Shifted(problem.channel, 0.0, problem.learn_channel)
+    _, projection, variance = problem.start()
+    for _ in range(_FIRST_STEPS):
+        channel = channel.learn_level(problem.y, projection, variance)
+    result = solver(replace(plain, channel=channel, channel_to_learn=_Shifted.learned()))
+    assert isinstance(result.channel, _Shifted)
+    return replace(result, channel=result.channel.inner, intercept=result.channel.level)

@@ -1,0 +1,108 @@
+"""Centre and scale the columns for a solver, and give its answer back in the caller's units."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array
+from swamp.model import Learned
+from swamp.solvers.columns import column_moments
+from swamp.solvers.matrix import Matrix
+from swamp.solvers.problem import guess_prior
+from swamp.solvers.result import Result
+
+# A column whose deviation is within this many roundings of its mean is constant.
+_ROUNDINGS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """The solver's columns are (Φ − `centres`) × `factors`, and its measurements y − `level`."""
+
+    centres: Array | None = None
+    factors: Array | float = 1.0
+    level: float = 0.0
+
+    def coefficients(self, estimate: Array) -> Array:
+        """The solver's estimate as coefficients of the caller's columns."""
+        return estimate * self.factors
+
+    def restore(self, result: Result) -> Result:
+        """The solver's result for the caller's columns. One that the intercept replaces has no effect."""
+        mean = self.coefficients(result.mean)
+        moved = 0.0 if self.centres is None else (self.centres @ mean).item()
+        return replace(
+            result,
+            mean=mean,
+            variance=result.variance * np.square(self.factors),
+            probability_nonzero=result.probability_nonzero * np.sign(self.factors),
+            intercept=result.intercept + self.level - moved,
+        )
+
+
+def standardise(
+    matrix: Matrix, y: Array, prior: Any, channel: type, intercept: bool, given: Any
+) -> tuple[Matrix, Array, Units]:
+    """The system that the solver sees.
+
+    With an intercept, dense columns are centred, and so is y where the noise is additive. Where the prior's
+    scale is learned, all columns get the same size. `given` is the caller's matrix, which is never changed.
+    """
+    rescale = learns_scale(prior)
+    if not (intercept or rescale):
+        return matrix, y, Units()
+    means, variances = column_moments(matrix)
+    factors = _factors(means, variances, matrix.stored_rows, intercept) if rescale else np.ones(means.size)
+    level, centres = 0.0, means if intercept and not matrix.sparse else None
+    if intercept and issubclass(channel, Gaussian):
+        level = y.mean().item()
+    elif intercept and getattr(channel, "additive", False):
+        level = float(np.median(y))
+    return _transformed(matrix, centres, factors, given), y - level, Units(centres, factors, level)
+
+
+def learns_scale(prior: Any) -> bool:
+    """Whether nothing that is known of the prior says how large a coefficient is."""
+    if not isinstance(prior, Learned):
+        return False
+    small, large = (guess_prior(prior, (1, 1), power).power() for power in (1.0, 4.0))
+    return math.isclose(large, 4 * small)
+
+
+def _factors(means: Array, variances: Array, rows: int, intercept: bool) -> Array:
+    """What gives each column the typical size, the geometric mean of them all.
+
+    The size is the standard deviation. Without an intercept the mean adds to it as one more row would,
+    so that a constant column has a size too.
+    """
+    if intercept:
+        sizes = np.sqrt(variances)
+        sizes[sizes <= _ROUNDINGS * np.finfo(np.float64).eps * np.abs(means)] = 0
+    else:
+        sizes = np.sqrt(variances + np.abs(means) ** 2 / rows)
+    if not sizes.any():
+        raise ValueError("every column is constant, so with an intercept y says nothing about x")
+    factors = np.full(sizes.size, 0.0 if intercept else 1.0)
+    return np.asarray(np.divide(np.exp(np.log(sizes[sizes > 0]).mean()), sizes, out=factors, where=sizes > 0))
+
+
+def _transformed(matrix: Matrix, centres: Array | None, factors: Array, given: Any) -> Matrix:
+    if matrix.sparse:
+        from scipy.sparse import csc_array
+
+        values, rows, starts = matrix.storage
+        values = (values * np.repeat(factors, np.diff(starts))).astype(matrix.dtype, copy=False)
+        rows = rows.view(f"i{rows.itemsize}")
+        return Matrix(csc_array((values, rows, starts), (matrix.stored_rows, factors.size)))
+    array = matrix.storage.T
+    if isinstance(given, np.ndarray) and not np.may_share_memory(given, array):
+        array.flags.writeable = True  # it is the solve's own copy already
+    else:
+        array = array.copy(order="F")
+    if centres is not None:
+        array -= centres
+    array *= factors
+    return Matrix(array)
