@@ -13,16 +13,9 @@ include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/plot.smk"
 
 
-onstart:
-    require_writable(RESULTS, FIGURES)
-
-
-# The plans and tables are named too: Snakemake would not rebuild them behind figures that exist.
 rule all:
-    default_target: True
+    default_target: COMES_FIRST
     input:
-        [RUN.plan_path(name, 0) for name in RUN.plans],
-        expand(rules.aggregate.output.trials, experiment=RUN.plans),
-        expand(rules.plot.output.png, figure=RUN.layouts),
+        expand(rules.plot.output, figure=RUN.layouts),
         rules.record.output,
         rules.scorecard.output if RUN.config.scorecard else [],

@@ -11,7 +11,7 @@ def main() -> None:
     os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
     from llvmlite.binding import get_host_cpu_name
 
-    from swamp.experiments.running.steps import versions
+    from swamp.experiments.planning.run import versions
 
     print(f"{platform.machine()} {get_host_cpu_name()}, {os.cpu_count()} cores; {versions()}")
     for name in sys.argv[1:] or ["iterations", "scaling", "jobs"]:

@@ -5,7 +5,22 @@ executor: cluster-generic
 cluster-generic-submit-cmd: >-
   sbatch --parsable --output=/dev/null --cpus-per-task={threads} --mem={resources.mem_mb}
   --time={resources.runtime} $(test {rule} = time && echo --exclusive)
-cluster-generic-status-cmd: bash profiles/generic/status.sh
+# It is given a job's id. Without it, a killed job would be waited for forever. It stands here, not in a file, so
+# that it is found with any --directory. Snakemake first tries it as a path, so keep a slash in its first line.
+cluster-generic-status-cmd: |-
+  status() {  # prints running/success/failed
+    if ! state=$(squeue --noheader --states=all --format=%T --jobs="${1%%;*}" 2>&1); then
+      # A job that the scheduler has forgotten has ended, and Snakemake then checks for its output.
+      case $state in *"Invalid job id"*) echo success ;; *) echo running ;; esac
+      return
+    fi
+    case $state in
+      COMPLETED | "") echo success ;;
+      BOOT_FAIL | CANCELLED | DEADLINE | FAILED | NODE_FAIL | OUT_OF_MEMORY | PREEMPTED | TIMEOUT) echo failed ;;
+      *) echo running ;;
+    esac
+  }
+  status
 cluster-generic-cancel-cmd: scancel
 jobs: 100
 retries: 2
@@ -16,5 +31,6 @@ set-threads:
 # As in profiles/default, which this profile replaces.
 ignore-incomplete: true
 nolock: true
+rerun-triggers: mtime
 show-failed-logs: true
 scheduler: greedy

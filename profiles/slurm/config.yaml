@@ -15,5 +15,6 @@ set-resources:
 # As in profiles/default, which this profile replaces.
 ignore-incomplete: true
 nolock: true
+rerun-triggers: mtime
 show-failed-logs: true
 scheduler: greedy

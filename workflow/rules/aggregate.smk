@@ -1,7 +1,7 @@
 rule aggregate:
     """The tidy table of an experiment's trials, its summary by cell, and its 50% line."""
     input:
-        unpack(lambda wildcards: plan_and_batches(wildcards.experiment)),
+        lambda wildcards: trials_for(aggregate_step(RUN, wildcards.experiment)),
     output:
         **TABLES,
     log:
@@ -10,7 +10,8 @@ rule aggregate:
     conda:
         same_environment
     params:
-        code={"digest": code_digest("swamp.experiments.analysis.tables")},
+        step=lambda wildcards: aggregate_step(RUN, wildcards.experiment),
+        plan=lambda wildcards: RUN.plan_path(wildcards.experiment),
     script:
         "../scripts/aggregate.py"
 
@@ -18,7 +19,7 @@ rule aggregate:
 rule scorecard:
     """The paper's claims, scored from the tables."""
     input:
-        tables_of(RUN.plans),
+        lambda wildcards: tables_for(scorecard_step(RUN)),
     output:
         csv=f"{FIGURES}/scorecard.csv",
         markdown=f"{FIGURES}/scorecard.md",
@@ -33,22 +34,18 @@ rule scorecard:
     conda:
         same_environment
     params:
-        step={
-            "experiments": list(RUN.plans),
-            "name": RUN.config.name,
-            "digest": code_digest("swamp.experiments.claims.scorecard"),
-        },
+        step=lambda wildcards: scorecard_step(RUN),
     script:
         "../scripts/scorecard.py"
 
 
 rule record:
-    """The config as it was understood, and the versions that ran it."""
+    """The config as it was understood, the versions that ran it, and its plans. The last one stays until then."""
     input:
-        [RUN.plan_path(name, 0) for name in RUN.plans],
+        lambda wildcards: tables_for(record_step(RUN)),
     output:
         report(
-            f"{RESULTS}/run.json",
+            update(f"{RESULTS}/run.json"),
             caption="../report/record.rst",
             category="Config and versions",
         ),
@@ -58,8 +55,8 @@ rule record:
     conda:
         same_environment
     params:
-        # Snakemake would print a changed dict whole, twice. It does not track a UserDict, so the digest stands in.
-        record=UserDict(RECORD),
-        digest=fingerprint(RECORD),
+        step=lambda wildcards: record_step(RUN),
+        # Snakemake would print a changed dict whole, twice. It does not track a UserDict.
+        record=lambda wildcards: UserDict(RUN.record),
     script:
         "../scripts/record.py"

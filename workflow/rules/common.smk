@@ -1,23 +1,37 @@
+import itertools
 import os
 import re
 import sys
 from collections import UserDict
+from functools import cache
 from pathlib import Path
 
 from swamp.experiments.config.load import ConfigError, check_repeated_keys
-from swamp.experiments.planning.digest import code_digest
-from swamp.experiments.planning.refine import ROUNDS
+from swamp.experiments.planning.history import is_last
+from swamp.experiments.planning.recipes import aggregate_step, plot_step, record_step, scorecard_step
 from swamp.experiments.planning.run import Run
-from swamp.experiments.running.steps import versions
-from swamp.experiments.store import fingerprint, table_paths
-from swamp.io.atomic import check_writable
+from swamp.experiments.running.lock import Busy, hold
+from swamp.experiments.running.receipts import is_current
+from swamp.experiments.running.start import start
+from swamp.experiments.store import table_paths
+from swamp.experiments.template import template_folder
+
+IMPORTED = not workflow.modifier.is_main_snakefile()  # by another workflow, as a module
+COMES_FIRST = workflow.default_target is None  # otherwise an importer has a target of its own
 
 
 def plan_run():
+    # `workflow.basedir` would be the importer's. A module that is imported from a URL has no presets beside it.
+    presets = Path(os.path.normpath(f"{workflow.current_basedir.get_path_or_uri(secret_free=True)}/../../config"))
     try:
         for path in workflow.config_settings.configfiles:
             check_repeated_keys(Path(path))
-        return Run(config, Path(workflow.basedir, "config"), check_memory=not workflow.remote_exec)
+        return Run(
+            config,
+            presets if presets.is_dir() else template_folder() / "config",
+            check_memory=not workflow.remote_exec,
+            relocate=workflow.modifier.modify_path,
+        )
     except ConfigError as error:
         sys.exit(str(error))
 
@@ -27,7 +41,6 @@ os.environ.update(SWAMP_PYTHON=sys.executable)
 sys.path.insert(0, os.getcwd())
 
 RUN = plan_run()
-RECORD = RUN.record() | {"versions": versions()}
 RESULTS, FIGURES = RUN.results, RUN.figures
 TABLES = {name: path.as_posix() for name, path in table_paths(Path(RESULTS), Path(FIGURES), "{experiment}").items()}
 
@@ -38,7 +51,7 @@ wildcard_constraints:
     cell="[0-9a-f]+",
     digest="[0-9a-f]+",
     batch=r"\d+-\d+\.[0-9a-f]+",
-    number="[1-9]",
+    number="[1-9][0-9]*",
 
 
 def same_environment(wildcards):
@@ -46,28 +59,61 @@ def same_environment(wildcards):
     return None
 
 
-def require_writable(*folders):
-    try:
-        for folder in folders:
-            check_writable(Path(folder))
-    except OSError as error:
-        raise WorkflowError(f"Nothing was run: {error}") from None
+@cache
+def enter():
+    """Lock the folder and start the run, when Snakemake first asks for the inputs of one of our jobs.
+
+    Only then is it known whether jobs will run. `onstart` comes after they are chosen, and never in a module.
+    """
+    if not IMPORTED:
+        workflow.dag.ignore_incomplete = True  # as in the profiles, which --report does not heed
+    if workflow.is_main_process and workflow.executor_plugin and not workflow.dryrun:
+        try:
+            try:
+                hold(RUN.results_folder)
+            except OSError as error:
+                logger.warning(f"Cannot lock {RUN.results_folder} ({error.strerror}); start no other run there.")
+            start(RUN)
+        except (Busy, OSError) as error:
+            sys.exit(f"Nothing was run: {error}")
+
+
+def no_inputs(wildcards):
+    enter()
+    return []
+
+
+def renew(step):
+    """Have Snakemake run a step that is not current, whatever its own records and the files' times say."""
+    enter()
+    if step["output"] not in workflow.dag.forcefiles and not is_current(step):
+        workflow.dag.forcefiles.add(step["output"])
+        if not workflow.executor_plugin and os.path.exists(step["output"]):  # as for --report
+            logger.warning(f"{step['output']} is out of date; run the workflow to renew it.")
+
+
+def tables_for(step):
+    renew(step)
+    return expand(TABLES.values(), experiment=step["experiments"])
+
+
+def trials_for(step):
+    renew(step)
+    return plan_and_batches(*step["experiments"])
+
+
+def plan_and_batches(experiment, last=None):
+    """Every batch up to a round, by default the last one, and that round's plan if a checkpoint wrote it."""
+    enter()
+    for number in itertools.count():
+        if number:
+            digest = RUN.plan_file(experiment).name.partition(".")[0]
+            checkpoints.refine.get(experiment=experiment, digest=digest, number=number)
+        plan = RUN.plan(experiment, number)
+        if number == last or is_last(plan):
+            paths = [RUN.plan_path(experiment, number)] * bool(number) + [batch["path"] for batch in plan["batches"]]
+            return [f"{RESULTS}/{path}" for path in dict.fromkeys(paths)]
 
 
 def batch_of(wildcards, folder):
     return f"{folder}/{wildcards.cell}/{wildcards.batch}.json"
-
-
-def plan_and_batches(experiment, number=None):
-    """A round's plan, by default the last, and every batch that it lists."""
-    if number is None:
-        number = ROUNDS if RUN.plans[experiment]["refine"] else 0
-    path = RUN.plan_path(experiment, number)
-    if number:
-        digest = Path(path).name.split(".")[0]
-        checkpoints.refine.get(experiment=experiment, digest=digest, number=number)
-    return {"plan": path, "batches": RUN.batch_paths(experiment, number)}
-
-
-def tables_of(experiments):
-    return expand(TABLES.values(), experiment=experiments)

@@ -1,7 +1,7 @@
 rule plot:
     """A figure, from tables alone."""
     input:
-        lambda wildcards: tables_of(RUN.experiments_of(wildcards.figure)),
+        lambda wildcards: tables_for(plot_step(RUN, wildcards.figure)),
     output:
         png=report(
             f"{FIGURES}/{{figure}}.png",
@@ -16,11 +16,7 @@ rule plot:
     conda:
         same_environment
     params:
-        step=lambda wildcards: {
-            "layout": RUN.layouts[wildcards.figure],
-            "experiments": RUN.experiments_of(wildcards.figure),
-            "name": RUN.config.name,
-            "digest": code_digest("swamp.plots.figure"),
-        },
+        step=lambda wildcards: plot_step(RUN, wildcards.figure),
+        layout=lambda wildcards: RUN.layouts[wildcards.figure],
     script:
         "../scripts/plot.py"

@@ -1,9 +1,7 @@
 from pathlib import Path
 
-from swamp.experiments.analysis.tables import read_run
-from swamp.experiments.running.steps import logged
+from swamp.experiments.running.steps import performing, read_tables
 from swamp.plots.figure import save_figure
 
-with logged(snakemake.log[0]):
-    step = snakemake.params.step
-    save_figure(step["layout"], read_run(step["name"], step["experiments"]), map(Path, snakemake.output))
+with performing(snakemake.params.step, snakemake.input, snakemake.output, snakemake.log[0]):
+    save_figure(snakemake.params.layout, read_tables(snakemake.params.step), map(Path, snakemake.output))

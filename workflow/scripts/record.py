@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from swamp.experiments.running.steps import logged
-from swamp.experiments.store import write_document
+from swamp.experiments.planning.history import write_finished_run
+from swamp.experiments.running.steps import performing
 
-with logged(snakemake.log[0]):
-    write_document(Path(snakemake.output[0]), dict(snakemake.params.record))
+with performing(snakemake.params.step, snakemake.input, snakemake.output, snakemake.log[0]):
+    write_finished_run(Path(snakemake.params.step["results"]), dict(snakemake.params.record))

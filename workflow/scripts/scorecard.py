@@ -1,9 +1,7 @@
 from pathlib import Path
 
-from swamp.experiments.analysis.tables import read_run
 from swamp.experiments.claims.scorecard import score, write_scorecard
-from swamp.experiments.running.steps import logged
+from swamp.experiments.running.steps import performing, read_tables
 
-with logged(snakemake.log[0]):
-    step = snakemake.params.step
-    write_scorecard(score(read_run(step["name"], step["experiments"]).values()), *map(Path, snakemake.output))
+with performing(snakemake.params.step, snakemake.input, snakemake.output, snakemake.log[0]):
+    write_scorecard(score(read_tables(snakemake.params.step).values()), *map(Path, snakemake.output))

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from swamp.experiments.store import read_document, table_paths
+from swamp.experiments.template import template_folder
 from swamp.io.atomic import atomic_write
 
 _PARTS = ("Snakefile", "workflow", "config", "profiles")
@@ -16,9 +17,7 @@ _NEEDS_EXTRA = "the workflow needs swamp's [workflow] extra; install swamp again
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
 def init_command(folder: Path) -> None:
     """Write a workflow into FOLDER, ready for `snakemake --cores N`. No file is overwritten."""
-    package = Path(__file__).parents[1]
-    # A wheel carries the workflow inside the package; an editable install finds it in the checkout.
-    source = package / "template" if (package / "template").is_dir() else package.parents[1]
+    source = template_folder()
     files = {
         folder / path.relative_to(source): path.read_bytes()
         for part in _PARTS
@@ -37,20 +36,22 @@ def init_command(folder: Path) -> None:
 
 
 @click.command("replot")
-@click.argument("results", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("results", type=click.Path(exists=True, path_type=Path))
 @click.option(
     "-o", "--output", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to write."
 )
 def replot_command(results: Path, output: Path) -> None:
-    """Aggregate and plot a stored run, such as results/quick, from any release, without simulating."""
+    """Aggregate and plot a stored run, such as results/quick, from any release, without simulating.
+
+    RESULTS is a run's folder, for the last run that finished there, or the record of an earlier one in its runs/.
+    """
     if importlib.util.find_spec("pandas") is None:
         raise ValueError(_NEEDS_EXTRA)
     from swamp.experiments.analysis.tables import Tables
+    from swamp.experiments.planning.history import FINISHED, open_run
     from swamp.plots.figure import save_figure
 
-    if not (results / "run.json").is_file():
-        raise ValueError(f"{results} has no run.json, so it is not the results folder of a run")
-    run = read_document(results / "run.json")
+    results, run = open_run(results, FINISHED)
     tables = {name: Tables.aggregate(read_document(results / path), results) for name, path in run["plans"].items()}
     for name, table in tables.items():
         table.write(table_paths(output, output, name))

@@ -64,7 +64,7 @@ class PlannedSolver(TypedDict):
     """One line of a figure."""
 
     label: str
-    key: str  # the fingerprint of its settings and its code
+    key: str  # the fingerprint of its settings and its code; then "@" and its time limit, if it has one
     settings: Settings
     trials: int
     only: Selection
@@ -154,6 +154,12 @@ class Row(TypedDict):
     trace: NotRequired[list[float]]  # the error by iteration
 
 
+class BatchFile(Job):
+    """A job with its rows, as it is stored."""
+
+    rows: list[Row]
+
+
 class JudgedRow(Row):
     """A row with the plan's criterion applied. That is not stored, so a new criterion reruns nothing."""
 
@@ -179,10 +185,22 @@ class Layout(TypedDict):
     caption: str | None
 
 
+class Step(TypedDict):
+    """A job that makes tables, a figure or a record under a fixed name. Paths are from the working folder."""
+
+    recipe: str  # the fingerprint of its settings and its code
+    receipt: str  # the file that says whether it is current
+    output: str  # one of the files that its rule declares
+    beside: list[str]  # files that it may write, which its rule does not declare
+    results: str
+    figures: str
+    experiments: list[str]  # whose tables it makes or reads
+
+
 class RunRecord(TypedDict):
     """run.json: enough to aggregate and plot a run without its config or the user's modules."""
 
     config: dict[str, object]  # as it was understood
-    plans: dict[str, str]  # the file of each experiment's last plan, from the run's results folder
+    plans: dict[str, str]  # each experiment's plan, from the results folder; the last round's once it has finished
     layouts: dict[str, Layout]
     versions: dict[str, str]

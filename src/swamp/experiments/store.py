@@ -9,7 +9,7 @@ from typing import Any
 from swamp.io.atomic import write_text
 from swamp.version import __version__
 
-FORMAT = 1
+FORMAT = 2  # adds the status "timeout", and any number of rounds of refinement
 
 Record = dict[str, Any]
 
@@ -17,6 +17,12 @@ Record = dict[str, Any]
 def fingerprint(value: object) -> str:
     """A short name for plain data, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def file_checksum(path: Path) -> str:
+    """The SHA-256 of a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_document(path: Path, content: Mapping[str, object]) -> None:

@@ -8,10 +8,11 @@ import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from swamp.experiments.store import Record, fingerprint, read_document
+from swamp.experiments.records import Batch, BatchFile, Criterion, Job, JudgedRow, Plan, Row
+from swamp.experiments.store import fingerprint, read_document
 
 
-def first_round(plan: Record) -> list[Record]:
+def first_round(plan: Plan) -> list[Batch]:
     """Every trial; or with refinement, the pilot trials at every `stride`-th value of the last axis."""
     pairs = []
     for solver, indices in lines(plan):
@@ -21,7 +22,7 @@ def first_round(plan: Record) -> list[Record]:
     return make_batches(plan, pairs, 0, plan["refine"]["pilot"] if plan["refine"] else None)
 
 
-def lines(plan: Record) -> Iterator[tuple[int, list[int]]]:
+def lines(plan: Plan) -> Iterator[tuple[int, list[int]]]:
     """For each solver and each setting of the other axes, the solver's cells along the last axis."""
     cells, length = plan["cells"], len(plan["axes"][-1]["values"]) if plan["axes"] else 1
     for solver, start in itertools.product(range(len(plan["solvers"])), range(0, len(cells), length)):
@@ -29,25 +30,26 @@ def lines(plan: Record) -> Iterator[tuple[int, list[int]]]:
             yield solver, indices
 
 
-def make_batches(plan: Record, pairs: Iterable[tuple[int, int]], first: int, stop: int | None) -> list[Record]:
+def make_batches(plan: Plan, pairs: Iterable[tuple[int, int]], first: int, stop: int | None) -> list[Batch]:
     """Batches for the trials from `first` to `stop` (or to the last) of these (cell, solver) pairs."""
     by_cell: dict[int, dict[int, int]] = {}
     for cell, solver in sorted(pairs):
         trials = plan["solvers"][solver]["trials"]
         by_cell.setdefault(cell, {})[solver] = min(trials, stop or trials)
-    batches, size = [], plan["batch"]
+    batches: list[Batch] = []
+    size = plan["batch"]
     for cell, stops in by_cell.items():
         # Edges lie at multiples of the size, so that more trials leave the earlier batches as they are.
         for edge in range(first - first % size, max(stops.values()), size):
             start = max(edge, first)
             members = [[solver, min(end, edge + size)] for solver, end in stops.items() if end > start]
             if members:
-                batch: Record = {"cell": cell, "first": start, "members": members}
+                batch = Batch(cell=cell, first=start, members=members, path="")
                 batches.append(batch | {"path": _path(plan, batch)})
     return batches
 
 
-def job_of(plan: Record, batch: Record) -> Record:
+def job_of(plan: Plan, batch: Batch) -> Job:
     """All that a batch's job needs, and nothing else: no labels, and no place in the grid."""
     stops: dict[str, int] = {}
     solvers = {}
@@ -62,24 +64,25 @@ def job_of(plan: Record, batch: Record) -> Record:
     }
 
 
-def _path(plan: Record, batch: Record) -> str:
+def _path(plan: Plan, batch: Batch) -> str:
     stops = job_of(plan, batch)["stops"]
     folder = f"{'timings' if plan['timing'] else 'cells'}/{plan['cells'][batch['cell']]['key']}"
     return f"{folder}/{batch['first']}-{max(stops.values())}.{fingerprint(stops)}.json"
 
 
-def read_rows(plan: Record, results: Path) -> Iterator[tuple[int, int, Record]]:
+def read_rows(plan: Plan, results: Path) -> Iterator[tuple[int, int, JudgedRow]]:
     """(cell, solver, row) for every trial of the plan, with `success` decided."""
     for batch in plan["batches"]:
-        stored = {(row["solver"], row["trial"]): row for row in read_document(results / batch["path"])["rows"]}
+        file: BatchFile = read_document(results / batch["path"])
+        stored = {(row["solver"], row["trial"]): row for row in file["rows"]}
         for solver, stop in batch["members"]:
             for trial in range(batch["first"], stop):
                 row = stored[plan["solvers"][solver]["key"], trial]
-                yield batch["cell"], solver, row | {"success": _succeeded(row, plan["success"])}
+                yield batch["cell"], solver, {**row, "success": _succeeded(row, plan["success"])}
 
 
-def _succeeded(row: Record, limit: Record) -> bool:
-    if row["status"] in ("diverged", "error"):
+def _succeeded(row: Row, limit: Criterion) -> bool:
+    if row["status"] in ("diverged", "error", "timeout"):
         return False
     if "mse" in limit:
         return bool(row["mse"] < limit["mse"])

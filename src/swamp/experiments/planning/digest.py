@@ -1,24 +1,31 @@
 """A digest of the code that a result depends on, since Snakemake does not see edits to imported modules."""
 
-import ast
 import hashlib
 import importlib.machinery
 import importlib.util
+import pkgutil
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+from swamp.experiments.planning.syntax import Source, parse
+from swamp.experiments.store import file_checksum, fingerprint
+from swamp.registry import BUILT_IN
+
 _LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
-_IGNORED = ("swamp.version", "swamp.registry")
+# A version number, a list of names and a list of types: none changes a result.
+_IGNORED = ("swamp.version", "swamp.registry", "swamp.experiments.records")
 
 
 @cache
-def code_digest(*modules: str) -> str:
-    """Covers these modules and all that they import from their own packages or from the user's folders.
+def code_digest(*modules: str, without_defaults_of: str = "") -> str:
+    """Covers these modules and all that they reach in their own packages, in swamp or in the user's folders.
 
-    Comments, docstrings and layout do not count, nor do the package's version and its list of built-in names.
+    A module reaches what it imports and what it loads by name; one of swamp's also reaches the data files beside it.
+    Comments, docstrings, layout and the version of Python do not count.
+    `without_defaults_of` is a module whose pieces, loaded by name, are defaults that the caller never uses.
     """
     packages = {"swamp", *(name.partition(".")[0] for name in modules)}
     found: dict[str, str] = {}
@@ -27,10 +34,42 @@ def code_digest(*modules: str) -> str:
         name = waiting.pop()
         if name in found or name in _IGNORED or not _is_tracked(name.partition(".")[0], packages):
             continue
-        if path := _source(name):
-            found[name], imported = _read(name, path)
-            waiting += imported
-    return hashlib.sha256(repr(sorted(found.items())).encode()).hexdigest()[:16]
+        if (path := _file(name)) is None:
+            continue
+        if path.suffix != ".py":  # a compiled extension
+            found[name] = file_checksum(path)
+            continue
+        source, found[name] = _read(name, path)
+        waiting += source.imports
+        if name != without_defaults_of:
+            waiting += _loaded_by_name(name, source)
+    return fingerprint(found)
+
+
+def named_modules(texts: Iterable[str]) -> set[str]:
+    """The modules of the pieces that these texts might name, as built-in names or as "module:object"."""
+    targets = {names.get(text, text) for text in texts for names in BUILT_IN.values()}
+    return {target.partition(":")[0] for target in targets if ":" in target and _is_dotted(target.replace(":", ".", 1))}
+
+
+def _loaded_by_name(name: str, source: Source) -> Iterator[str]:
+    own = name.partition(".")[0] == "swamp"
+    if not own or "swamp.registry" in source.imports:
+        yield from named_modules(source.texts)
+    if own:
+        return  # its __init__ files only gather names, and following them would tie each piece to all the others
+    parts = name.split(".")
+    yield from (".".join(parts[:length]) for length in range(1, len(parts)))
+    if source.names & {"import_module", "__import__"}:
+        for text in source.texts:
+            if _is_dotted(text):
+                yield text
+            elif text.endswith(".") and _is_dotted(text[:-1]) and (spec := _find(text[:-1])):  # f"package.{name}"
+                yield from (module.name for module in pkgutil.iter_modules(spec.submodule_search_locations or [], text))
+
+
+def _is_dotted(text: str) -> bool:
+    return all(part.isidentifier() for part in text.split("."))
 
 
 def _is_tracked(package: str, packages: set[str]) -> bool:
@@ -52,27 +91,20 @@ def _find(name: str) -> importlib.machinery.ModuleSpec | None:
     return importlib.machinery.PathFinder.find_spec(name, list(locations)) if locations else None
 
 
-def _source(name: str) -> Path | None:
+def _file(name: str) -> Path | None:
     spec = _find(name)
-    return Path(spec.origin) if spec and spec.origin and spec.origin.endswith(".py") else None
+    return Path(spec.origin) if spec and spec.origin and spec.has_location else None
 
 
 @cache
-def _read(name: str, path: Path) -> tuple[str, list[str]]:
-    tree = ast.parse(path.read_bytes())
-    imported = list(_imports(tree, name if path.name == "__init__.py" else name.rpartition(".")[0]))
-    for node in ast.walk(tree):
-        if isinstance(body := getattr(node, "body", None), list):
-            body[:] = [
-                item for item in body if not (isinstance(item, ast.Expr) and isinstance(item.value, ast.Constant))
-            ]
-    return ast.unparse(tree), imported
-
-
-def _imports(tree: ast.AST, package: str) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+def _read(name: str, path: Path) -> tuple[Source, str]:
+    """A module's source, and the digest of that and of its data."""
+    source = parse(path.read_bytes(), name if path.name == "__init__.py" else name.rpartition(".")[0])
+    digest = hashlib.sha256(source.meaning.encode())
+    # A user's module may lie beside the results, or beside a file that it writes, so only swamp's own are trusted here.
+    if name.startswith("swamp.") and ("__file__" in source.names or "importlib.resources" in source.imports):
+        for file in sorted(path.parent.rglob("*")):
+            parts = file.relative_to(path.parent).parts
+            if file.is_file() and file.suffix != ".py" and not any(part.startswith((".", "__")) for part in parts):
+                digest.update(f"{parts}{file_checksum(file)}".encode())
+    return source, digest.hexdigest()

@@ -10,8 +10,7 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.checks import check_count, check_number, unknown
 from swamp.experiments.config.schema import canonical
-from swamp.experiments.running.job import file_checksum
-from swamp.experiments.store import Record
+from swamp.experiments.store import Record, file_checksum
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
 

@@ -1,28 +1,34 @@
-"""Turn one experiment of the config into a plan: plain data that says which trials make its table.
-
-A plan holds the experiment's description, its `solvers`, its `cells`, and its `batches`; see batches.py.
-"""
+"""Turn one experiment of the config into a plan: plain data that says which trials make its table."""
 
 import itertools
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import cast
 
 from swamp.checks import check_count, check_number, unknown
 from swamp.experiments.config.load import ConfigError
 from swamp.experiments.config.schema import Config, Experiment, Solver
 from swamp.experiments.planning.batches import first_round
-from swamp.experiments.planning.digest import code_digest
+from swamp.experiments.planning.keys import solver_key
 from swamp.experiments.planning.parameters import KINDS, Family
 from swamp.experiments.planning.resources import memory_mb
-from swamp.experiments.store import Record, fingerprint
-from swamp.registry import load, locate
-from swamp.solvers.traits import check_options, check_use, traits_of
+from swamp.experiments.records import (
+    Cell,
+    Criterion,
+    GridAxis,
+    Parameters,
+    Plan,
+    PlannedSolver,
+    Refinement,
+    Selection,
+    Settings,
+)
+from swamp.experiments.store import fingerprint
+from swamp.registry import load
+from swamp.solvers.traits import check_options, check_use
 
 _MOST_CELLS = 1_000_000
-# `auto` is loaded by name when a solver that cannot learn is asked to.
-_LEARNER = "swamp.solvers.auto"
 
 
 class Mistakes(list[str]):
@@ -37,7 +43,7 @@ class Mistakes(list[str]):
             self.append(f"{key}: {error}")
 
 
-def make_plan(config: Config, name: str, memory_gb: float) -> Record:
+def make_plan(config: Config, name: str, memory_gb: float) -> Plan:
     """The plan of an experiment's first round. Raises a ConfigError that lists all its mistakes."""
     experiment, key, mistakes = config.experiments[name], f"experiments.{name}", Mistakes()
     for kind in KINDS:
@@ -53,7 +59,7 @@ def make_plan(config: Config, name: str, memory_gb: float) -> Record:
     solvers = []
     for index, solver in enumerate(experiment.solvers):
         with mistakes.at(f"{key}.solvers.{index}"):
-            solvers.append(_solver(solver, experiment, family))
+            solvers.append(_solver(solver, experiment, family, axes))
             if [item["label"] for item in solvers].count(solvers[-1]["label"]) > 1:
                 raise ValueError(f"the label {solvers[-1]['label']!r} is used twice; give each variant a label")
             check_selection(solver.only, axes)
@@ -69,29 +75,32 @@ def make_plan(config: Config, name: str, memory_gb: float) -> Record:
     if mistakes:
         raise ConfigError(mistakes)
     blind = family.pieces["channel"].blind_to_scale
-    plan = {
+    plan: Plan = {
         "name": name,
-        **family.names,
+        "ensemble": experiment.ensemble,
+        "prior": experiment.prior,
+        "channel": experiment.channel,
         "fixed": experiment.fixed,
         "axes": axes,
         "by_direction": blind,
         "success": _success(experiment, blind, family.model("prior", cells[0]["problem"]).alphabet() is not None),
-        "refine": experiment.refine and experiment.refine.model_dump(),
+        "refine": cast(Refinement, experiment.refine.model_dump(exclude_none=True)) if experiment.refine else None,
         "timing": experiment.timing,
         "trace": experiment.trace,
         "batch": experiment.batch or config.batch,
         "solvers": solvers,
         "cells": cells,
+        "batches": [],
     }
     return plan | {"batches": first_round(plan)}
 
 
-def selects(only: dict[str, list[Any]], parameters: Record) -> bool:
+def selects(only: Selection, parameters: Parameters) -> bool:
     """Whether a cell passes an `only` filter."""
     return all(parameters[name] in values for name, values in only.items())
 
 
-def check_selection(only: dict[str, list[Any]], axes: list[Record]) -> None:
+def check_selection(only: Selection, axes: list[GridAxis]) -> None:
     """Require that an `only` filter names axes, and keeps some value of each."""
     values = {axis["name"]: axis["values"] for axis in axes}
     for name, wanted in only.items():
@@ -101,8 +110,8 @@ def check_selection(only: dict[str, list[Any]], axes: list[Record]) -> None:
             raise ValueError(f"only: {name} = {wanted} selects nothing from the axis {values[name]}")
 
 
-def _axes(experiment: Experiment, family: Family, key: str, mistakes: Mistakes) -> list[Record]:
-    axes: list[Record] = []
+def _axes(experiment: Experiment, family: Family, key: str, mistakes: Mistakes) -> list[GridAxis]:
+    axes: list[GridAxis] = []
     for name, axis in experiment.grid.items():
         values = axis.values or []
         if axis.start is not None and name in ("n", "m", "k"):
@@ -125,19 +134,19 @@ def _axes(experiment: Experiment, family: Family, key: str, mistakes: Mistakes) 
 
 
 def _cells(
-    experiment: Experiment, family: Family, axes: list[Record], seed: int, key: str, mistakes: Mistakes
-) -> list[Record]:
+    experiment: Experiment, family: Family, axes: list[GridAxis], seed: int, key: str, mistakes: Mistakes
+) -> list[Cell]:
     """The cells, with the last axis running fastest."""
     cells = []
     for point in itertools.product(*(axis["values"] for axis in axes)):
         with mistakes.at(key):
             given = experiment.fixed | {axis["name"]: value for axis, value in zip(axes, point, strict=True)}
             parameters, problem = family.resolve(given, seed)
-            cells.append({"key": fingerprint(problem), "parameters": parameters, "problem": problem})
+            cells.append(Cell(key=fingerprint(problem), parameters=parameters, problem=problem, solvers=[]))
     return cells
 
 
-def _solver(solver: Solver, experiment: Experiment, family: Family) -> Record:
+def _solver(solver: Solver, experiment: Experiment, family: Family, axes: list[GridAxis]) -> PlannedSolver:
     function = load("method", solver.method)
     if not callable(function):
         raise ValueError(f"{solver.method!r} must be a function (problem, *, options)")
@@ -146,21 +155,25 @@ def _solver(solver: Solver, experiment: Experiment, family: Family) -> Record:
     check_count("max_iter", options.pop("max_iter", 1))
     check_number("tol", options.pop("tol", 0), "[0, inf)")
     check_options(solver.method, function, options)
-    settings = solver.model_dump(include={"method", "options", "learn", "oracle", "storage"})
-    settings |= {"trace": experiment.trace, "timing": experiment.timing}
-    modules = [locate("method", solver.method)[0], *(locate(*piece)[0] for piece in family.names.items())]
-    if solver.learn and not traits_of(function).learns:
-        modules.append(_LEARNER)
+    settings = Settings(
+        method=solver.method,
+        options=solver.options,
+        learn=solver.learn,
+        oracle=solver.oracle,
+        storage=solver.storage,
+        trace=experiment.trace,
+        timing=experiment.timing,
+    )
     return {
         "label": solver.label or solver.method,
-        "key": fingerprint([settings, code_digest("swamp.experiments.running.trial", *modules)]),
+        "key": solver_key(settings, family.names, [*experiment.fixed.values(), *(axis["values"] for axis in axes)]),
         "settings": settings,
         "trials": solver.trials or experiment.trials,
         "only": solver.only,
     }
 
 
-def _success(experiment: Experiment, by_direction: bool, discrete: bool) -> Record:
+def _success(experiment: Experiment, by_direction: bool, discrete: bool) -> Criterion:
     if experiment.success:
-        return experiment.success.model_dump(exclude_none=True)
+        return cast(Criterion, experiment.success.model_dump(exclude_none=True))
     return {"error_db": -10} if by_direction else {"exact": True} if discrete else {"mse": 1e-6}

@@ -19,7 +19,7 @@ def next_round(plan: Record, results: Path, number: int) -> Record:
     outcomes: dict[tuple[int, int], set[bool]] = defaultdict(set)
     for cell, solver, row in read_rows(plan, results):
         outcomes[cell, solver].add(row["success"])
-    return plan | {"batches": plan["batches"] + choose_batches(plan, outcomes, number)}
+    return plan | {"batches": plan["batches"] + choose_batches(plan, outcomes, number), "settled": number == ROUNDS}
 
 
 def choose_batches(plan: Record, outcomes: dict[tuple[int, int], set[bool]], number: int) -> list[Record]:

@@ -2,7 +2,7 @@
 
 import math
 
-from swamp.experiments.store import Record
+from swamp.experiments.records import CellProblem, Job, Settings
 from swamp.registry import load
 from swamp.solvers.traits import traits_of
 
@@ -11,7 +11,7 @@ _PROCESS_MB = 600  # Python, numba and, on a cluster, Snakemake itself
 _DRAWING_COPIES = {"gaussian": 0.5, "low_rank": 2.5, "correlated": 1, "conditioned": 6}
 
 
-def _entries(problem: Record) -> tuple[float, bool]:
+def _entries(problem: CellProblem) -> tuple[float, bool]:
     """How many entries the matrix stores, and whether it is sparse."""
     name, arguments = problem["ensemble"]["name"], problem["ensemble"]["arguments"]
     if name == "pooling":
@@ -24,7 +24,7 @@ def _entries(problem: Record) -> tuple[float, bool]:
     return problem["m"] * problem["n"], False
 
 
-def memory_mb(problem: Record, solvers: list[Record], threads: int = 1) -> int:
+def memory_mb(problem: CellProblem, solvers: list[Settings], threads: int = 1) -> int:
     """An upper estimate of a job's memory."""
     (entries, sparse), full = _entries(problem), problem["m"] * problem["n"]
     matrix = entries * (12 if sparse else 4 if problem["dtype"] == "float32" else 8)
@@ -37,7 +37,7 @@ def memory_mb(problem: Record, solvers: list[Record], threads: int = 1) -> int:
     return math.ceil(threads * (_PROCESS_MB + 1.2 * trial / 1e6))
 
 
-def runtime_minutes(job: Record) -> int:
+def runtime_minutes(job: Job) -> int:
     """A time limit with room for a slow node: every trial is taken to run all its iterations."""
     problem = job["problem"]
     entries, sparse = _entries(problem)

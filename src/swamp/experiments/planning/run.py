@@ -1,31 +1,49 @@
 """A whole run as the Snakefile sees it: its plans, its figures, and the files that make them."""
 
+import importlib.metadata
+import itertools
 import json
 import math
+import platform
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from swamp.checks import unknown
 from swamp.experiments.config.load import ConfigError, load_config
-from swamp.experiments.config.schema import Figure, Panel
+from swamp.experiments.config.schema import Panel
 from swamp.experiments.planning.batches import job_of
 from swamp.experiments.planning.digest import code_digest
 from swamp.experiments.planning.plan import Mistakes, check_selection, make_plan
-from swamp.experiments.planning.refine import ROUNDS
 from swamp.experiments.planning.resources import memory_mb, runtime_minutes
-from swamp.experiments.store import Record, fingerprint, read_document
+from swamp.experiments.records import Job, Layout, Plan, RunRecord
+from swamp.experiments.store import fingerprint, read_document
 from swamp.memory import memory_limit
+
+_PACKAGES = ("swamp", "numpy", "scipy", "numba", "spgl1", "scikit-learn", "pandas", "matplotlib", "snakemake")
+
+
+def versions() -> dict[str, str]:
+    """The versions of Python and of the packages that results depend on."""
+    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in _PACKAGES}
 
 
 class Run:
-    """A checked config, planned. Raises a ConfigError that lists the mistakes of all its experiments."""
+    """A checked config, planned. Raises a ConfigError that lists the mistakes of all its experiments.
 
-    def __init__(self, given: dict[str, Any], presets: Path, check_memory: bool = True) -> None:
+    Rules name their files from `results` and `figures`. A workflow that imports ours may `relocate` those names, so the
+    files themselves are in `results_folder` and `figures_folder`.
+    """
+
+    def __init__(
+        self, given: dict[str, Any], presets: Path, check_memory: bool = True, relocate: Callable[[str], str] = str
+    ) -> None:
         self.config = config = load_config(given, presets)
         self.results, self.figures = f"results/{config.name}", f"figures/{config.name}"
+        self.results_folder, self.figures_folder = (Path(relocate(f"{name}/")) for name in (self.results, self.figures))
         memory_gb = (config.max_memory_gb or memory_limit() / 1e9) if check_memory else math.inf
-        self.plans: dict[str, Record] = {}
+        self.plans: dict[str, Plan] = {}
         mistakes = Mistakes()
         for name in config.experiments:
             try:
@@ -43,9 +61,8 @@ class Run:
         ]
         if mistakes:
             raise ConfigError(mistakes)
-        # A layout without panels stands for the default figure of the experiment with its name.
-        self.layouts: dict[str, Record] = {name: figure.model_dump() for name, figure in config.figures.items()}
-        self.layouts |= {name: dict.fromkeys(Figure.model_fields) for name in alone}
+        self.layouts = {name: cast(Layout, figure.model_dump()) for name, figure in config.figures.items()}
+        self.layouts |= {name: Layout(panels=None, columns=None, caption=None) for name in alone}
         self._batches = {batch["path"]: (plan, batch) for plan in self.plans.values() for batch in plan["batches"]}
 
     def _check_panel(self, panel: Panel) -> None:
@@ -69,26 +86,30 @@ class Run:
         rule = code_digest("swamp.experiments.planning.refine")
         return {name: fingerprint([plan, rule if plan["refine"] else None]) for name, plan in self.plans.items()}
 
-    def plan_path(self, experiment: str, number: int | None = None) -> str:
-        """The file of a round's plan, by default the last. Any change to the experiment changes its name."""
-        if number is None:
-            number = ROUNDS if self.plans[experiment]["refine"] else 0
-        return f"{self.results}/plans/{experiment}/{self._digests[experiment]}.{number}.json"
+    def plan_path(self, experiment: str, number: int = 0) -> str:
+        """A round's plan, from the results folder. Any change to the experiment changes its name."""
+        return f"plans/{experiment}/{self._digests[experiment]}.{number}.json"
 
-    def batch_paths(self, experiment: str, number: int = 0) -> list[str]:
-        """The batch files up to a round. Beyond round 0, that round's plan must have been written."""
-        plan = read_document(Path(self.plan_path(experiment, number))) if number else self.plans[experiment]
-        if number:
-            self._batches |= {batch["path"]: (self.plans[experiment], batch) for batch in plan["batches"]}
-        return list(dict.fromkeys(f"{self.results}/{batch['path']}" for batch in plan["batches"]))
+    def plan_file(self, experiment: str, number: int = 0) -> Path:
+        """Where a round's plan is stored."""
+        return self.results_folder / self.plan_path(experiment, number)
 
-    def job(self, path: str) -> Record:
+    def plan(self, experiment: str, number: int) -> Plan:
+        """A round's plan. Beyond round 0, it must have been stored."""
+        if not number:
+            return self.plans[experiment]
+        plan: Plan = read_document(self.plan_file(experiment, number))
+        self._batches |= {batch["path"]: (self.plans[experiment], batch) for batch in plan["batches"]}
+        return plan
+
+    def job(self, path: str) -> Job:
         """The job that writes this batch file, named from the results folder."""
-        if path not in self._batches:  # a cluster job of a later round, which starts from the config alone
-            for name, plan in self.plans.items():
-                for number in range(1, ROUNDS + 1):
-                    if plan["refine"] and Path(self.plan_path(name, number)).exists():
-                        self.batch_paths(name, number)
+        if path not in self._batches:  # one of a later round, asked for by a cluster job or as a target
+            for name in self.plans:
+                for number in itertools.count(1):
+                    if not self.plan_file(name, number).exists():
+                        break
+                    self.plan(name, number)
         if path not in self._batches:
             raise ValueError(f"{path} is not part of this run; was the config or the code edited while it ran?")
         return job_of(*self._batches[path])
@@ -113,7 +134,12 @@ class Run:
         panels = self.layouts[figure]["panels"]
         return list(dict.fromkeys(panel["experiment"] for panel in panels)) if panels else [figure]
 
-    def record(self) -> Record:
-        """What is stored as run.json: enough to aggregate and plot the results without the config."""
-        plans = {name: self.plan_path(name).removeprefix(f"{self.results}/") for name in self.plans}
-        return {"config": self.config.model_dump(exclude_none=True), "plans": plans, "layouts": self.layouts}
+    @cached_property
+    def record(self) -> RunRecord:
+        """The run as it begins, with the plans of round 0."""
+        return RunRecord(
+            config=self.config.model_dump(exclude_none=True),
+            plans={name: self.plan_path(name) for name in self.plans},
+            layouts=self.layouts,
+            versions=versions(),
+        )

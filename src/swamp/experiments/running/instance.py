@@ -8,6 +8,7 @@ import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.checks import Array
+from swamp.experiments.records import CellProblem
 from swamp.priors.base import Prior
 from swamp.registry import load
 from swamp.solvers.matrix import Matrix, is_sparse
@@ -24,13 +25,14 @@ class Instance(NamedTuple):
     solver_seed: np.random.SeedSequence
 
 
-def draw(problem: dict[str, Any], trial: int) -> Instance:
+def draw(problem: CellProblem, trial: int) -> Instance:
     """The instance of this trial. It depends on the seed, the sizes and the models, and on nothing else."""
-    identity = [problem[key] for key in ("seed", "m", "n", "ensemble", "prior", "channel")]
+    identity = [problem["seed"], problem["m"], problem["n"], problem["ensemble"], problem["prior"], problem["channel"]]
     entropy = int.from_bytes(hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).digest())
     seeds = np.random.SeedSequence([entropy, trial]).spawn(4)
     matrix_rng, signal_rng, noise_rng = (np.random.Generator(np.random.SFC64(seed)) for seed in seeds[:3])
-    prior, channel = (load(kind, problem[kind]["name"])(**problem[kind]["arguments"]) for kind in ("prior", "channel"))
+    prior = load("prior", problem["prior"]["name"])(**problem["prior"]["arguments"])
+    channel = load("channel", problem["channel"]["name"])(**problem["channel"]["arguments"])
     name, shape = problem["ensemble"]["name"], (problem["m"], problem["n"])
     matrix = load("ensemble", name)(matrix_rng, *shape, **problem["ensemble"]["arguments"])
     if np.shape(matrix) != shape:

@@ -1,11 +1,11 @@
 """A cell job: a batch of one cell's trials. Run as ``python -m swamp.experiments.running.job JOB OUTPUT THREADS``.
 
-Nothing here may import pandas or matplotlib, which would double a job's start-up.
+JOB is JSON, or "-" to read that from the standard input. Nothing here may import pandas or matplotlib, which would
+double a job's start-up.
 """
 
 import contextlib
 import gc
-import hashlib
 import json
 import os
 import sys
@@ -15,20 +15,26 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from swamp.experiments.records import CellProblem, Job, Row, Settings
+from swamp.experiments.running.reuse import is_reusable, related_rows, wanted_rows
 from swamp.experiments.running.trial import run_trial
-from swamp.experiments.store import Record, read_document, write_document
+from swamp.experiments.store import file_checksum, write_document
 
 _SAVE_EVERY = 10  # seconds of work that a killed job can lose, beyond the trial in progress
 
 
-def run_job(job: Record, output: Path, threads: int = 1) -> None:
+def run_job(job: Job, output: Path, threads: int = 1) -> None:
     """Write the rows of this job, computing only those that no other file of the cell holds."""
     for path, checksum in job["problem"]["files"].items():
         if file_checksum(Path(path)) != checksum:
             raise ValueError(f"{path} has changed since this job was planned; run the workflow again")
-    wanted = [(key, trial) for key, stop in job["stops"].items() for trial in range(job["first"], stop)]
-    rows = _stored_rows(output.parent, set(wanted))
-    missing: dict[int, Record] = {}
+    wanted = wanted_rows(job)
+    rows: dict[tuple[str, int], Row] = {
+        (key, row["trial"]): row | {"solver": key}
+        for key, row in related_rows(job, output.parent)
+        if is_reusable(job, key, row)
+    }
+    missing: dict[int, dict[str, Settings]] = {}
     for key, trial in wanted:
         if (key, trial) not in rows:
             missing.setdefault(trial, {})[key] = job["solvers"][key]
@@ -45,24 +51,7 @@ def run_job(job: Record, output: Path, threads: int = 1) -> None:
     partial.unlink(missing_ok=True)
 
 
-def file_checksum(path: Path) -> str:
-    """The SHA-256 of a file that a problem reads."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _stored_rows(folder: Path, wanted: set[tuple[str, int]]) -> dict[tuple[str, int], Record]:
-    """Rows from earlier batches of this cell. A solver's key covers its code and options, so none is stale."""
-    rows, trials = {}, {trial for _, trial in wanted}
-    for path in sorted(folder.glob("*-*.json")):
-        with contextlib.suppress(OSError, ValueError):  # gone or damaged: its rows are computed again
-            if not trials.isdisjoint(range(*map(int, path.name.split(".")[0].split("-")))):
-                stored = {(row["solver"], row["trial"]): row for row in read_document(path)["rows"]}
-                rows.update({key: row for key, row in stored.items() if key in wanted and not row["error"]})
-    return rows
-
-
-def _run_trials(problem: Record, missing: dict[int, Record], threads: int) -> Iterable[list[Record]]:
+def _run_trials(problem: CellProblem, missing: dict[int, dict[str, Settings]], threads: int) -> Iterable[list[Row]]:
     # One BLAS thread a trial keeps a job within its threads, and its numbers the same for any count.
     # The variables reach worker processes, and libraries that are loaded later.
     os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
@@ -76,9 +65,17 @@ def _run_trials(problem: Record, missing: dict[int, Record], threads: int) -> It
             yield from Parallel(threads, return_as="generator_unordered")(tasks)
 
 
-if __name__ == "__main__":
+def main(job: str, output: str, threads: str) -> None:
+    """Run a job. What its solvers print, warnings and tracebacks too, goes to the standard output, which is its log."""
+    console = os.dup(2)
+    os.dup2(1, 2)
     try:
-        run_job(json.loads(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
-    except OSError as error:
-        sys.exit(f"swamp: {error}")
+        run_job(json.loads(sys.stdin.read() if job == "-" else job), Path(output), int(threads))
+    except OSError as error:  # a full disk would leave the log empty
+        os.write(console, f"swamp: {error}\n".encode())
+        sys.exit(1)
     gc.freeze()  # spares the interpreter a last walk over numba's objects
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,23 +1,27 @@
-"""What the workflow's scripts do, beside simulating, aggregating and plotting."""
+"""What the scripts of the workflow share."""
 
 import contextlib
-import importlib.metadata
 import logging
-import platform
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from swamp.experiments.store import Record, write_document
+from swamp.experiments.records import Step
+from swamp.experiments.running.receipts import checksums, write_receipt
+from swamp.experiments.store import table_paths
 
-_PACKAGES = ("swamp", "numpy", "scipy", "numba", "spgl1", "scikit-learn", "pandas", "matplotlib", "snakemake")
+if TYPE_CHECKING:
+    from swamp.experiments.analysis.tables import Tables
 
 
 @contextlib.contextmanager
 def logged(log: str) -> Iterator[None]:
-    """Send warnings to the rule's log and to the console, and end on a bad file without a traceback."""
+    """Send warnings to the rule's log and errors to the console too, and end on a bad file without a traceback."""
     logging.raiseExceptions = False  # a full disk cannot take the log either; the console still gets the message
-    logging.basicConfig(format="swamp: %(message)s", force=True)
+    console = logging.StreamHandler()
+    console.setLevel(logging.ERROR)
+    logging.basicConfig(format="swamp: %(message)s", handlers=[console], force=True)
     try:
         logging.getLogger().addHandler(logging.FileHandler(log, "w"))
         yield
@@ -26,14 +30,18 @@ def logged(log: str) -> Iterator[None]:
         sys.exit(1)
 
 
-def write_first_plan(path: Path, plan: Record) -> None:
-    """Store a plan in place of the experiment's earlier ones, so that going back to one counts as a change."""
-    write_document(path, plan)
-    for other in path.parent.glob("*.json"):
-        if other != path:
-            other.unlink(missing_ok=True)
+@contextlib.contextmanager
+def performing(step: Step, inputs: Iterable[str], outputs: Iterable[str], log: str) -> Iterator[None]:
+    """Log a step, and write its receipt if it finishes."""
+    with logged(log):
+        read = checksums(inputs)
+        yield
+        write_receipt(step, read | checksums([*outputs, *step["beside"]]))
 
 
-def versions() -> dict[str, str]:
-    """The versions of Python and of the packages that results depend on."""
-    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in _PACKAGES}
+def read_tables(step: Step) -> dict[str, "Tables"]:
+    """The tables of a step's experiments."""
+    from swamp.experiments.analysis.tables import Tables  # pandas, which the other steps do not wait for
+
+    folders = Path(step["results"]), Path(step["figures"])
+    return {name: Tables.read(table_paths(*folders, name)) for name in step["experiments"]}

@@ -1,0 +1,48 @@
+"""What each table, figure and record of a run is made from, beside its input files."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from swamp.experiments.planning.digest import code_digest
+from swamp.experiments.planning.history import FINISHED
+from swamp.experiments.planning.run import Run
+from swamp.experiments.records import Step
+from swamp.experiments.store import fingerprint, table_paths
+
+
+def aggregate_step(run: Run, experiment: str) -> Step:
+    """An experiment's tables."""
+    output = table_paths(run.results_folder, run.figures_folder, experiment)["trials"]
+    recipe = run.plan_file(experiment).name, code_digest("swamp.experiments.analysis.tables")
+    limits = run.figures_folder / "limits" / f"{experiment}.csv"
+    return _step(run, f"tables/{experiment}", recipe, [experiment], output, limits)
+
+
+def plot_step(run: Run, figure: str) -> Step:
+    """A figure."""
+    recipe = run.layouts[figure], code_digest("swamp.plots.figure")
+    return _step(run, f"figures/{figure}", recipe, run.experiments_of(figure), run.figures_folder / f"{figure}.png")
+
+
+def scorecard_step(run: Run) -> Step:
+    """The scorecard."""
+    recipe = code_digest("swamp.experiments.claims.scorecard")
+    return _step(run, "scorecard", recipe, run.plans, run.figures_folder / "scorecard.csv")
+
+
+def record_step(run: Run) -> Step:
+    """The record of the finished run."""
+    return _step(run, "record", run.record, run.plans, run.results_folder / FINISHED)
+
+
+def _step(run: Run, name: str, recipe: object, experiments: Iterable[str], output: Path, *beside: Path) -> Step:
+    names = list(experiments)
+    return Step(
+        recipe=fingerprint([recipe, names]),
+        receipt=str(run.results_folder / "receipts" / f"{name}.json"),
+        output=str(output),
+        beside=list(map(str, beside)),
+        results=str(run.results_folder),
+        figures=str(run.figures_folder),
+        experiments=names,
+    )
