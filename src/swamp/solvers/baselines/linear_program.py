@@ -5,12 +5,15 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array
 from swamp.priors.base import Prior
+from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
 _SLACK = 5  # noise deviations that a measurement may be off by
+_FEASIBLE = 1e-6  # ten times HiGHS's own tolerance, which applies after it has dropped tiny entries
 
 
 @traits(channel=Gaussian, learns=False, copies=30, cost=30)
@@ -26,27 +29,44 @@ def l1_box(problem: Problem) -> Result:
 
 
 def _solve(problem: Problem, upper: float) -> Result:
-    assert isinstance(problem.channel, Gaussian)
     m, n = problem.matrix.shape
     matrix, y = sparse.csc_array(problem.matrix.array(), dtype=np.float64), problem.y
-    slack = np.broadcast_to(_SLACK * np.sqrt(problem.channel.variance), m)
+    slack = _SLACK * deviations(problem)
     if _are_counts(matrix.data, problem.prior, y, slack):
         y, slack = np.rint(y), np.zeros(m)
+    if (np.abs(y) <= slack).all():
+        return problem.result(np.zeros(n))
+    # HiGHS's tolerances are absolute, so it is given rows, columns and a y whose largest entries are 1.
+    rows = _largest(matrix, axis=1)
+    matrix = sparse.diags_array(1 / rows) @ matrix
+    columns = _largest(matrix, axis=0)
+    matrix = matrix @ sparse.diags_array(1 / columns)
+    size = np.max((np.abs(y) - slack) / rows)
+    y, slack, units = y / (size * rows), slack / (size * rows), size / columns
     solution = linprog(
-        np.concatenate([np.ones(n), np.zeros(m)]),
+        np.concatenate([1 / columns, np.zeros(m)]),
         A_eq=sparse.hstack([matrix, sparse.eye_array(m)]),
         b_eq=y,
-        bounds=np.vstack([np.tile([0, upper], (n, 1)), np.column_stack([-slack, slack])]),
+        bounds=np.column_stack([np.concatenate([np.zeros(n), -slack]), np.concatenate([upper / units, slack])]),
         method="highs-ipm",
         options={"maxiter": problem.max_iter},
     )
-    if solution.status == 2:
+    if solution.status == 2:  # SciPy's one status for an infeasible model, and for one that HiGHS refuses
+        if "infeasible" not in solution.message.lower():
+            raise ValueError(f"the linear program spans too many orders of magnitude for HiGHS: {solution.message}")
         raise ValueError(f"no x in [0, {upper:g}] explains y to within {_SLACK} deviations of the noise")
     estimate = np.zeros(n) if solution.x is None else solution.x[:n]
-    return problem.result(estimate, "converged" if solution.success else "max_iter", int(solution.nit))
+    fits = solution.success and (np.abs(y - matrix @ estimate) <= slack + _FEASIBLE).all()
+    return problem.result(units * estimate, "converged" if fits else "max_iter", int(solution.nit))
 
 
-def _are_counts(entries: np.ndarray, prior: Prior, y: np.ndarray, slack: np.ndarray) -> bool:
+def _largest(matrix: sparse.sparray, axis: int) -> Array:
+    """The largest magnitude along an axis, or 1 where there are only zeros."""
+    largest = abs(matrix).max(axis=axis).toarray().ravel()
+    return np.where(largest > 0, largest, 1.0)
+
+
+def _are_counts(entries: Array, prior: Prior, y: Array, slack: Array) -> bool:
     """Whether Φx must be whole numbers, and the noise is small enough for rounding to remove it."""
     alphabet = prior.alphabet()
     whole = alphabet is not None and not (alphabet % 1).any() and not (entries % 1).any()
