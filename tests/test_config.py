@@ -1,12 +1,16 @@
 """Reading a config, and the mistakes that stop a run before any job."""
 
+import json
 import re
 
+import jsonschema
 import pytest
+import yaml
 from runs import ROOT, planned, tiny
 
 from swamp.experiments.config import schema
-from swamp.experiments.config.load import ConfigError, check_repeated_keys
+from swamp.experiments.config.json_schema import json_schema
+from swamp.experiments.config.load import ConfigError
 
 FIXED = tiny()["experiments"]["sweep"]["fixed"]
 
@@ -77,6 +81,11 @@ def test_extends_overrides_one_axis_and_moves_parameters():
         (tiny(grid={"gamma": [float("nan")]}), "gamma must be a finite number"),
         (tiny(grid={}, refine=True), "refinement works along the grid's last axis"),
         (tiny(trials=0), "trials = 0"),
+        (tiny(trials=10**9), "sweep.trials = 1000000000: Input should be less than or equal to 1000000"),
+        (tiny(trials=10**6, grid={"gamma": list(range(60))}), "trials: 120,000,000 trials in the run are more"),
+        (tiny(trials=10**6, batch=1), "sweep.batch: 2,000,000 jobs in the run are more than the 1,000,000"),
+        (tiny(grid={name: list(range(1001)) for name in ("gamma", "mean")}), "sweep.grid: 1,002,001 cells in the run"),
+        (tiny(grid={"gamma": {"start": 0, "stop": 1e300, "step": 1e-300}}), "more than the 100,000 values"),
         (tiny(extends="paper/mean_swep"), "nearest valid name is 'paper/mean_sweep'"),
         (tiny({"name": "../up"}), "name = '../up': must be a plain folder name"),
         (tiny({"name": "a; touch b"}), "plain folder name"),
@@ -97,16 +106,51 @@ def test_mistakes_come_in_one_message():
     assert len(caught.value.mistakes) == 3
 
 
-def test_a_repeated_key_is_refused(tmp_path):
-    (tmp_path / "c.yaml").write_text("experiments:\n  a: {trials: 1}\n  a: {trials: 2}\n")
-    with pytest.raises(ConfigError, match="line 3: the key 'a' is repeated"):
-        check_repeated_keys(tmp_path / "c.yaml")
-
-
 def test_every_key_is_documented():
     manual = (ROOT / "config" / "README.md").read_text()
     keys = {key for section in schema.Section.__subclasses__() for key in section.model_fields}
     assert {key for key in keys if f"`{key}`" not in manual} == set()
+
+
+def test_the_json_schema_is_current():
+    stored = (ROOT / "config" / "schema.json").read_text()
+    assert json.loads(stored) == json.loads(json_schema()), (
+        "run: python -m swamp.experiments.config.json_schema > config/schema.json"
+    )
+
+
+def test_the_json_schema_describes_every_key():
+    whole = json.loads(json_schema())
+    jsonschema.Draft7Validator.check_schema(whole)
+    for section in (whole, *whole["$defs"].values()):
+        assert [key for key, item in section.get("properties", {}).items() if not item.get("description")] == []
+
+
+def test_the_json_schema_takes_every_preset_and_example():
+    validator = jsonschema.Draft7Validator(json.loads(json_schema()))
+    for path in [*ROOT.glob("config/*.yaml"), *ROOT.glob("examples/**/*.yaml")]:
+        validator.validate(yaml.safe_load(path.read_bytes()))
+    validator.validate({"preset": "paper", "seed": 3})
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        tiny(trails=3),
+        tiny(trials=0),
+        tiny(trials="many"),
+        tiny(solvers=["swmp"]),
+        tiny(ensemble="gausian"),
+        tiny(grid={"gamma": 3}),
+        tiny({"name": "../up"}),
+        tiny({"experiments": {"e": {"trials": 3}}}),
+        {"experiments": tiny()["experiments"]},
+    ],
+)
+def test_the_json_schema_refuses_what_the_models_do(config):
+    assert not jsonschema.Draft7Validator(json.loads(json_schema())).is_valid(config)
+    with pytest.raises(ConfigError):
+        planned(config)
 
 
 def test_requests_follow_the_cell_and_grow_on_retry():

@@ -4,23 +4,25 @@ import logging
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 
 from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
 from swamp.experiments.planning.batches import read_rows
-from swamp.experiments.store import Record, read_document, table_paths, write_document
+from swamp.experiments.records import About, GridAxis, Plan, Value
+from swamp.experiments.store import read_document, table_paths, write_document
 from swamp.io.atomic import write_text
 
 # Exact recovery has an error of zero, which has no logarithm.
 LEAST_ERROR = 1e-30
 
 _TEXT_COLUMNS = ("solver", "status", "method", "error")
+_STORED = ("trials", "traces", "summary", "transitions")
 
 
-def as_cell(value: Any) -> Any:
+def as_cell(value: Value) -> int | float | str:
     """A parameter as a table holds it: a list becomes text."""
     return str(value) if isinstance(value, list) else value
 
@@ -29,14 +31,14 @@ def as_cell(value: Any) -> Any:
 class Tables:
     """`about` is the plan without its cells and batches."""
 
-    about: Record
+    about: About
     trials: pd.DataFrame
     traces: pd.DataFrame
     summary: pd.DataFrame
     transitions: pd.DataFrame
 
     @classmethod
-    def aggregate(cls, plan: Record, results: Path) -> Self:
+    def aggregate(cls, plan: Plan, results: Path) -> Self:
         """Read the plan's batches. No trial is left out: one that diverged or raised counts as a failure."""
         rows, traces = [], []
         axes = [axis["name"] for axis in plan["axes"]]
@@ -55,29 +57,33 @@ class Tables:
                 "%s: %s raised in %d trial(s), counted as failures: %s", plan["name"], label, count, message
             )
         summary = _summarise(trials, list(plan["cells"][0]["parameters"]))
-        about = {key: value for key, value in plan.items() if key not in ("cells", "batches")}
+        about = cast(About, {key: value for key, value in plan.items() if key not in ("cells", "batches")})
         columns = [*axes, "solver", "trial", "iteration", "value"]
         return cls(about, trials, pd.DataFrame(traces, columns=columns), summary, _transitions(summary, plan["axes"]))
 
     def write(self, paths: dict[str, Path]) -> None:
         """Store each table at its place in `table_paths`."""
         write_document(paths["about"], self.about)
-        for name in ("trials", "traces", "summary", "transitions"):
+        for name in _STORED:
             write_text(paths[name], getattr(self, name).to_csv(index=False, float_format="%.12g"))
 
     @classmethod
     def read(cls, paths: dict[str, Path]) -> Self:
         """Read what `write` stored."""
-        tables = {
-            name: pd.read_csv(
-                paths[name],
-                dtype=dict.fromkeys(_TEXT_COLUMNS, str),
-                keep_default_na=False,
-                na_values=[""],
-            )
-            for name in ("trials", "traces", "summary", "transitions")
-        }
-        return cls(read_document(paths["about"]), **tables)
+        about = cast(About, read_document(paths["about"]))
+        return cls(about, *(_read_table(paths[name], about) for name in _STORED))
+
+
+def _read_table(path: Path, about: About) -> pd.DataFrame:
+    """A CSV does not say that `auto`, `1` and `007` are a text, a number and a text; the experiment's values do."""
+    known = {axis["name"]: axis["values"] for axis in about["axes"] if not axis["numeric"]}
+    known |= {name: [value] for name, value in about["fixed"].items() if isinstance(value, str)}
+    texts = dict.fromkeys([*_TEXT_COLUMNS, *known], str)
+    table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+    for name in known.keys() & set(table) - set(_TEXT_COLUMNS):
+        by_text = {str(value): as_cell(value) for value in known[name]}
+        table[name] = pd.Series([by_text.get(text, text) for text in table[name].fillna("")])
+    return table
 
 
 def read_run(name: str, experiments: list[str]) -> dict[str, Tables]:
@@ -91,11 +97,12 @@ def _summarise(trials: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
         direction_error=10 ** (trials["error_db"] / 10),
         **{status: trials["status"] == status for status in ("converged", "diverged")},
         raised=trials["status"] == "error",
+        timed_out=trials["status"] == "timeout",
     )
     groups = derived.groupby([*parameters, "solver"], sort=False)
     count, successes = groups.size(), groups["success"].sum()
     summary = pd.DataFrame({"trials": count, "successes": successes})
-    for status in ("converged", "diverged", "raised"):
+    for status in ("converged", "diverged", "raised", "timed_out"):
         summary[status] = groups[status].sum()
 
     def add(name: str, value: Any, interval: tuple[Any, Any]) -> None:
@@ -115,7 +122,7 @@ def _summarise(trials: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
     return _rounded(summary).reset_index()
 
 
-def _transitions(summary: pd.DataFrame, axes: list[Record]) -> pd.DataFrame:
+def _transitions(summary: pd.DataFrame, axes: list[GridAxis]) -> pd.DataFrame:
     """The 50% point along the last axis, for each solver and each setting of the other axes."""
     keys = ["solver", *(axis["name"] for axis in axes[:-1])]
     rows = []

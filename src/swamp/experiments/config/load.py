@@ -1,79 +1,71 @@
 """From what Snakemake read to a checked `Config`: presets, `extends`, and one message for all mistakes."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from swamp.checks import unknown
+from swamp.experiments.config.bounds import MOST_CELLS, MOST_JOBS, MOST_TRIALS, check_size
+from swamp.experiments.config.mistakes import ConfigError, dotted
+from swamp.experiments.config.reading import read_file
 from swamp.experiments.config.schema import Config
+from swamp.experiments.config.verbatim import keep_text
 
 # Each group names one quantity, so that giving one name takes back a preset's other.
 ALTERNATIVES = (("m", "alpha", "bit_budget"), ("k", "rho"))
 
 
-class ConfigError(ValueError):
-    """Every mistake that was found, one to a line."""
-
-    def __init__(self, mistakes: Iterable[str]) -> None:
-        self.mistakes = lines = list(dict.fromkeys(mistakes))
-        more = [f"... and {len(lines) - 20} more"] if len(lines) > 20 else []
-        super().__init__("\n  ".join(["The config has mistakes, so nothing was run:", *lines[:20], *more]))
-
-
 def load_config(given: dict[str, Any], presets: Path) -> Config:
     """A config with experiments stands alone; any other changes the keys of a preset."""
+    check_size(given)
     merged = dict(given)
     if "experiments" not in given:
-        merged = _preset(given.get("preset", "quick"), presets, "preset") | given
+        merged = _preset(given.get("preset") or "quick", presets, "preset") | given
     if isinstance(merged.get("experiments"), dict):
         merged["experiments"] = {
             name: _extend(experiment, presets, f"experiments.{name}.extends")
             for name, experiment in merged["experiments"].items()
         }
     try:
-        return Config.model_validate(merged)
+        config = Config.model_validate(keep_text(merged), context=Counter())
     except ValidationError as error:
         raise ConfigError(map(_describe, error.errors())) from None
+    _check_totals(config)
+    return config
 
 
 def check_repeated_keys(path: Path) -> None:
-    """YAML lets a second key silently replace the first, which would lose an experiment or an axis."""
-    try:
-        seen_nodes, waiting = set(), [yaml.compose(path.read_bytes(), yaml.SafeLoader)]
-    except yaml.YAMLError:
-        return  # JSON, or broken; whoever loads it says which
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, yaml.CollectionNode) and id(node) not in seen_nodes:
-            seen_nodes.add(id(node))
-            if isinstance(node, yaml.SequenceNode):
-                waiting += node.value
-                continue
-            keys = set()
-            for key, value in node.value:
-                if str(key.value) in keys:
-                    raise ConfigError([f"{path}, line {key.start_mark.line + 1}: the key {key.value!r} is repeated"])
-                keys.add(str(key.value))
-                waiting.append(value)
+    read_file(path)
+
+
+def _check_totals(config: Config) -> None:
+    """Refuse a run that is too large, before any cell is planned."""
+    totals: Counter[str] = Counter()
+    for name, experiment in config.experiments.items():
+        cells = math.prod(len(axis.values or []) for axis in experiment.grid.values())
+        counts = [solver.trials or experiment.trials for solver in experiment.solvers]
+        jobs = cells * math.ceil(max(counts) / (experiment.batch or config.batch))
+        for key, things, count, most in (
+            ("grid", "cells", cells, MOST_CELLS),
+            ("trials", "trials", cells * sum(counts), MOST_TRIALS),
+            ("batch", "jobs", jobs, MOST_JOBS),
+        ):
+            totals[things] += count
+            if totals[things] > most:
+                excess = f"{totals[things]:,} {things} in the run are more than the {most:,} allowed"
+                raise ConfigError([f"experiments.{name}.{key}: {excess}"])
 
 
 def _preset(name: Any, folder: Path, key: str) -> dict[str, Any]:
     paths = {path.stem: path for path in folder.glob("*.yaml")}
     if str(name) not in paths:
-        raise ConfigError([f"{key}: {unknown('preset', name, paths)}"])
-    path = paths[str(name)]
-    try:
-        check_repeated_keys(path)
-        content = yaml.safe_load(path.read_bytes())
-    except yaml.YAMLError as error:
-        raise ConfigError([f"{path} is not valid YAML: {error}"]) from None
-    if not isinstance(content, dict):
-        raise ConfigError([f"{path} must be a mapping of keys to values"])
-    return content
+        raise ConfigError([f"{key}: {unknown('preset', str(name), paths)}"])
+    return read_file(paths[str(name)])
 
 
 def _extend(experiment: Any, presets: Path, key: str, trail: tuple[str, ...] = ()) -> Any:
@@ -98,13 +90,13 @@ def _extend(experiment: Any, presets: Path, key: str, trail: tuple[str, ...] = (
     return merged
 
 
-def _describe(error: Any) -> str:
-    key = ".".join(str(part) for part in error["loc"] if part not in ("[key]", "values")) or "top level"
+def _describe(error: ErrorDetails) -> str:
+    key = dotted(part for part in error["loc"] if part not in ("[key]", "values"))
     message, value = error["msg"].removeprefix("Value error, "), error["input"]
     if isinstance(value, dict) and list(value) == ["values"]:
         value = value["values"]  # an axis that was written as a list
     if error["type"] == "missing":
         return f"{key}: this key is required"
     if error["type"] == "literal_error":
-        message = unknown("value", value, re.findall(r"'(\w+)'", error["ctx"]["expected"]))
+        message = unknown("value", str(value), re.findall(r"'(\w+)'", error["ctx"]["expected"]))
     return f"{key}: {message}" if "unknown key" in message else f"{key} = {value!r:.80}: {message}"

@@ -1,137 +1,60 @@
-"""The shape of a config."""
+"""The shape of a config. The docstrings are also the descriptions in config/schema.json."""
 
-import re
-from fractions import Fraction
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from swamp.checks import unknown
+from swamp.experiments.config.axis import Axis
+from swamp.experiments.config.bounds import MOST_CELL_TRIALS
+from swamp.experiments.config.values import (
+    NUMERIC,
+    VALUE,
+    WRITTEN,
+    AlsoAs,
+    Choices,
+    Count,
+    Name,
+    Number,
+    Positive,
+    Section,
+    Text,
+    Value,
+    as_flag,
+)
 
-
-def canonical(value: Any) -> Any:
-    """One spelling for each number: 3, 3.0 and "3e0" give 3, and "1/8" gives 0.125. Other text stays."""
-    if isinstance(value, list):
-        return [canonical(item) for item in value]
-    if isinstance(value, str):
-        try:
-            value = float(Fraction(value.replace(" ", "")) if "/" in value else value)
-        except (ValueError, ZeroDivisionError, OverflowError):
-            return value
-    if isinstance(value, float):
-        value = float(f"{value:.12g}")  # so that a range's 0.30000000000000004 is the typed 0.3
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
-    return value
-
-
-def _number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    return canonical(value)
-
-
-def _plain_value(value: Any) -> Any:
-    if not all(isinstance(item, int | float | str) for item in (value if isinstance(value, list) else [value])):
-        raise ValueError("must be a number, a text or a list of them")
-    return canonical(value)
-
-
-def _folder_name(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}", name):
-        raise ValueError("must be a plain folder name: letters, digits, '_', '-' and '.', from a letter or a digit")
-    return name
-
-
-def _text(value: Any) -> Any:
-    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
-
-
-Text = Annotated[str, BeforeValidator(_text), Field(min_length=1)]
-Name = Annotated[Text, AfterValidator(_folder_name)]
-Number = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
-Count = Annotated[int, BeforeValidator(_number), Field(ge=1)]
-Value = Annotated[Any, AfterValidator(_plain_value)]
-Selection = dict[
-    str, Annotated[list[Value], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
-]
-
-
-class Section(BaseModel):
-    """A mapping that takes only its own keys."""
-
-    model_config = ConfigDict(extra="forbid")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_unknown_keys(cls, given: Any) -> Any:
-        if isinstance(given, dict) and (extra := [key for key in given if key not in cls.model_fields]):
-            raise ValueError(
-                "; ".join(f"{key}: {given[key]!r:.60}: {unknown('key', key, cls.model_fields)}" for key in extra)
-            )
-        return given
-
-
-class Axis(Section):
-    """A grid axis: a list of values, or a range from `start` to `stop`, both included."""
-
-    values: list[Value] | None = None
-    start: Number | None = None
-    stop: Number | None = None
-    step: Number | None = None
-    num: Count | None = None
-    log: bool = False
-
-    @model_validator(mode="after")
-    def _expand(self) -> Self:
-        if self.values is None:
-            self.values = canonical(self._range())
-        elif {self.start, self.stop, self.step, self.num} != {None}:
-            raise ValueError("give either values or a range, not both")
-        if not self.values:
-            raise ValueError("the axis is empty")
-        if self.log and not all(isinstance(value, int | float) and value > 0 for value in self.values):
-            raise ValueError("a logarithmic axis needs positive numbers")
-        self.values = list({repr(value): value for value in self.values}.values())
-        if all(isinstance(value, int | float) for value in self.values):
-            self.values.sort()
-        return self
-
-    def _range(self) -> list[float]:
-        start, stop, step = self.start, self.stop, self.step
-        if start is None or stop is None or (step is None) == (self.num is None):
-            raise ValueError("a range needs start, stop, and either step or num")
-        if self.log and (step is not None or min(start, stop) <= 0):
-            raise ValueError("a logarithmic range needs num, and a positive start and stop")
-        if step == 0:
-            raise ValueError("step must not be 0")
-        count = (self.num or 0) if step is None else max(int(np.floor((stop - start) / step + 1e-9)) + 1, 0)
-        if count > 100_000:
-            raise ValueError(f"the range has {count:,} values; at most 100,000 are allowed")
-        if self.log:
-            return list(np.geomspace(start, stop, count).tolist())
-        values = np.linspace(start, stop, count) if step is None else start + step * np.arange(count)
-        return list(np.where(np.abs(values) < 1e-12 * max(abs(start), abs(stop)), 0, values).tolist())
+Trials = Annotated[int, Field(ge=1, le=MOST_CELL_TRIALS), NUMERIC, WRITTEN]
 
 
 class Solver(Section):
     """One line of a figure."""
 
     method: Text
+    """A method of `swamp.solve`, or your own `module:function`."""
     label: Text | None = None
-    options: dict[str, Value] = {}
-    trials: Count | None = None
-    only: Selection = {}
+    """Its name in tables and legends; by default the method."""
+    options: dict[str, Value] = Field(default_factory=dict)
+    """The method's options, `max_iter` and `tol`."""
+    trials: Trials | None = None
+    """Its own count; a lower one than the experiment's takes the first instances."""
+    only: dict[str, Choices] = Field(default_factory=dict)
+    """Axes and the values at which it runs."""
     learn: bool = False
+    """Learn the prior's and the channel's parameters instead of being given them."""
     oracle: bool = False
+    """Score its best iterate, or the best point of its path, instead of its result."""
     storage: Literal["dense", "sparse"] | None = None
+    """How it is given the matrix; by default as the ensemble draws it."""
+    time_limit: Positive | None = None
+    """Seconds for one trial; by default the experiment's."""
 
 
 class Success(Section):
     """The error below which a trial succeeds."""
 
-    mse: Annotated[Number, Field(gt=0)] | None = None
+    mse: Positive | None = None
+    """The mean squared error."""
     error_db: Number | None = None
+    """The error of the direction, in decibels."""
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
@@ -144,63 +67,115 @@ class Refine(Section):
     """Spend the trials near the transition."""
 
     stride: Count = 4
+    """The first round runs every `stride`-th value of the last axis."""
     pilot: Count = 4
+    """Trials of a cell in the first round."""
+
+
+def _refinement(given: object) -> object:
+    given = as_flag(given)
+    return {} if given is True else None if given is False else given
+
+
+_AxisOrList = Annotated[
+    Axis,
+    BeforeValidator(lambda axis: axis if isinstance(axis, dict) else {"values": [] if axis is None else axis}),
+    AlsoAs({"type": "array", "items": VALUE, "minItems": 1}),
+]
+_SolverOrMethod = Annotated[
+    Solver,
+    BeforeValidator(lambda item: {"method": item} if isinstance(item, str) else item),
+    AlsoAs({"type": "string"}),
+]
 
 
 class Experiment(Section):
     """A grid of problems, and the solvers to run on it."""
 
     extends: Text | None = None
+    """`preset/experiment` to start from. `fixed` and `grid` are merged by parameter; other keys replace."""
     ensemble: Text
+    """The random matrix: a built-in name, or your own `module:function`."""
     prior: Text
+    """The signal's distribution: a built-in name, or your own `module:Class`."""
     channel: Text
-    fixed: dict[str, Value] = {}
-    grid: dict[
-        str,
-        Annotated[Axis, BeforeValidator(lambda axis: axis if isinstance(axis, dict) else {"values": axis or []})],
-    ] = {}
-    solvers: list[
-        Annotated[Solver, BeforeValidator(lambda item: {"method": item} if isinstance(item, str) else item)]
-    ] = Field(min_length=1)
-    trials: Count
+    """How the measurements are taken: a built-in name, or your own `module:Class`."""
+    fixed: dict[str, Value] = Field(default_factory=dict)
+    """Parameters and their values, such as n, alpha, rho and noise."""
+    grid: dict[str, _AxisOrList] = Field(default_factory=dict)
+    """Parameters and their axes. The 50% point is fitted along the last."""
+    solvers: list[_SolverOrMethod] = Field(min_length=1)
+    """Methods, by name or with their settings."""
+    trials: Trials
+    """Instances in each cell; with `refine`, the most."""
     batch: Count | None = None
+    """Trials of a cell in one job; by default the run's."""
     success: Success | None = None
-    refine: Annotated[
-        Refine | None,
-        BeforeValidator(lambda value: {} if value is True else None if value is False else value),
-    ] = None
+    """The error that a trial must be below."""
+    refine: Annotated[Refine | None, BeforeValidator(_refinement), AlsoAs({"type": "boolean"})] = None
+    """Run mostly near the transition."""
     trace: bool = False
+    """Keep the error at each iteration."""
     timing: bool = False
+    """Run each job alone, and each solver once before it is timed."""
+    time_limit: Positive | None = None
+    """Seconds for one trial; by default the run's."""
 
 
 class Panel(Section):
     """One set of axes."""
 
     experiment: Text
-    show: Literal["error", "error_db", "success", "seconds", "traces", "phase", "lines", "scaling"] = "error"
+    """Whose tables to draw."""
+    show: Literal[
+        "error", "error_db", "success", "seconds", "traces", "phase", "lines", "scaling", "wave", "limit", "collapse"
+    ] = "error"
+    """What to draw."""
     solvers: list[Text] | None = Field(None, min_length=1)
-    only: Selection = {}
+    """The labels to draw; by default all."""
+    only: dict[str, Choices] = Field(default_factory=dict)
+    """Axes and the values to keep."""
     published: Literal["mean", "low_rank", "pooling", "one_bit"] | None = None
+    """The paper's values to draw faintly."""
+    regions: bool = False
+    """With `phase` or `lines`: shade where recovery is impossible, hard and easy."""
+    bayes_optimal: bool = False
+    """With `error` or `error_db`: draw the least error of any method, for i.i.d. matrices."""
     title: Text | None = None
+    """A line above the panel."""
 
 
 class Figure(Section):
     """Panels in rows of `columns`."""
 
     panels: list[Panel] = Field(min_length=1)
+    """The panels, row by row."""
     columns: Count = 1
+    """Panels in a row."""
     caption: Text | None = None
+    """The start of the caption, which goes on with each panel's settings."""
 
 
 class Config(Section):
-    """A whole run."""
+    """A whole run of swamp's workflow."""
 
     preset: Text | None = None
+    """Without `experiments`: the file in config/ whose keys the others replace; by default `quick`."""
     name: Name
-    seed: Annotated[int, BeforeValidator(_number), Field(ge=0)] = 0
+    """The folder under results/ and figures/."""
+    seed: Annotated[int, Field(ge=0), NUMERIC, WRITTEN] = 0
+    """With a cell's problem and the trial number, it fixes the instance."""
     batch: Count = 25
+    """Trials of a cell in one job. It has no effect on the numbers."""
     threads: Count = 1
-    max_memory_gb: Annotated[Number, Field(gt=0)] | None = None
+    """Trials that a job runs at once."""
+    max_memory_gb: Positive | None = None
+    """A job that would need more is refused; by default this machine's memory."""
+    time_limit: Positive | None = None
+    """Seconds for one trial. A trial that passes it is stopped, and counts as a failure."""
     scorecard: bool = True
+    """Whether to score the paper's claims."""
     experiments: dict[Name, Experiment] = Field(min_length=1)
-    figures: dict[Name, Figure] = {}
+    """Experiments by name."""
+    figures: dict[Name, Figure] = Field(default_factory=dict)
+    """Figures by name. An experiment that is in none gets its own."""

@@ -9,24 +9,29 @@ import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.checks import check_count, check_number, unknown
-from swamp.experiments.config.schema import canonical
-from swamp.experiments.store import Record, file_checksum
+from swamp.experiments.config.values import canonical
+from swamp.experiments.records import CellProblem, Kind, Parameters, Piece
+from swamp.experiments.store import file_checksum
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
 
-KINDS = ("ensemble", "prior", "channel")
+KINDS: tuple[Kind, ...] = ("ensemble", "prior", "channel")
 _SIZES = ("n", "m", "k", "alpha", "bit_budget", "dtype")
+
+# Parameters as a config gives them, before their types are checked.
+_Given = dict[str, Any]
 
 
 class Family:
     """An ensemble, a prior and a channel, which share one set of parameter names."""
 
-    def __init__(self, names: dict[str, str]) -> None:
+    def __init__(self, names: dict[Kind, str]) -> None:
         self.names = names
         self.pieces = {kind: load(kind, names[kind]) for kind in KINDS}
-        self.declared: dict[str, tuple[str, inspect.Parameter]] = {}
+        self.declared: dict[str, tuple[Kind, inspect.Parameter]] = {}
         self._checked: set[str] = set()
-        for kind, base in (("prior", Prior), ("channel", Channel)):
+        bases: dict[Kind, type] = {"prior": Prior, "channel": Channel}
+        for kind, base in bases.items():
             piece = self.pieces[kind]
             if not (isinstance(piece, type) and issubclass(piece, base)):
                 raise ValueError(f"{kind}: {names[kind]!r} must be a subclass of swamp.{kind}s.{base.__name__}")
@@ -48,7 +53,7 @@ class Family:
         valid = [*_SIZES, *self.declared]
         return {name: unknown("parameter", name, valid) for name in names if name not in valid}
 
-    def resolve(self, given: Record, seed: int) -> tuple[Record, Record]:
+    def resolve(self, given: _Given, seed: int) -> tuple[Parameters, CellProblem]:
         """A cell's parameters with the derived ones added, and its problem as `instance.draw` takes it."""
         given = dict(given)
         files = {
@@ -70,29 +75,34 @@ class Family:
         if dtype not in ("float32", "float64"):
             raise ValueError(unknown("dtype", dtype, ["float32", "float64"]))
         shown = {"n": n, "m": m, "k": k, "alpha": canonical(m / n), "rho": rho} | given
-        problem: Record = {"seed": seed, "m": m, "n": n, "dtype": dtype, "files": files}
-        for kind in KINDS:
-            problem[kind] = {"name": self.names[kind], "arguments": self._arguments(kind, shown)}
-            self._check(kind, problem[kind]["arguments"], m)
-        return shown, problem
+        ensemble, prior, channel = (self._piece(kind, shown, m) for kind in KINDS)
+        return shown, CellProblem(
+            seed=seed, m=m, n=n, dtype=dtype, files=files, ensemble=ensemble, prior=prior, channel=channel
+        )
 
-    def model(self, kind: str, problem: Record) -> Any:
+    def model(self, kind: Kind, problem: CellProblem) -> Any:
         """A problem's prior or channel."""
         return self.pieces[kind](**problem[kind]["arguments"])
 
-    def _arguments(self, kind: str, given: Record) -> Record:
+    def _piece(self, kind: Kind, given: _Given, m: int) -> Piece:
+        arguments = self._arguments(kind, given)
+        self._check(kind, arguments, m)
+        return {"name": self.names[kind], "arguments": arguments}
+
+    def _arguments(self, kind: Kind, given: _Given) -> Parameters:
         """Those that differ from their defaults, so that stating a default leaves the instances as they are."""
         arguments = {}
         for name, (owner, parameter) in self.declared.items():
-            if owner == kind and name in given and given[name] != parameter.default:
-                if isinstance(given[name], str) and parameter.annotation in (int, float):
+            if owner == kind and name in given:
+                if isinstance(given[name], str | bool) and parameter.annotation in (int, float, "int", "float"):
                     raise ValueError(f"{name} must be a number, not {given[name]!r}")
-                arguments[parameter.name] = given[name]
-            elif owner == kind and name not in given and parameter.default is parameter.empty:
+                if given[name] != parameter.default:
+                    arguments[parameter.name] = given[name]
+            elif owner == kind and parameter.default is parameter.empty:
                 raise ValueError(f"the {kind} {self.names[kind]!r} needs the parameter {name!r}")
         return arguments
 
-    def _check(self, kind: str, arguments: Record, m: int) -> None:
+    def _check(self, kind: Kind, arguments: Parameters, m: int) -> None:
         """Let each piece refuse its arguments now; a built-in ensemble draws a few columns for that."""
         rows = min(m, 1024) if kind == "ensemble" else 0
         if (key := repr((kind, arguments, rows))) in self._checked:
@@ -113,7 +123,7 @@ class Family:
         self._checked.add(key)
 
 
-def _one_of(given: Record, *names: str) -> str:
+def _one_of(given: _Given, *names: str) -> str:
     present = [name for name in names if name in given]
     if len(present) != 1:
         found = f"found {' and '.join(present)}" if present else "found none"
@@ -121,7 +131,7 @@ def _one_of(given: Record, *names: str) -> str:
     return present[0]
 
 
-def _shape(given: Record) -> tuple[int, int]:
+def _shape(given: _Given) -> tuple[int, int]:
     n = given[_one_of(given, "n")]
     check_count("n", n)
     name = _one_of(given, "alpha", "m", "bit_budget")
@@ -136,7 +146,7 @@ def _shape(given: Record) -> tuple[int, int]:
     return m, n
 
 
-def _sparsity(given: Record, n: int) -> tuple[int, float]:
+def _sparsity(given: _Given, n: int) -> tuple[int, float]:
     if _one_of(given, "rho", "k") == "rho":
         check_number("rho", given["rho"], "(0, 1]")
         if (k := round(given["rho"] * n)) < 1:

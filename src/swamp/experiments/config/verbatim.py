@@ -1,0 +1,72 @@
+"""Keep the text of parameters that are text, such as `variable: 007` or `path: 2024.10`.
+
+Their ensemble, prior, channel or method says which those are, by annotating them `str` or `Path`.
+"""
+
+import inspect
+import re
+from typing import Any
+
+from swamp.experiments.config.values import Verbatim
+from swamp.registry import load
+
+
+def keep_text(config: dict[str, Any]) -> dict[str, Any]:
+    """The config with those parameters marked. What is misshapen is passed on, for the schema to refuse."""
+    names: dict[str, set[str]] = {}
+
+    def in_experiment(experiment: dict[str, Any], name: str) -> dict[str, Any]:
+        texts = names[str(name)] = set().union(
+            *(_text_parameters(kind, experiment.get(kind)) for kind in ("ensemble", "prior", "channel"))
+        )
+
+        def in_solver(solver: dict[str, Any], _: object) -> dict[str, Any]:
+            return _mark(_mark(solver, "only", texts), "options", _text_parameters("method", solver.get("method")))
+
+        return _for_each(_mark(_mark(experiment, "fixed", texts), "grid", texts), "solvers", in_solver)
+
+    def in_panel(panel: dict[str, Any], _: object) -> dict[str, Any]:
+        return _mark(panel, "only", names.get(str(panel.get("experiment")), set()))
+
+    config = _for_each(config, "experiments", in_experiment)
+    return _for_each(config, "figures", lambda figure, _: _for_each(figure, "panels", in_panel))
+
+
+def _text_parameters(kind: str, name: Any) -> set[str]:
+    try:
+        parameters = inspect.signature(load(kind, name)).parameters
+    except (ValueError, TypeError):
+        return set()  # planning says what is wrong with the name
+    return {key for key, parameter in parameters.items() if _is_text(parameter.annotation)}
+
+
+def _is_text(annotation: object) -> bool:
+    spelling = annotation.__name__ if isinstance(annotation, type) else str(annotation)
+    types = set(re.findall(r"\w+(?![\w.])", spelling)) - {"None", "Optional", "Union"}
+    return bool(types) and types <= {"str", "Path"}
+
+
+def _for_each(section: dict[str, Any], key: str, change: Any) -> dict[str, Any]:
+    """`section` with `change(mapping, its name)` in place of each mapping under this key."""
+
+    def changed(name: object, item: object) -> object:
+        return change(item, name) if isinstance(item, dict) else item
+
+    items = section.get(key)
+    if isinstance(items, dict):
+        return section | {key: {name: changed(name, item) for name, item in items.items()}}
+    return section | {key: [changed(*pair) for pair in enumerate(items)]} if isinstance(items, list) else section
+
+
+def _mark(section: dict[str, Any], key: str, names: set[str]) -> dict[str, Any]:
+    if not isinstance(given := section.get(key), dict):
+        return section
+    return section | {key: {name: _verbatim(value) if name in names else value for name, value in given.items()}}
+
+
+def _verbatim(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _verbatim(item) if key == "values" else item for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_verbatim, value))
+    return Verbatim(value) if isinstance(value, str) else value
