@@ -10,8 +10,9 @@ from swamp.memory import memory_limit
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
 from swamp.solvers.message_passing.swept import swamp
-from swamp.solvers.message_passing.vamp import solve_vamp
+from swamp.solvers.message_passing.vamp import solve_vamp, vamp
 from swamp.solvers.message_passing.whitened import solve_whitened
+from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -20,9 +21,11 @@ from swamp.solvers.traits import traits
 _LARGEST_TO_DENSIFY = 2**22
 
 
-@traits(copies=DENSE_COPIES, cost=20)
+@traits(copies=DENSE_COPIES, cost=20, operators=True)
 def auto(problem: Problem) -> Result:
     """Return the first result that is conclusive, or else the most credible; see docs/choosing.md."""
+    if isinstance(problem.matrix, Operator):
+        return replace(vamp(problem), method="vamp")
     first = _Attempt(problem, replace(swamp(problem), method="swamp"))
     if first.conclusive or (first.result.status != "diverged" and _looks_independent(problem)):
         return first.result

@@ -38,6 +38,8 @@ class Problem:
     intercept : bool
         Whether z = Φx + b, with a flat prior on b. Only a solver with the trait `intercept` is given
         such a problem, and it reports b as `Result.intercept`. Dense columns are then centred already.
+    initial : Beliefs or None
+        A first estimate, for a channel that cannot move a solver from the prior's mean.
     """
 
     matrix: Matrix
@@ -51,6 +53,7 @@ class Problem:
     prior_to_learn: Learned | None = None
     channel_to_learn: Learned | None = None
     intercept: bool = False
+    initial: Beliefs | None = None
 
     def result(self, mean: Array, status: Status = "converged", n_iter: int = 1) -> Result:
         """The result of a solver that gives a point estimate."""
@@ -72,7 +75,10 @@ class Problem:
         return max((10 * float(np.finfo(self.matrix.dtype).eps)) ** 2, 1e-24) * self.unit**2
 
     def start(self) -> tuple[Beliefs, Array, Array]:
-        """The beliefs before any measurement, with their Φa and V."""
+        """The beliefs before any measurement, or else the `initial` ones, with their Φa and V."""
+        if self.initial is not None:
+            projection, variance = self.matrix.project(self.initial.mean, self.initial.variance)
+            return self.initial.copy(), projection, np.maximum(variance, self.least_variance)
         beliefs = self.prior.denoise(0.0, np.zeros(self.matrix.shape[1]))
         variance = np.maximum(beliefs.variance[0] * self.matrix.row_squares, self.least_variance)
         return beliefs, beliefs.mean[0] * self.matrix.row_sums, variance

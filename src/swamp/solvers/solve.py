@@ -15,6 +15,8 @@ from swamp.priors.base import Prior
 from swamp.registry import load
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.matrix import Matrix
+from swamp.solvers.message_passing.spectral_start import with_spectral_start
+from swamp.solvers.operator import as_matrix
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.standardise import standardise
@@ -86,7 +88,7 @@ def solve(
     if max_iter is not None:
         check_count("max_iter", max_iter)
     check_flag("intercept", intercept)
-    checked = Matrix(matrix)
+    checked = as_matrix(matrix, name, traits_of(solver).operators)
     y = _measurements(y, checked)
     if channel is None:
         channel = load("channel", "sign" if set(np.unique(y)) == {-1, 1} else "gaussian")
@@ -171,7 +173,7 @@ def _run(name: str, solver: Callable[..., Result], problem: Problem, options: di
             raise ValueError(f"method {name!r} must return problem.result(estimate), with N = {n}")
         return result
 
-    needs = traits_of(solver)
+    needs, problem = traits_of(solver), with_spectral_start(problem)
     if not needs.learns and (problem.prior_to_learn or problem.channel_to_learn):
         learned = _default(problem)
         problem = replace(

@@ -11,6 +11,7 @@ from swamp.checks import Array
 from swamp.model import Learned
 from swamp.solvers.columns import column_moments
 from swamp.solvers.matrix import Matrix
+from swamp.solvers.operator import Operator
 from swamp.solvers.problem import guess_prior
 from swamp.solvers.result import Result
 
@@ -51,16 +52,20 @@ def standardise(
     With an intercept, dense columns are centred, and so is y where the noise is additive. Where the prior's
     scale is learned, all columns get the same size. `given` is the caller's matrix, which is never changed.
     """
-    rescale = learns_scale(prior)
+    rescale = learns_scale(prior) and not isinstance(matrix, Operator)
     if not (intercept or rescale):
         return matrix, y, Units()
-    means, variances = column_moments(matrix)
-    factors = _factors(means, variances, matrix.stored_rows, intercept) if rescale else np.ones(means.size)
-    level, centres = 0.0, means if intercept and not matrix.sparse else None
+    level = 0.0
     if intercept and issubclass(channel, Gaussian):
         level = y.mean().item()
     elif intercept and getattr(channel, "additive", False):
         level = float(np.median(y))
+    if isinstance(matrix, Operator):
+        centred, means = matrix.centred()
+        return centred, y - level, Units(means, 1.0, level)
+    means, variances = column_moments(matrix)
+    factors = _factors(means, variances, matrix.stored_rows, intercept) if rescale else np.ones(means.size)
+    centres = means if intercept and not matrix.sparse else None
     return _transformed(matrix, centres, factors, given), y - level, Units(centres, factors, level)
 
 

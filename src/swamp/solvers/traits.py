@@ -25,6 +25,8 @@ class Traits:
         Whether it fits an intercept itself. For another solver, `solvers/intercept.py` does.
     ranges : dict
         The interval of each real option.
+    operators : bool
+        Whether it needs only products with the matrix, and so takes a linear operator.
     copies, dense_copies : float
         Its working memory, in float64 arrays of the matrix's stored entries and of all M × N.
     cost : float
@@ -41,6 +43,7 @@ class Traits:
     cost: float = 1
     iterations: int = 500
     intercept: bool = False
+    operators: bool = False
 
 
 def traits(**values: Any) -> Callable[[F], F]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
@@ -22,7 +24,7 @@ class _WhitenedNoise(Gaussian):
     def learn(self, y: Array, mean: Array, variance: Array) -> Self:
         slope, curvature = self.score(y, mean, variance)
         energy, count = self.unexplained
-        factor = float((self.variance @ slope**2 + energy / self.level) / (self.variance @ curvature + count))
+        factor = float((self.variance @ np.abs(slope) ** 2 + energy / self.level) / (self.variance @ curvature + count))
         if not 1e-200 < self.level * factor < 1e200:
             return self
         return replace(self, variance=self.variance * factor, level=self.level * factor)

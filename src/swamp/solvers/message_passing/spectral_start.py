@@ -1,0 +1,80 @@
+"""A first estimate for a channel that is blind to the sign, where message passing would stay at zero."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swamp.channels.symmetry import blind_to_sign
+from swamp.checks import Array
+from swamp.solvers.matrix import Matrix
+from swamp.solvers.operator import Operator
+from swamp.solvers.problem import Problem
+
+# A row's weight is (t − 1)/(t + this), where t = E[z² | y]/E[z²]. Zero is the best in theory (Luo, Alghamdi and
+# Lu, 2019), but leaves the weights unbounded, and the eigenvector slow to find.
+_OFFSET = 0.2
+
+# The signal-to-noise ratio that the start claims. It is modest, since message passing soon makes up for that.
+_CLAIMED = 0.3
+
+# Near a threshold the signal is shared among about so many of the leading eigenvectors.
+_LEADING = 6
+
+
+def with_spectral_start(problem: Problem, again: bool = False) -> Problem:
+    """The problem with first beliefs from the leading eigenvector of Φᵀ diag(weights) Φ, if its channel needs them.
+
+    `again` takes a random mixture of the leading eigenvectors instead, for a further attempt.
+    """
+    if not blind_to_sign(problem.channel, problem.y, problem.unit):
+        return problem
+    matrix, prior, n = problem.matrix, problem.prior, problem.matrix.shape[1]
+    variance = prior.power() * matrix.row_squares
+    ratios = np.maximum(1 - variance * problem.channel.score(problem.y, np.zeros(variance.size), variance)[1], 0)
+    weights = (ratios - 1) / (ratios + _OFFSET)
+    sizes = _expected_sizes(problem, weights, ratios)
+    vectors = _leading_eigenvectors(matrix, weights / matrix.row_squares, sizes, problem.rng, _LEADING if again else 1)
+    direction = sizes * (vectors @ problem.rng.standard_normal(vectors.shape[1]))
+    field = direction * np.sqrt(n * _CLAIMED * (1 + _CLAIMED) / prior.power()) / np.linalg.norm(direction)
+    starts = [prior.denoise(_CLAIMED / prior.power(), sign * field) for sign in (1, -1)]
+    return replace(problem, initial=max(starts, key=lambda beliefs: prior.log_partition(beliefs).sum()))
+
+
+def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
+    """Each coefficient's root mean square, given how far its column's large entries lie in the heavy rows.
+
+    That diagonal of Φᵀ diag(weights) Φ finds much of the support of a very sparse x, and says little otherwise.
+    """
+    matrix, prior, n = problem.matrix, problem.prior, problem.matrix.shape[1]
+    if isinstance(matrix, Operator) or not weights.std():
+        return np.ones(n)
+    weights, array = (weights - weights.mean()) / weights.std(), matrix.array()
+    rows = weights / matrix.row_squares
+    diagonal = rows @ array.power(2) if matrix.sparse else np.einsum("m,mi,mi->i", rows, array, array)
+    scores = (diagonal - diagonal.mean()) / (diagonal.std() or 1.0)
+    # For Gaussian entries, a score is standard normal about `slope` times the coefficient's square.
+    slope = (weights @ ratios) / (np.sqrt(2 * weights.size) * n * prior.power())
+    squares = np.append(0, np.quantile(prior.sample_slab(problem.rng, 1024) ** 2, (np.arange(16) + 0.5) / 16))
+    log_shares = -((scores[:, None] - slope * (squares - prior.power())) ** 2) / 2
+    shares = np.exp(log_shares - log_shares.max(axis=1, keepdims=True)) * np.append(
+        1 - prior.rho, [prior.rho / 16] * 16
+    )
+    return np.asarray(np.sqrt((shares @ squares + 1e-300) / (shares.sum(axis=1) + 1e-300) / prior.power()))
+
+
+def _leading_eigenvectors(matrix: Matrix, weights: Array, sizes: Array, rng: np.random.Generator, count: int) -> Array:
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    n = sizes.size
+    if n <= count + 1 or not weights.any():
+        return rng.standard_normal((n, 1))
+    # The shift keeps the leading eigenvalue from zero, where a relative tolerance could not be met.
+    shift = weights.size / n
+
+    def product(vector: Array) -> Array:
+        return np.asarray(
+            sizes * matrix.multiply_transposed(weights * matrix.multiply(sizes * vector)) + shift * vector
+        )
+
+    operator = LinearOperator((n, n), product, dtype=np.float64)
+    return np.asarray(eigsh(operator, count, which="LA", v0=rng.standard_normal(n), tol=1e-2)[1])

@@ -1,0 +1,174 @@
+"""A checked matrix that is known only by its products: a SciPy or PyLops linear operator."""
+
+import copy
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NoReturn, Self
+
+import numpy as np
+
+from swamp.checks import Array
+from swamp.solvers.matrix import Matrix
+
+Product = Callable[[Array], Array]
+
+# An operator within both limits is made dense. That takes one product for each column, and is worth it: a
+# spectrum cannot be estimated well from so few rows.
+_SMALL_COLUMNS, _SMALL_ENTRIES = 2**10, 2**18
+
+# The most by which ⟨w, Φx⟩ and ⟨Φᴴw, x⟩ may differ, relative to their usual size. It leaves room for
+# single precision and for interpolating transforms.
+_ADJOINT_TOLERANCE = 1e-4
+
+NO_COLUMNS = "needs the matrix's columns, which an operator does not give; use method 'vamp', 'auto' or 'l1'"
+
+
+def is_operator(matrix: Any) -> bool:
+    """Whether this is a linear operator rather than an array."""
+    return hasattr(matrix, "matvec") and hasattr(matrix, "shape")
+
+
+def as_matrix(matrix: Any, method: str, takes_operators: bool) -> Matrix:
+    """The caller's array or operator, checked for this method."""
+    if not is_operator(matrix):
+        return Matrix(matrix)
+    if not takes_operators:
+        raise ValueError(f"method {method!r} {NO_COLUMNS}")
+    return Operator(matrix).dense_if_small()
+
+
+class Operator(Matrix):
+    """A `Matrix` without columns. All rows count as used, and `row_squares` is one estimate for them all.
+
+    Attributes
+    ----------
+    real_only : bool
+        Whether its values are complex but its adjoint's are real, so that it fits a real x only.
+    """
+
+    def __init__(self, operator: Any) -> None:
+        if len(operator.shape) != 2 or 0 in operator.shape:
+            raise ValueError(f"the operator must be 2-D (M × N) and not empty, but its shape is {operator.shape}")
+        m, n = map(int, operator.shape)
+        self.shape, self.stored_rows, self.rows, self.sparse = (m, n), m, slice(None), False
+        # Probes have their own generator, so that the checks do not depend on the solve's seed.
+        rng, declared = np.random.default_rng(0), np.dtype(getattr(operator, "dtype", None))
+        probe = rng.choice(np.array([-1, 1], np.float32 if _is_single(declared) else np.float64), n)
+        image = _call(operator, "matvec", probe.astype(np.result_type(probe, declared)), m, check=True)
+        self.real_dtype = np.dtype(np.float32 if _is_single(declared) or _is_single(image.dtype) else np.float64)
+        self.is_complex = "c" in (declared.kind, image.dtype.kind)
+        self.dtype = np.result_type(self.real_dtype, np.complex64) if self.is_complex else self.real_dtype
+        if not image.any():
+            raise ValueError("the operator gives only zeros, so y says nothing about x")
+        self._forward: Product = lambda vector: _call(operator, "matvec", vector, m)
+        self._adjoint: Product = lambda vector: _call(operator, "rmatvec", vector, n)
+        self.real_only = False
+
+        dual = rng.standard_normal(2 * m).view(np.complex128) if self.is_complex else rng.standard_normal(m)
+        back = _call(operator, "rmatvec", dual.astype(self.dtype), n, check=True)
+        _check_adjoint(probe, image, dual, back)
+        if self.is_complex and back.imag.any():
+            _check_adjoint(1j * probe, self.multiply(1j * probe), dual, back)
+        self.real_only = self.is_complex and not back.imag.any()
+        self.row_squares = np.broadcast_to(np.mean(np.abs(image.astype(np.complex128)) ** 2), m)
+
+    @property
+    def storage(self) -> NoReturn:  # type: ignore[override]
+        raise ValueError(f"this method {NO_COLUMNS}")
+
+    def array(self) -> NoReturn:
+        raise ValueError(f"this method {NO_COLUMNS}")
+
+    @cached_property
+    def row_sums(self) -> Array:  # type: ignore[override]
+        return self.multiply(np.ones(self.shape[1]))
+
+    def multiply(self, vector: Array) -> Array:
+        """Φ x."""
+        return self._apply(self._forward, vector.real if self.real_only else vector)
+
+    def multiply_transposed(self, vector: Array) -> Array:
+        """Φᴴ r."""
+        return self._apply(self._adjoint, vector)
+
+    def project(self, mean: Array, variance: Array) -> tuple[Array, Array]:
+        """Φ a, and Φ² v as if all entries had the same size."""
+        return self.multiply(mean), self.row_squares * variance.mean()
+
+    def _apply(self, product: Product, vector: Array) -> Array:
+        # Both vectors are copied: an operator may overwrite its argument, or use its result's memory again.
+        if np.iscomplexobj(vector) and not self.is_complex:
+            return self._apply(product, vector.real) + 1j * self._apply(product, vector.imag)
+        return np.array(product(vector.astype(self.dtype)), np.complex128 if self.is_complex else np.float64)
+
+    def _derived(self, forward: Product, adjoint: Product) -> Self:
+        derived = copy.copy(self)
+        vars(derived).pop("row_sums", None)
+        derived._forward, derived._adjoint = forward, adjoint
+        return derived
+
+    def split_rows(self) -> Self:
+        """The real operator of a real x that gives each row's real and imaginary part in turn."""
+        split = self._derived(
+            lambda vector: self.multiply(vector).astype(np.complex128, copy=False).view(np.float64),
+            lambda vector: self.multiply_transposed(vector.astype(np.float64).view(np.complex128)).real,
+        )
+        split.dtype, split.is_complex, split.real_only = self.real_dtype, False, False
+        split.stored_rows = 2 * self.stored_rows
+        split.shape = (split.stored_rows, self.shape[1])
+        split.row_squares = np.broadcast_to(self.row_squares[0] / 2, split.stored_rows)
+        return split
+
+    def centred(self) -> tuple[Self, Array]:
+        """The operator whose columns have had their means taken off, and those means."""
+        means = self.multiply_transposed(np.full(self.shape[0], 1 / self.shape[0])).conj()
+        centred = self._derived(
+            lambda vector: _centre(self.multiply(vector)), lambda vector: self.multiply_transposed(_centre(vector))
+        )
+        probe = np.random.default_rng(0).choice([-1.0, 1.0], self.shape[1])
+        centred.row_squares = np.broadcast_to(np.mean(np.abs(centred.multiply(probe)) ** 2), self.shape[0])
+        return centred, means
+
+    def dense_if_small(self) -> Matrix:
+        """A stored matrix with the same entries where they are few, and otherwise this operator."""
+        m, n = self.shape
+        if n > _SMALL_COLUMNS or m * n > _SMALL_ENTRIES:
+            return self
+        return Matrix(np.array([self.multiply(np.eye(1, n, i)[0]) for i in range(n)], self.dtype).T)
+
+
+def _is_single(dtype: np.dtype[Any]) -> bool:
+    return dtype.kind in "fc" and np.finfo(dtype).bits <= 32
+
+
+def _centre(vector: Array) -> Array:
+    return np.asarray(vector - vector.mean())
+
+
+def _call(operator: Any, name: str, vector: Array, size: int, check: bool = False) -> Array:
+    """The operator's `matvec` or `rmatvec`; with `check`, a failure gets an error that says which."""
+    if not check:
+        return np.asarray(getattr(operator, name)(vector)).reshape(size)
+    try:
+        result = _call(operator, name, vector, size).copy()
+    except (NotImplementedError, AttributeError, TypeError, ValueError) as error:
+        need = "; the solvers need the adjoint, Φᴴr" if name == "rmatvec" else ""
+        raise ValueError(
+            f"the operator's {name} is missing, or fails to turn {vector.size} values into {size} "
+            f"({type(error).__name__}: {error}){need}"
+        ) from error
+    if result.dtype.kind not in "biufc" or not np.isfinite(result).all():
+        raise ValueError(f"the operator's {name} gives NaN, infinity or values that are not numbers")
+    return result
+
+
+def _check_adjoint(probe: Array, image: Array, dual: Array, back: Array) -> None:
+    """Require Re⟨w, Φx⟩ = Re⟨Φᴴw, x⟩, given x, Φx, w and Φᴴw."""
+    probe = probe.astype(np.result_type(probe, np.float64))
+    forward, backward = np.vdot(dual, image).real, np.vdot(back, probe).real
+    if abs(forward - backward) > _ADJOINT_TOLERANCE * np.linalg.norm(image.astype(np.complex128)):
+        raise ValueError(
+            f"the operator's adjoint (rmatvec) does not match it: for random x and w, ⟨w, Φx⟩ is {forward:.6g} but "
+            f"⟨Φᴴw, x⟩ is {backward:.6g}. It must be the conjugate transpose, not the inverse; "
+            'check its scale too, such as norm="ortho" in an FFT'
+        )
