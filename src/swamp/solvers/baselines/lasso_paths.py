@@ -1,17 +1,13 @@
-"""The adaptive Lasso (Zou) and ℓp regression, as weighted Lasso paths from scikit-learn's exact homotopy.
+"""The Lasso, the adaptive Lasso (Zou) and ℓp regression, by an exact homotopy.
 
-Each returns the point where the residual is that of the noise, and passes every knot of its last
-path to the callback.
+Each returns the point of its path where the residual is that of the noise, and passes every knot of its last
+path to the callback. For the two that reweight, that path runs on well past the estimate.
 """
 
-import warnings
-
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import lars_path
 
 from swamp.channels.gaussian import Gaussian
-from swamp.checks import Array
+from swamp.solvers.baselines.homotopy import Homotopy, Minimum
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -19,7 +15,17 @@ from swamp.solvers.traits import traits
 _COPIES = 8
 
 
-@traits(channel=Gaussian, learns=False, ranges={"exponent": "[0, inf)"}, dense_copies=_COPIES, cost=30)
+@traits(channel=Gaussian, learns=False, dense_copies=_COPIES, cost=3)
+def lasso(problem: Problem) -> Result:
+    """Minimise ‖x‖₁ subject to Σ (y − Φx)²/Δ ≤ M, exactly. Without noise this is basis pursuit.
+
+    The status is "converged" only if the bound is met and the duality gap is below 1e-6. Where no x meets
+    the bound, the estimate is the least-squares fit of least ‖x‖₁. An iteration is a knot of the path.
+    """
+    return _result(problem, Homotopy(problem).minimise(np.ones(problem.matrix.shape[1]), problem.callback))
+
+
+@traits(channel=Gaussian, learns=False, ranges={"exponent": "[0, inf)"}, dense_copies=_COPIES, cost=6)
 def adaptive_lasso(problem: Problem, *, exponent: float = 0.1) -> Result:
     """The Lasso with the weights (|x̂| + ε)^−exponent, where x̂ is the plain Lasso's estimate.
 
@@ -28,7 +34,7 @@ def adaptive_lasso(problem: Problem, *, exponent: float = 0.1) -> Result:
     return _reweight(problem, exponent, [1e-3])
 
 
-@traits(channel=Gaussian, learns=False, ranges={"p": "(0, 1]"}, dense_copies=_COPIES, cost=90)
+@traits(channel=Gaussian, learns=False, ranges={"p": "(0, 1]"}, dense_copies=_COPIES, cost=15)
 def lp(problem: Problem, *, p: float = 0.5, rounds: int = 6) -> Result:
     """A local minimum of the penalty Σ (|x| + ε)^p, by `rounds` of reweighted ℓ1 from the Lasso.
 
@@ -38,32 +44,14 @@ def lp(problem: Problem, *, p: float = 0.5, rounds: int = 6) -> Result:
 
 
 def _reweight(problem: Problem, exponent: float, smoothings: list[float]) -> Result:
-    assert isinstance(problem.channel, Gaussian)
-    m, n = problem.matrix.shape
-    deviations = np.sqrt(np.broadcast_to(np.maximum(problem.channel.variance, problem.least_variance), m))
-    matrix, y = problem.matrix.dense("a Lasso path", _COPIES) / deviations[:, None], problem.y / deviations
-    limit = problem.max_iter or 10 * min(m, n)
-    path, estimate, fits = _path(matrix, y, np.ones(n), limit)
-    for smoothing in smoothings:
-        if estimate.any():
-            scales = (np.abs(estimate) / np.sqrt(np.mean(estimate**2)) + smoothing) ** exponent
-            path, estimate, fits = _path(matrix, y, scales, limit)
-    if problem.callback:
-        for knot, point in enumerate(path.T, start=1):
-            problem.callback(knot, point)
-    return problem.result(estimate, "converged" if fits else "max_iter", path.shape[1])
+    homotopy = Homotopy(problem)
+    minimum = homotopy.minimise(np.ones(problem.matrix.shape[1]))
+    for number, smoothing in enumerate(smoothings, start=1):
+        sizes = np.abs(minimum.estimate) / (np.sqrt(np.mean(minimum.estimate**2)) or 1.0)
+        callback = problem.callback if number == len(smoothings) else None
+        minimum = homotopy.minimise((sizes + smoothing) ** -exponent, callback, whole_path=True)
+    return _result(problem, minimum)
 
 
-def _path(matrix: Array, y: Array, scales: Array, limit: int) -> tuple[Array, Array, bool]:
-    """The path of the penalty Σ |x|/scales for unit noise, its point with ‖residual‖² = M, and if it has one."""
-    m, n = matrix.shape
-    scaled = matrix * scales
-    norm = np.linalg.norm(scaled) / np.sqrt(n)
-    scaled /= norm
-    # With unit columns and unit noise the best penalty is about 1, so the path ends well past it.
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        knots = lars_path(scaled, y, method="lasso", max_iter=limit, alpha_min=0.05 / m)[2]
-    path = knots * (scales / norm)[:, None]
-    misfits = np.sum((y[:, None] - matrix @ path) ** 2, axis=0)
-    fits = bool((misfits <= m).any())
-    return path, path[:, np.argmax(misfits <= m) if fits else np.argmin(misfits)], fits
+def _result(problem: Problem, minimum: Minimum) -> Result:
+    return problem.result(minimum.estimate, "converged" if minimum.optimal else "max_iter", minimum.knots)

@@ -1,0 +1,74 @@
+"""The columns on which a Lasso path is followed: dense, in units of the noise, and scaled to unit norm."""
+
+import numpy as np
+from scipy.linalg.blas import dsyrk
+
+from swamp.checks import Array
+from swamp.memory import require_memory
+from swamp.solvers.matrix import Matrix
+
+# A knot costs the square of the set's size, and each new set a new path. So it starts small and grows fast.
+_FIRST, _GROWTH = 512, 3
+_KEPT_GRAM = 4096  # the most columns whose Gram matrix is worth its memory between paths
+
+
+class WorkingSet:
+    """It starts from the columns that correlate most with y, and only grows.
+
+    Attributes
+    ----------
+    chosen, norms : ndarray
+        The columns' numbers, and their norms before scaling.
+    columns : ndarray
+    """
+
+    def __init__(self, matrix: Matrix, deviations: Array, y: Array) -> None:
+        self._matrix, self._sparse, self._deviations = matrix.array(), matrix.sparse, deviations
+        self.chosen = np.zeros(0, np.intp)
+        self._add(np.abs(self.correlate(y)), _FIRST)
+
+    @property
+    def whole(self) -> bool:
+        """Whether it holds every column."""
+        return bool(self.chosen.size == self._matrix.shape[1])
+
+    def correlate(self, residual: Array) -> Array:
+        """Φᵀr for every column of the matrix, in units of the noise, and in float64 without a copy of Φ."""
+        residual = residual / self._deviations
+        return np.asarray(self._matrix.T @ residual if self._sparse else np.einsum("ij,i->j", self._matrix, residual))
+
+    def widen(self, scores: Array, threshold: float) -> bool:
+        """Add the columns that score highest, if above `threshold`. False if there are none."""
+        count = np.count_nonzero(np.delete(scores, self.chosen) > threshold)
+        if count:
+            self._add(scores, min(int(count), _GROWTH * self.chosen.size))
+        return bool(count)
+
+    def gram(self) -> Array:
+        """A new array whose lower triangle is the columns' Gram matrix."""
+        if self._gram is not None:
+            return self._gram.copy()
+        gram = np.asarray(dsyrk(1.0, self.columns, trans=True).T)
+        self._gram = gram.copy() if len(gram) <= _KEPT_GRAM else None
+        return gram
+
+    def spread(self, values: Array) -> Array:
+        """The x of the whole matrix, from the coefficients of these columns."""
+        estimate = np.zeros(self._matrix.shape[1])
+        estimate[self.chosen] = values / self.norms
+        return estimate
+
+    def _add(self, scores: Array, count: int) -> None:
+        (m, n), size = self._matrix.shape, self.chosen.size + count
+        size = n if 2 * size >= n else size
+        require_memory(24 * size * (size + m), f"a Lasso path on {size} columns", "method 'l1' needs no copy")
+        ranks = scores.copy()
+        ranks[self.chosen] = np.inf
+        self.chosen = np.sort(np.argsort(-ranks, kind="stable")[:size])
+        columns = self._matrix if self.whole else self._matrix[:, self.chosen]
+        columns = columns.toarray(order="F") if self._sparse else columns
+        self.columns = np.divide(columns, self._deviations[:, None], order="F")
+        self.norms = np.sqrt(np.einsum("ij,ij->j", self.columns, self.columns))
+        self.norms[self.norms == 0] = self.norms.max() or 1.0
+        self.columns /= self.norms
+        self._gram: Array | None = None
