@@ -1,7 +1,7 @@
 """Seeded, spatially coupled matrices (Krzakala, Mézard, Sausset, Sun and Zdeborová, 2012)."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -91,3 +91,12 @@ def _block(rng: np.random.Generator, shape: tuple[int, int], variance: float, de
     rows = rng.integers(edges[:-1], edges[1:], (width, count), np.int32)
     values = rng.standard_normal((width, count)) * np.sqrt(variance * np.diff(edges))
     return csc_array((values.ravel(), rows.ravel(), count * np.arange(width + 1, dtype=np.int32)), shape)
+
+
+def _stored_entries(m: int, n: int, density: float = 1.0, **band: Any) -> float:
+    design = Design(**band)
+    return float(m * n * density * design.row_shares() @ np.mean(design.variances() > 0, axis=1))
+
+
+# Planning asks for this, to request a job's memory.
+vars(coupled).update(stored_entries=_stored_entries)

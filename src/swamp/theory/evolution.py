@@ -1,12 +1,23 @@
-"""State evolution for any prior and channel, from the scalar functions that the solvers use."""
+"""State evolution: the error of AMP and of VAMP at each iteration, for any prior and channel."""
+
+from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from swamp.channels.base import Channel
-from swamp.checks import Array, check_count, check_number
+from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array, check_count, check_number, finite_vector
 from swamp.priors.base import Prior
+from swamp.theory.averages import check_models, information, mmse_function
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+# An error below this share of the signal's mean square stands for exact recovery.
+EXACT_SHARE = 1e-12
+# Where y is blind to the sign of x, knowing nothing is a fixed point. Evolution starts this far off it.
+_HEAD_START = 1e-6
+
+Error = TypeVar("Error", float, Array)
 
 
 def state_evolution(prior: Prior, channel: Channel, alpha: float, *, max_iter: int = 1000, tol: float = 1e-8) -> Array:
@@ -15,45 +26,83 @@ def state_evolution(prior: Prior, channel: Channel, alpha: float, *, max_iter: i
     Entry 0 is the prior's variance. The sequence ends when it changes by less than the fraction
     `tol`, or falls below 1e-12 of the signal's mean square, which stands for exact recovery.
     """
+    check_models(prior, channel)
     check_number("alpha", alpha, "(0, inf)")
+
+    def steps() -> Iterator[float]:
+        mmse, power, error = mmse_function(prior), prior.power(), first_error(prior)
+        while True:
+            yield (error := mmse(alpha * information(channel, power, error).value))
+
+    return until_settled(prior.moments()[1], steps(), prior.power(), max_iter, tol)
+
+
+def vamp_state_evolution(
+    prior: Prior,
+    channel: Channel,
+    singular_values: ArrayLike,
+    n: int,
+    *,
+    m: int | None = None,
+    max_iter: int = 1000,
+    tol: float = 1e-8,
+) -> Array:
+    """The MSE of undamped VAMP at each iteration, for a large matrix with uniformly random singular vectors.
+
+    Parameters
+    ----------
+    singular_values : array
+        Those of the M × N matrix; zeros may be left out.
+    n, m : int
+        N and M. Only a channel other than the Gaussian needs M, which is by default the number of singular values.
+    max_iter, tol
+        As for `state_evolution`, whose result this one's resembles.
+    """
+    check_models(prior, channel)
+    values = finite_vector("singular_values", singular_values)
+    m = values.size if m is None else m
+    check_count("n", n)
+    if not values.any() or values.min() < 0:
+        raise ValueError("singular_values must not be negative, and at least one must be positive")
+    check_count("m", m)
+    values = values[values > values.max() * max(m, n) * np.finfo(np.float64).eps]
+    if values.size > min(m, n):
+        raise ValueError(f"a {m} × {n} matrix cannot have {values.size} non-zero singular values")
+    return until_settled(prior.moments()[1], _vamp_steps(prior, channel, values**2, m, n), prior.power(), max_iter, tol)
+
+
+def _vamp_steps(prior: Prior, channel: Channel, squares: Array, m: int, n: int) -> Iterator[float]:
+    """`variance` and `noise` belong to the messages into the linear stage, `width` and `spread` to those out of it."""
+    mmse, gain = mmse_function(prior), squares.sum() / m
+    variance = first_error(prior)
+    spread = gain * variance
+    while True:
+        if isinstance(channel, Gaussian):
+            noise = channel.variance
+        else:
+            curvature = information(channel, gain * prior.power(), spread).value
+            noise = max(1 / curvature - spread, EXACT_SHARE * spread)
+        # Each direction is shared between what the measurements explain and what they leave.
+        totals = noise + variance * squares
+        explained, left = np.sum(variance * squares / totals), np.sum(noise / totals)
+        width = variance * (n - squares.size + left) / explained
+        yield (error := mmse(1 / width) if width > EXACT_SHARE * prior.power() else width)
+        variance = min(error * width / max(width - error, EXACT_SHARE * width), first_error(prior))
+        spread = noise * explained / (m - squares.size + left) if noise else 0
+
+
+def first_error(prior: Prior) -> float:
+    """The error that evolution starts from."""
+    return min(prior.moments()[1], (1 - _HEAD_START) * prior.power())
+
+
+def until_settled(start: Error, steps: Iterator[Error], power: float, max_iter: int, tol: float) -> Array:
+    """`start` and the errors after it, until each has settled or stands for exact recovery."""
     check_count("max_iter", max_iter)
-    if np.ndim(getattr(channel, "variance", 0)):
-        raise ValueError("state evolution needs one noise variance for all rows")
-    power, errors = prior.power(), [prior.moments()[1]]
-    sample = prior.sample_slab(np.random.default_rng(0), 100_000)
-    values, counts = np.unique(sample, return_counts=True)
-    landmarks = np.concatenate([[0.0, values[0], values[-1]], values[counts > 1][:1000]])
-    quantiles = np.quantile(sample, np.linspace(0, 1, 201))
-    while len(errors) <= max_iter and errors[-1] > 1e-12 * power:
-        precision = alpha * _information(channel, power, errors[-1])
-        errors.append(_mmse(prior, precision, landmarks, quantiles))
-        if abs(errors[-1] - errors[-2]) < tol * errors[-1]:
+    check_number("tol", tol, "[0, inf)")
+    errors = [start]
+    while len(errors) <= max_iter and np.max(errors[-1]) > EXACT_SHARE * power:
+        errors.append(next(steps))
+        if np.all(np.abs(errors[-1] - errors[-2]) < tol * np.maximum(errors[-1], EXACT_SHARE * power)):
             break
     return np.array(errors)
-
-
-def _information(channel: Channel, power: float, error: float) -> float:
-    """The channel's curvature, averaged over y and over ω ~ N(0, power − error)."""
-    spread = np.sqrt(max(power - error, 0))
-    # A threshold's information is as narrow as the error; a channel without outcomes is taken as smooth.
-    points = 201 if channel.outcomes() is None else int(np.clip(24 * spread / np.sqrt(error), 201, 200_001))
-    nodes = np.linspace(-8, 8, points | 1)
-    weights = np.exp(-(nodes**2) / 2)
-    return float(weights @ channel.information(spread * nodes, np.full(nodes.size, error)) / weights.sum())
-
-
-def _mmse(prior: Prior, precision: float, landmarks: Array, quantiles: Array) -> float:
-    """The posterior variance averaged over r = x + N(0, 1/precision), whose density the prior also gives.
-
-    The Gauss-Legendre panels are as fine as the noise around the prior's atoms and ends, and follow
-    its quantiles in between.
-    """
-    reach = np.ptp(landmarks) + 12 / np.sqrt(precision)
-    near = np.arange(0, 12.5, 0.5) / np.sqrt(precision)
-    offsets = np.concatenate([near, np.geomspace(near[-1], reach, 40)])
-    edges = np.unique(np.concatenate([quantiles, *(landmarks[:, None] + [*offsets, *-offsets])]))
-    half = np.diff(edges)[:, None] / 2
-    r = (edges[:-1, None] + half * (1 + _NODES)).ravel()
-    beliefs = prior.denoise(precision, precision * r)
-    mass = (half * _WEIGHTS).ravel() * np.exp(prior.log_partition(beliefs) - precision * r**2 / 2)
-    return float(mass @ beliefs.variance / mass.sum())
