@@ -38,6 +38,7 @@ BUILT_IN = {
         "auto": "swamp.solvers.auto:auto",
         "biht": "swamp.solvers.baselines.biht:biht",
         "bp": "swamp.solvers.message_passing.bp:bp",
+        "gibbs": "swamp.solvers.sampling.gibbs:gibbs",
         "l1": "swamp.solvers.baselines.l1:l1",
         "l1_box": "swamp.solvers.baselines.linear_program:l1_box",
         "l1_nonnegative": "swamp.solvers.baselines.linear_program:l1_nonnegative",

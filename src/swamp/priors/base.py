@@ -13,6 +13,18 @@ from swamp.compiled.beliefs import Beliefs, denoise_all
 from swamp.compiled.jit import compile_slab
 from swamp.model import Model
 
+# Between them, the non-zeros are taken to have this many squared standard errors more than one each.
+_LEAST_EFFECT = 10
+
+
+def least_width(beliefs: Beliefs) -> float:
+    """The least variance that EM gives a slab, which is about that of a coefficient's measurement.
+
+    The data cannot tell a narrower slab from a point. Left alone, EM would shrink it to one, and report certainty.
+    """
+    precision = float(beliefs.precision.mean())
+    return (1 + _LEAST_EFFECT / max(float(beliefs.probability.sum()), 1)) / precision if precision > 0 else 0.0
+
 
 @dataclass(frozen=True)
 class Prior(Model, ABC):
@@ -60,11 +72,10 @@ class Prior(Model, ABC):
         return None
 
     def learn(self, beliefs: Beliefs) -> Self:
-        """One EM step."""
-        rho = float(beliefs.probability.mean())
-        if not rho > 1e-3 / beliefs.mean.size:
-            return self
-        return replace(self, rho=min(rho, 1.0), **self.learn_slab(beliefs))
+        """One EM step. Half a zero and half a non-zero are added to the count, so that ρ never reaches 0 or 1."""
+        count = float(beliefs.probability.sum())
+        slab = self.learn_slab(beliefs) if count > 1e-3 else {}
+        return replace(self, rho=(count + 0.5) / (beliefs.mean.size + 1), **slab)
 
     def sample(self, rng: np.random.Generator, n: int) -> Array:
         """Draw a signal of length `n` with exactly K = round(ρ n) non-zeros."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
-from swamp.priors.base import Prior
+from swamp.priors.base import Prior, least_width
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class BernoulliGauss(Prior):
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
         shrink = 1 / (1 + beliefs.precision * self.variance)
         shift = self.variance * (beliefs.field - beliefs.precision * self.mean) * shrink
-        weights = beliefs.probability / beliefs.probability.sum()
-        variance = float(weights @ (shift**2 + self.variance * shrink))
-        return {"mean": self.mean + float(weights @ shift), "variance": variance}
+        # One more non-zero is imagined at 0, so that a few similar values are not taken for a law.
+        count = float(beliefs.probability.sum())
+        mean = self.mean + (float(beliefs.probability @ shift) - self.mean) / (count + 1)
+        variance = (float(beliefs.probability @ (shift**2 + self.variance * shrink)) + self.mean**2) / max(count, 1)
+        return {"mean": mean, "variance": max(variance, least_width(beliefs))}

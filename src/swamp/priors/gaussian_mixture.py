@@ -8,6 +8,7 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
+from swamp.priors.base import least_width
 from swamp.priors.mixture import Mixture
 
 
@@ -38,4 +39,7 @@ class GaussianMixture(Mixture):
         return cls(**{"rho": rho, "variances": power * widths / widths.mean(), **given})
 
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
-        return dict(zip(("weights", "means", "variances"), self.learn_components(beliefs), strict=True))
+        weights, means, variances = self.learn_components(beliefs)
+        # As in BernoulliGauss, each component imagines one more member at 0.
+        variances += means**2 / (1 + weights * beliefs.probability.sum())
+        return {"weights": weights, "means": means, "variances": np.maximum(variances, least_width(beliefs))}

@@ -8,7 +8,7 @@ import numpy as np
 
 from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
-from swamp.priors.base import Prior
+from swamp.priors.base import Prior, least_width
 
 
 @dataclass(frozen=True)
@@ -52,4 +52,5 @@ class NonNegative(Prior):
         return cls(**{"rho": rho, "variance": power, **given})
 
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
-        return {"variance": float(np.sum(beliefs.variance + beliefs.mean**2) / beliefs.probability.sum())}
+        variance = float(np.sum(beliefs.variance + beliefs.mean**2) / beliefs.probability.sum())
+        return {"variance": max(variance, least_width(beliefs))}

@@ -1,13 +1,17 @@
 """Summaries of a matrix's columns, each from one pass over it."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from swamp.checks import Array
-from swamp.compiled.access import column
+from swamp.compiled.access import column, row_number
 from swamp.compiled.jit import kernel
 from swamp.solvers.matrix import Matrix
+
+# Unrelated columns correlate by about 1/√_BUCKETS in the sketch. This many of its closest pairs are compared in full.
+_BUCKETS, _PAIRS = 64, 8
 
 
 def column_moments(matrix: Matrix) -> tuple[Array, Array]:
@@ -15,6 +19,59 @@ def column_moments(matrix: Matrix) -> tuple[Array, Array]:
     means, variances = np.empty(matrix.shape[1], np.result_type(matrix.dtype, np.float64)), np.empty(matrix.shape[1])
     _moments(matrix.storage, matrix.stored_rows, means, variances)
     return means, variances
+
+
+def correlations_among(matrix: Matrix, columns: Array) -> Array:
+    """The correlation matrix of some columns. A constant column correlates with none."""
+    array, count = matrix.array()[:, columns].astype(np.result_type(matrix.dtype, np.float64)), matrix.shape[0]
+    means = array.sum(axis=0) / count
+    if matrix.sparse:
+        products = (array.conj().T @ array).toarray() - count * np.outer(means.conj(), means)
+    else:
+        array -= means
+        products = array.conj().T @ array
+    sizes = np.sqrt(np.abs(products.diagonal())) + 1e-12 * np.abs(means) + 1e-150
+    return np.asarray(products / sizes / sizes[:, None])
+
+
+def closest_correlation(matrix: Matrix, columns: Array) -> float:
+    """The largest correlation that one of `columns` has with any other column; one below 0.6 may be missed.
+
+    Comparing all pairs would cost more than a solve. So the rows are added, with random signs, into a few
+    buckets (a count sketch), and only the pairs that are closest there are compared in full.
+    """
+    rng, n = np.random.default_rng(0), matrix.shape[1]
+    buckets, signs = rng.permutation(matrix.stored_rows) % _BUCKETS, rng.choice([-1.0, 1.0], matrix.stored_rows)
+    ones = np.bincount(buckets[matrix.rows], signs[matrix.rows], _BUCKETS)
+    sketch = np.empty((n, _BUCKETS), np.float32)
+    _sketch(matrix.storage, buckets.astype(np.uint8), signs, ones / matrix.shape[0], np.empty(_BUCKETS), sketch)
+    rivals, closeness = np.empty_like(columns), np.empty(columns.size)
+    for start in range(0, columns.size, _PAIRS):
+        band = slice(start, start + _PAIRS)
+        products = sketch[columns[band]] @ sketch.T
+        products[np.arange(len(products)), columns[band]] = 0
+        rivals[band], closeness[band] = np.abs(products, out=products).argmax(axis=1), products.max(axis=1)
+    closest = np.argsort(-closeness)[:_PAIRS]
+    pairs = np.unique([columns[closest], rivals[closest]])
+    return float(np.abs(np.triu(correlations_among(matrix, pairs), 1)).max())
+
+
+@kernel
+def _sketch(storage: Any, buckets: Array, signs: Array, centre: Array, sums: Array, sketch: Array) -> None:
+    """Each centred column's signed sums over the buckets, scaled to unit length."""
+    for i in range(sketch.shape[0]):
+        (values, rows), total, square = column(storage, i), 0.0, 0.0
+        for bucket in range(sums.size):
+            sums[bucket] = 0
+        for position in range(values.size):
+            row = np.uintp(row_number(rows, position))
+            sums[buckets[row]] += signs[row] * values[position]
+            total += values[position]
+        for bucket in range(sums.size):
+            sums[bucket] -= total * centre[bucket]
+            square += sums[bucket] ** 2
+        for bucket in range(sums.size):
+            sketch[i, bucket] = sums[bucket] / math.sqrt(square + 1e-300)
 
 
 @kernel

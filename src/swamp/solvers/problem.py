@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from swamp.channels.base import Channel
+from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
 from swamp.model import Learned
@@ -38,6 +39,9 @@ class Problem:
     intercept : bool
         Whether z = Φx + b, with a flat prior on b. Only a solver with the trait `intercept` is given
         such a problem, and it reports b as `Result.intercept`. Dense columns are then centred already.
+    noise_shape : ndarray or None
+        Where Gaussian noise is learned and y shows that it is not the same in all rows: each row's variance,
+        up to a factor. Only the samplers use it.
     initial : Beliefs or None
         A first estimate, for a channel that cannot move a solver from the prior's mean.
     """
@@ -53,6 +57,7 @@ class Problem:
     prior_to_learn: Learned | None = None
     channel_to_learn: Learned | None = None
     intercept: bool = False
+    noise_shape: Array | None = None
     initial: Beliefs | None = None
 
     def result(self, mean: Array, status: Status = "converged", n_iter: int = 1) -> Result:
@@ -88,10 +93,16 @@ class Problem:
         return self.prior_to_learn.hold(prior.learn(beliefs)) if self.prior_to_learn else prior
 
     def learn_channel(self, channel: Channel, mean: Array, variance: Array) -> Channel:
-        """`channel` after an EM step, if it is being learned."""
+        """`channel` after an EM step, if it is being learned.
+
+        M rows tell noise from the projections' own variance V only down to about V/√M, so it goes no lower.
+        """
         if self.channel_to_learn is None:
             return channel
-        return self.channel_to_learn.hold(channel.learn(self.y, mean, variance))
+        learned = channel.learn(self.y, mean, variance)
+        if type(learned) is Gaussian and np.max(learned.variance) < (least := variance.mean() / variance.size**0.5):
+            learned = Gaussian(float(least))
+        return self.channel_to_learn.hold(learned)
 
     def transformed(self, array: Any, y: Array, channel: Channel) -> Self:
         """An equivalent system with a new matrix. A prior that is being learned starts from its data."""

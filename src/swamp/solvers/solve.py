@@ -13,10 +13,12 @@ from swamp.checks import Array, check_count, check_flag, check_number, finite_ve
 from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.registry import load
+from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.message_passing.spectral_start import with_spectral_start
 from swamp.solvers.operator import as_matrix
+from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.standardise import standardise
@@ -96,6 +98,8 @@ def solve(
     channel = _model("channel", channel, Channel)
     check_use(name, solver, _family(prior), _family(channel))
 
+    learns_noise = isinstance(channel, Learned) and channel.family is Gaussian
+    noise_shape = proportional_noise(checked, y) if learns_noise and isinstance(checked, Matrix) else None
     checked, y, units = standardise(checked, y, prior, _family(channel), intercept, given=matrix)
     first_prior, first_channel = _start(checked, y, prior, channel)
     first_channel.check(y)
@@ -111,15 +115,19 @@ def solve(
         prior if isinstance(prior, Learned) else None,
         channel if isinstance(channel, Learned) else None,
         intercept,
+        None if noise_shape is None else noise_shape[checked.rows],
     )
     result = _run(name, solver, problem, options)
+    if not np.isfinite(result.mean).all():
+        result = replace(result, status="diverged")
+    if not traits_of(solver).doubts:
+        result = with_doubts(problem, result)
     result = units.restore(result)
     result = replace(
         result,
         mean=result.mean.astype(checked.dtype),
         variance=result.variance.astype(checked.dtype),
         probability_nonzero=result.probability_nonzero.astype(checked.dtype),
-        status=result.status if np.isfinite(result.mean).all() else "diverged",
         channel=result.channel if problem.channel_to_learn else first_channel,
         method=result.method or name,
     )

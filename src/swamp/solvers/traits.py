@@ -23,6 +23,8 @@ class Traits:
         Whether it can learn the parameters that it uses.
     intercept : bool
         Whether it fits an intercept itself. For another solver, `solvers/intercept.py` does.
+    doubts : bool
+        Whether it looks for `Result.doubts` itself. For another solver, `solve` does.
     ranges : dict
         The interval of each real option.
     operators : bool
@@ -43,6 +45,7 @@ class Traits:
     cost: float = 1
     iterations: int = 500
     intercept: bool = False
+    doubts: bool = False
     operators: bool = False
 
 

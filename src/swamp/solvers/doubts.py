@@ -1,0 +1,117 @@
+"""`Result.doubts`: a plain sentence on each thing that looks wrong with a result, and what to try."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from swamp.channels.gaussian import Gaussian
+from swamp.solvers.diagnosis import Diagnosis
+from swamp.solvers.matrix import Matrix
+from swamp.solvers.problem import Problem
+from swamp.solvers.result import Result
+
+# The standard errors at which an intercept is missed: by chance, once in 15,000 solves.
+_OFFSET = 4
+# That check refits the likeliest columns, at most this many, if the support holds this share of a constant.
+_MOST_REFITTED, _ABSORBED = 500, 0.5
+# A wild residual is beyond this many robust deviations, and beyond the second number of the channel's own.
+_WILD = 6, 3
+# The rows that it takes to learn the noise, besides those that find the support.
+_SPARE_ROWS = 10
+
+
+def with_doubts(problem: Problem, result: Result, diagnosis: Diagnosis | None = None) -> Result:
+    """The result, with the doubts that the data raise added to its solver's own."""
+    doubts = list(result.doubts or _about_status(problem, result))
+    if problem.tol > 0 and result.status != "diverged" and np.isfinite(result.variance).all():
+        with np.errstate(all="ignore"):
+            checked = diagnosis or Diagnosis(problem, result)
+            doubts += [*_about_model(checked), *_about_rows(checked), *_about_method(checked, diagnosis is not None)]
+    return replace(result, doubts=tuple(doubts))
+
+
+def _about_status(problem: Problem, result: Result) -> Iterator[str]:
+    if result.status == "diverged":
+        yield "The iteration diverged, so the estimate means nothing. Try method 'gibbs' or 'vamp', or an intercept."
+    elif result.status == "max_iter" and problem.tol > 0:
+        yield f"The estimate had not settled after {result.n_iter} iterations. Raise max_iter, or try another method."
+
+
+def _about_model(found: Diagnosis) -> Iterator[str]:
+    problem, channel = found.problem, found.result.channel
+    gaussian = isinstance(channel, Gaussian)
+    shiftable = gaussian or channel.blind_to_scale or getattr(channel, "additive", False)
+    if shiftable and not problem.intercept and _offset(found) > _OFFSET:
+        yield "y has a baseline that the columns do not explain, which makes for false effects. Try intercept=True."
+    if not found.fits and found.result.status == "converged":
+        yield "The estimate misses y by more than the channel allows. Let the noise be learned, or check the prior."
+    if not gaussian or found.sharp:
+        return
+    if problem.channel_to_learn and problem.y.size > 2 and np.unique(problem.y).size == 2:
+        yield (
+            "y takes only two values, which Gaussian noise does not explain. Give classes as -1 and +1, "
+            "or use the AnyPositive channel for pools that read yes or no."
+        )
+    elif count := _count_wild(found):
+        yield (
+            f"The noise is not Gaussian: outliers lie far from the fit in {count} of the {problem.y.size} rows. "
+            "Try the Outliers channel, or transform y."
+        )
+
+
+def _about_rows(found: Diagnosis) -> Iterator[str]:
+    m, n = found.problem.matrix.shape
+    count = max(float(found.result.probability_nonzero.sum()), 1.0)
+    needed = count * np.log(max(n / count, np.e)) + _SPARE_ROWS * bool(found.problem.channel_to_learn)
+    if not found.sharp and (found.loose or (m < needed and found.result.prior.alphabet() is None)):
+        yield (
+            f"There are too few rows ({m}) to determine about {count:.0f} non-zeros among {n} columns, so the answer "
+            "leans on the prior. Measure more, or give what is known of the prior and the noise."
+        )
+
+
+def _about_method(found: Diagnosis, thorough: bool) -> Iterator[str]:
+    """A method that was asked for by name is spared the search for rivals once its result is sharp."""
+    if found.sampled or (found.sharp and not thorough):
+        return
+    if found.twins if found.sharp else found.correlated:
+        cause = f"Some columns correlate at {found.correlation:.2f}"
+    elif found.problem.noise_shape is not None and not found.sharp:
+        cause = "The noise grows with the reading"
+    elif found.small and not found.sharp and found.problem.prior_to_learn:
+        cause = "The matrix is small"
+    else:
+        return
+    yield f"{cause}, which makes message passing overconfident. Method 'gibbs' allows for that."
+
+
+def _offset(found: Diagnosis) -> float:
+    """The size of an intercept, in standard errors, were it fitted together with the likely columns."""
+    matrix, weights = found.problem.matrix, found.noise.min() / found.noise
+    direction, sums, chances = (
+        np.ones(weights.size),
+        matrix.multiply_transposed(weights),
+        found.result.probability_nonzero,
+    )
+    likely = np.argsort(-chances)[: min(int(3 * chances.sum()), 2 * weights.size // 3, _MOST_REFITTED)]
+    # Columns with a mean can stand in for an intercept, so only what they leave of it counts.
+    absorbed = chances @ np.abs(sums) ** 2 / (weights.sum() * (weights @ matrix.row_squares) / sums.size)
+    if absorbed > _ABSORBED and likely.size and not found.sharp and isinstance(matrix, Matrix):
+        columns = matrix.array()[:, likely].astype(sums.dtype)
+        adjoint = columns.conj().T * weights
+        products = (adjoint @ columns).toarray() if matrix.sparse else adjoint @ columns
+        products += np.diag(1e-10 * products.diagonal() + 1e-300)
+        direction = direction - columns @ np.linalg.solve(products, adjoint @ direction)
+        if np.abs(direction).max() < 1e-4:  # they hold a constant
+            return 0.0
+        sums = matrix.multiply_transposed(weights * direction)
+    spread = np.abs(weights * direction) ** 2 @ found.noise + np.abs(sums) ** 2 @ found.result.variance
+    return float(abs(np.vdot(weights * direction, found.residual)) / np.sqrt(spread))
+
+
+def _count_wild(found: Diagnosis) -> int:
+    residual = found.residual / np.sqrt(found.noise)
+    sizes = np.abs(residual - np.median(residual))
+    deviation = 1.4826 * np.median(sizes) * (1 + 10 / sizes.size)  # the last factor allows for the median's own error
+    return int(np.count_nonzero(sizes > max(_WILD[0] * deviation, _WILD[1])))

@@ -1,0 +1,31 @@
+"""`method="gibbs"`: draw from the posterior, by the best sampler that the model allows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array
+from swamp.solvers.problem import Problem
+from swamp.solvers.result import Result
+from swamp.solvers.sampling.chains import MAX_SWEEPS
+from swamp.solvers.sampling.collapsed import is_collapsible, sample_collapsed
+from swamp.solvers.traits import traits
+
+NOTHING = np.zeros(0, np.int64)
+
+
+@traits(intercept=True, copies=2, cost=40, iterations=MAX_SWEEPS)
+def gibbs(problem: Problem) -> Result:
+    """Run several Markov chains until they agree. `max_iter` limits each chain's sweeps."""
+    return sample(problem, [NOTHING])
+
+
+def sample(problem: Problem, starts: Sequence[Array]) -> Result:
+    """`gibbs`, with supports from which collapsed chains start."""
+    if problem.noise_shape is not None:
+        problem = replace(problem, channel=Gaussian(problem.noise_shape))
+    if is_collapsible(problem):
+        return sample_collapsed(problem, list(starts))
+    raise ValueError("method 'gibbs' needs the BernoulliGauss prior and the Gaussian channel")
