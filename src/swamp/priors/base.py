@@ -67,6 +67,10 @@ class Prior(Model, ABC):
         """The slab's fields after one EM step; those left out stay as they are."""
         return {}
 
+    def rescaled(self, factor: float) -> Self:
+        """The prior of `factor` times x. Only a slab whose scale is learned needs it, to report that scale."""
+        return self
+
     def alphabet(self) -> Array | None:
         """Every value that a coefficient can take, where they are finitely many."""
         return None

@@ -1,7 +1,7 @@
 """The Bernoulli-Gauss prior."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -39,6 +39,9 @@ class BernoulliGauss(Prior):
     @classmethod
     def guess(cls, rho: float, power: float, given: dict[str, Any]) -> Self:
         return cls(**{"rho": rho, "variance": power, **given})
+
+    def rescaled(self, factor: float) -> Self:
+        return replace(self, mean=factor * self.mean, variance=factor**2 * self.variance)
 
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
         shrink = 1 / (1 + beliefs.precision * self.variance)

@@ -1,7 +1,7 @@
 """The Gaussian-mixture prior."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -37,6 +37,10 @@ class GaussianMixture(Mixture):
         count = max((np.size(value) for name, value in given.items() if name != "rho"), default=3)
         widths = 10.0 ** np.arange(count)
         return cls(**{"rho": rho, "variances": power * widths / widths.mean(), **given})
+
+    def rescaled(self, factor: float) -> Self:
+        _, means, variances = self.components()
+        return replace(self, means=factor * means, variances=factor**2 * variances)
 
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
         weights, means, variances = self.learn_components(beliefs)

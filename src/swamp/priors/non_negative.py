@@ -1,7 +1,7 @@
 """The non-negative prior."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -50,6 +50,9 @@ class NonNegative(Prior):
     @classmethod
     def guess(cls, rho: float, power: float, given: dict[str, Any]) -> Self:
         return cls(**{"rho": rho, "variance": power, **given})
+
+    def rescaled(self, factor: float) -> Self:
+        return replace(self, variance=factor**2 * self.variance)
 
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
         variance = float(np.sum(beliefs.variance + beliefs.mean**2) / beliefs.probability.sum())

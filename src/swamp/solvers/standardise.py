@@ -32,12 +32,19 @@ class Units:
         return estimate * self.factors
 
     def restore(self, result: Result) -> Result:
-        """The solver's result for the caller's columns. One that the intercept replaces has no effect."""
+        """The solver's result for the caller's columns. One that the intercept replaces has no effect.
+
+        A learned slab is stretched as the coefficients' mean square is.
+        """
         mean = self.coefficients(result.mean)
         moved = 0.0 if self.centres is None else (self.centres @ mean).item()
+        squares = np.abs(result.mean) ** 2 + np.nan_to_num(result.variance)
+        with np.errstate(all="ignore"):
+            stretch = float(np.sqrt(np.sum(squares * np.square(self.factors)) / squares.sum()))
         return replace(
             result,
             mean=mean,
+            prior=result.prior.rescaled(stretch) if 0 < stretch < np.inf and stretch != 1 else result.prior,
             variance=result.variance * np.square(self.factors),
             probability_nonzero=result.probability_nonzero * np.sign(self.factors),
             intercept=result.intercept + self.level - moved,
