@@ -44,6 +44,8 @@ def _needs_sampler(problem: Problem, found: Diagnosis, even: bool) -> bool:
         support = max(support, problem.prior.rho * n)
     if problem.tol == 0 or found.result.mean.dtype.kind == "c" or not problem.y.any():
         return False
+    if not is_collapsible(problem):
+        return False
     if found.sharp:  # the estimate is right, and at most its variances are not
         worthwhile = found.twins or (found.suspect and support <= _FEW)
         return worthwhile and is_collapsible(problem) and support <= largest_support(n)
