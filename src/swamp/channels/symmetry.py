@@ -1,4 +1,4 @@
-"""Whether a channel can tell x from −x, found from its evidence, so that a user's channel needs no flag."""
+"""Whether a channel can tell x from −x, found from its score, so that a user's channel needs no flag."""
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from swamp.checks import Array
 
 def blind_to_sign(channel: Channel, y: Array, size: float = 1.0) -> bool:
     """Whether z and −z explain these measurements equally well, where z is of about this `size`."""
-    if isinstance(channel, Gaussian):
+    if isinstance(channel, Gaussian) or np.iscomplexobj(y) or not y.any():
         return False
     mean, variance = np.linspace(size / 2, size, y.size), np.full(y.size, size**2)
-    evidence, mirrored = (channel.log_evidence(y, sign * mean, variance) for sign in (1, -1))
-    return bool(np.allclose(evidence, mirrored, rtol=1e-12, atol=1e-12))
+    with np.errstate(all="ignore"):
+        slope, mirrored = (channel.score(y, sign * mean, variance)[0] for sign in (1, -1))
+    return bool(np.abs(slope + mirrored).max() < 1e-9 * np.abs(slope).max())

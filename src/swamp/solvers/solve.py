@@ -16,7 +16,6 @@ from swamp.registry import load
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.matrix import Matrix
-from swamp.solvers.message_passing.spectral_start import with_spectral_start
 from swamp.solvers.operator import as_matrix
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
@@ -181,7 +180,7 @@ def _run(name: str, solver: Callable[..., Result], problem: Problem, options: di
             raise ValueError(f"method {name!r} must return problem.result(estimate), with N = {n}")
         return result
 
-    needs, problem = traits_of(solver), with_spectral_start(problem)
+    needs = traits_of(solver)
     if not needs.learns and (problem.prior_to_learn or problem.channel_to_learn):
         learned = _default(problem)
         problem = replace(

@@ -1,11 +1,9 @@
 """A first estimate for a channel that is blind to the sign, where message passing would stay at zero."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from swamp.channels.symmetry import blind_to_sign
 from swamp.checks import Array
+from swamp.compiled.beliefs import Beliefs
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
@@ -17,27 +15,18 @@ _OFFSET = 0.2
 # The signal-to-noise ratio that the start claims. It is modest, since message passing soon makes up for that.
 _CLAIMED = 0.3
 
-# Near a threshold the signal is shared among about so many of the leading eigenvectors.
-_LEADING = 6
 
-
-def with_spectral_start(problem: Problem, again: bool = False) -> Problem:
-    """The problem with first beliefs from the leading eigenvector of Φᵀ diag(weights) Φ, if its channel needs them.
-
-    `again` takes a random mixture of the leading eigenvectors instead, for a further attempt.
-    """
-    if not blind_to_sign(problem.channel, problem.y, problem.unit):
-        return problem
+def spectral_start(problem: Problem) -> Beliefs:
+    """Beliefs from the leading eigenvector of Φᵀ diag(weights) Φ, with the sign that the prior prefers."""
     matrix, prior, n = problem.matrix, problem.prior, problem.matrix.shape[1]
     variance = prior.power() * matrix.row_squares
     ratios = np.maximum(1 - variance * problem.channel.score(problem.y, np.zeros(variance.size), variance)[1], 0)
     weights = (ratios - 1) / (ratios + _OFFSET)
     sizes = _expected_sizes(problem, weights, ratios)
-    vectors = _leading_eigenvectors(matrix, weights / matrix.row_squares, sizes, problem.rng, _LEADING if again else 1)
-    direction = sizes * (vectors @ problem.rng.standard_normal(vectors.shape[1]))
+    direction = sizes * _leading_eigenvector(matrix, weights / matrix.row_squares, sizes, problem.rng)
     field = direction * np.sqrt(n * _CLAIMED * (1 + _CLAIMED) / prior.power()) / np.linalg.norm(direction)
     starts = [prior.denoise(_CLAIMED / prior.power(), sign * field) for sign in (1, -1)]
-    return replace(problem, initial=max(starts, key=lambda beliefs: prior.log_partition(beliefs).sum()))
+    return max(starts, key=lambda beliefs: prior.log_partition(beliefs).sum())
 
 
 def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
@@ -62,12 +51,12 @@ def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
     return np.asarray(np.sqrt((shares @ squares + 1e-300) / (shares.sum(axis=1) + 1e-300) / prior.power()))
 
 
-def _leading_eigenvectors(matrix: Matrix, weights: Array, sizes: Array, rng: np.random.Generator, count: int) -> Array:
+def _leading_eigenvector(matrix: Matrix, weights: Array, sizes: Array, rng: np.random.Generator) -> Array:
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     n = sizes.size
-    if n <= count + 1 or not weights.any():
-        return rng.standard_normal((n, 1))
+    if n <= 2 or not weights.any():
+        return rng.standard_normal(n)
     # The shift keeps the leading eigenvalue from zero, where a relative tolerance could not be met.
     shift = weights.size / n
 
@@ -77,4 +66,4 @@ def _leading_eigenvectors(matrix: Matrix, weights: Array, sizes: Array, rng: np.
         )
 
     operator = LinearOperator((n, n), product, dtype=np.float64)
-    return np.asarray(eigsh(operator, count, which="LA", v0=rng.standard_normal(n), tol=1e-2)[1])
+    return np.asarray(eigsh(operator, 1, which="LA", v0=rng.standard_normal(n), tol=1e-2)[1][:, 0])

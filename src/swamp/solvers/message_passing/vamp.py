@@ -11,6 +11,7 @@ from swamp.checks import Array
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.linear_stage import LinearStage
 from swamp.solvers.message_passing.matrix_free import MatrixFree
+from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
 from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
@@ -19,10 +20,6 @@ from swamp.solvers.traits import traits
 
 # The share of a posterior variance in its incoming message's is kept this far inside (0, 1).
 _MARGIN = 1e-8
-
-# Near a start that knows little of the sign, a channel's mean curvature is mostly chance, and may be negative.
-# Below this share it is held up by the mean squared slope, which has the same expectation.
-_DOUBTFUL_SHARE = 0.05
 
 
 @traits(ranges={"damping": "[0, 1)"}, dense_copies=DENSE_COPIES, cost=8, operators=True)
@@ -38,6 +35,7 @@ def vamp(problem: Problem, *, damping: float = 0.2) -> Result:
     return solve_vamp(problem, stage, damping)
 
 
+@retrieves_phase
 def solve_vamp(problem: Problem, stage: LinearStage, damping: float = 0.2) -> Result:
     """`vamp`, for a linear stage already made."""
     problem = replace(problem, prior=stage.prior_start(problem))
@@ -77,10 +75,7 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
 
 def _channel_message(problem: Problem, channel: Channel, omega: Array, variance: float) -> tuple[Array, float]:
     slope, curvature = channel.score(problem.y, omega, np.full(omega.size, variance))
-    share = variance * curvature.mean()
-    if problem.initial is not None:
-        share = max(share, min(_DOUBTFUL_SHARE, variance * np.mean(slope**2) / 2))
-    share = float(np.clip(share, _MARGIN, 1 - _MARGIN))
+    share = float(np.clip(variance * curvature.mean(), _MARGIN, 1 - _MARGIN))
     return omega + slope * variance / share, variance * (1 - share) / share
 
 

@@ -1,0 +1,86 @@
+"""Message passing with a channel that is blind to the sign, as in phase retrieval.
+
+Zero is then a fixed point, so a solver starts from a spectral estimate. Such a channel is far from log-concave,
+so its score is also steadied, by an identity that holds wherever the beliefs are right: averaged over the rows,
+the squared slope equals the curvature, and neither exceeds 1/V.
+"""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Concatenate, ParamSpec, Self
+
+import numpy as np
+
+from swamp.channels.base import Channel
+from swamp.channels.symmetry import blind_to_sign
+from swamp.checks import Array
+from swamp.solvers.message_passing.spectral_start import spectral_start
+from swamp.solvers.problem import Problem
+from swamp.solvers.result import Result
+
+P = ParamSpec("P")
+
+# A mean of V × slope² above this is more than chance: V has fallen below the real error, and is widened.
+# Without that, noiseless runs freeze short of the answer.
+_MOST_SURPRISE = 1.2
+
+# Below this, a mean of V × curvature is mostly chance, or even negative, and is held up to that of V × slope².
+# Without that, a sparse estimate swings between zero and a blow-up.
+_DOUBTFUL_CURVATURE = 0.5
+
+_WIDENINGS, _LARGEST_WIDENING = 40, 10
+
+
+@dataclass(frozen=True, eq=False)
+class _Steadied(Channel):
+    """The channel `inner`, which `learn_inner` learns, with a steadied score."""
+
+    inner: Channel
+    learn_inner: Callable[[Channel, Array, Array], Channel]
+
+    @property
+    def blind_to_scale(self) -> bool:  # type: ignore[override]
+        return self.inner.blind_to_scale
+
+    def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
+        for _ in range(_WIDENINGS):
+            slope, curvature = self.inner.score(y, mean, variance)
+            surprise = float(np.mean(variance * slope**2))
+            if not surprise > 1.01 * _MOST_SURPRISE:
+                break
+            variance = variance * min(surprise / _MOST_SURPRISE, _LARGEST_WIDENING)
+        lack = min(surprise, _DOUBTFUL_CURVATURE) - float(np.mean(variance * curvature))
+        return slope, curvature + max(lack, 0) / variance
+
+    def learn(self, y: Array, mean: Array, variance: Array) -> Self:
+        return replace(self, inner=self.learn_inner(self.inner, mean, variance))
+
+    def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
+        return self.inner.log_evidence(y, mean, variance)
+
+    def sample(self, rng: np.random.Generator, projection: Array) -> Array:
+        return self.inner.sample(rng, projection)
+
+    def outcomes(self) -> Array | None:
+        return self.inner.outcomes()
+
+
+def retrieves_phase(solver: Callable[Concatenate[Problem, P], Result]) -> Callable[Concatenate[Problem, P], Result]:
+    """Let a solver that begins at `Problem.start` work with a channel that is blind to the sign."""
+
+    @functools.wraps(solver)
+    def solve(problem: Problem, /, *arguments: P.args, **options: P.kwargs) -> Result:
+        if not blind_to_sign(problem.channel, problem.y, problem.unit):
+            return solver(problem, *arguments, **options)
+        steadied = replace(
+            problem,
+            initial=spectral_start(problem),
+            channel=_Steadied(problem.channel, problem.learn_channel),
+            channel_to_learn=problem.channel_to_learn and _Steadied.learned(),
+        )
+        result = solver(steadied, *arguments, **options)
+        assert isinstance(result.channel, _Steadied)
+        return replace(result, channel=result.channel.inner)
+
+    return solve
