@@ -8,7 +8,7 @@ from problems import CHANNELS, PRIORS, SPARSE, direction_db, make, mse, name_of
 from scipy import integrate, special, stats
 
 import swamp
-from swamp.channels import Gaussian, Logistic, Quantised, Sign, SignFlip
+from swamp.channels import AnyPositive, Gaussian, Logistic, Outliers, Quantised, Sign, SignFlip
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, GaussianMixture, NonNegative
 from swamp.registry import BUILT_IN, load
 
@@ -31,6 +31,12 @@ def slab_on_a_grid(prior):
 def likelihood(channel, y, z):
     if isinstance(channel, Gaussian):
         return stats.norm.pdf(y, z, channel.variance**0.5)
+    if isinstance(channel, Outliers):
+        ordinary, wild = stats.norm.pdf(y, z, np.sqrt(channel.variance + np.array([0, channel.wild_variance])))
+        return (1 - channel.share) * ordinary + channel.share * wild
+    if isinstance(channel, AnyPositive):
+        yes = 1 - channel.false_negative if z > channel.threshold else channel.false_positive
+        return yes if y else 1 - yes
     if isinstance(channel, Logistic):
         return special.expit(y * z / channel.scale)
     if isinstance(channel, SignFlip):
@@ -88,7 +94,7 @@ def test_channel_score_matches_integration(channel):
     for y in outcomes:
         for omega, variance in [(0.1, 0.5), (-0.6, 0.04), (0.5, 0.09), (0, 9)]:
             sigma = variance**0.5
-            steps = [(edge - omega) / sigma for edge in np.arange(-3, 4) * 0.3]
+            steps = [(edge - omega) / sigma for edge in [0.1, 0.5, *np.arange(-3, 4) * 0.3]]
             z0, z1, z2 = (
                 integrate.quad(
                     lambda t, k=k, y=y, omega=omega, sigma=sigma: (
@@ -160,6 +166,11 @@ def test_every_prior_is_learned(prior):
         (Sign(0.02), "variance"),
         (SignFlip(0.1), "flip"),
         (Logistic(0.1), "scale"),
+        (AnyPositive(0.05, 0.2), "false_positive"),
+        (AnyPositive(0.05, 0.2), "false_negative"),
+        (Outliers(0.01, 0.1, 100), "variance"),
+        (Outliers(0.01, 0.1, 100), "share"),
+        (Outliers(0.01, 0.1, 100), "wild_variance"),
         (Quantised(3, 0.3, 0.02), "variance"),
     ],
 )
@@ -193,6 +204,9 @@ def test_default_quantiser_steps_are_those_of_max():
         (lambda: Gaussian(-1), "noise variance"),
         (lambda: Gaussian([1, np.inf]), "NaN or infinity"),
         (lambda: SignFlip(0.5), "flip"),
+        (lambda: AnyPositive(0.01, 0.95), "false_negative"),
+        (lambda: AnyPositive(0, 0).check(np.array([0, 2])), r"y\[1\] is 2"),
+        (lambda: Outliers(1, 0, 100), "share"),
         (lambda: Quantised(0), "bits"),
         (lambda: BernoulliGauss.learned(roh=0.1), "nearest valid name is 'rho'"),
     ],

@@ -15,8 +15,10 @@ BUILT_IN = {
         "non_negative": "swamp.priors.non_negative:NonNegative",
     },
     "channel": {
+        "any_positive": "swamp.channels.any_positive:AnyPositive",
         "gaussian": "swamp.channels.gaussian:Gaussian",
         "logistic": "swamp.channels.logistic:Logistic",
+        "outliers": "swamp.channels.outliers:Outliers",
         "quantised": "swamp.channels.quantised:Quantised",
         "sign": "swamp.channels.sign:Sign",
         "sign_flip": "swamp.channels.sign_flip:SignFlip",

@@ -23,6 +23,12 @@ class Channel(Model, ABC):
     tolerance: ClassVar[float] = 1e-7
     """The default `tol` of a solve."""
 
+    additive: ClassVar[bool] = False
+    """Whether y is z plus noise, so that a level can be taken off y."""
+
+    usual_prior: ClassVar[str] = "bernoulli_gauss"
+    """The name of the prior that a solve learns if it is given none."""
+
     @abstractmethod
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
         """ln Z."""
