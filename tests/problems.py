@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swamp.channels import AnyPositive, Gaussian, Logistic, Outliers, Quantised, Sign, SignFlip
+from swamp.channels import AnyPositive, Gaussian, Logistic, Magnitude, Outliers, Quantised, Sign, SignFlip
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, GaussianMixture, NonNegative
 from swamp.registry import load
 
@@ -15,7 +15,7 @@ PRIORS = [
     GaussianMixture(0.2, weights=(0.3, 0.7), means=(-1, 0.5), variances=(0.2, 1.5)),
 ]
 CHANNELS = [Gaussian(0.01), Sign(), Sign(0.02), SignFlip(0.05), Logistic(0.1), Quantised(3, step=0.3, variance=1e-3)]
-CHANNELS += [AnyPositive(0.01, 0.05, threshold=0.1), AnyPositive(0, 0), Outliers(0.01, 0.05, 4)]
+CHANNELS += [AnyPositive(0.01, 0.05, threshold=0.1), AnyPositive(0, 0), Outliers(0.01, 0.05, 4), Magnitude(0.01)]
 
 
 def name_of(model):

@@ -39,29 +39,37 @@ def check_flag(name: str, value: Any) -> None:
 def check_real(name: str, dtype: np.dtype[Any]) -> None:
     """Require a boolean, integer or floating type."""
     if dtype.kind == "c":
-        raise ValueError(f"{name} has complex values; only real problems are supported")
+        raise ValueError(f"{name} has complex values, but must be real")
     if dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold numbers, not values of type {dtype}")
 
 
-def real_array(name: str, values: Any) -> Array:
-    """`values` as an array of real numbers, not copied if it is one."""
+def number_array(name: str, values: Any) -> Array:
+    """`values` as an array of real or complex numbers, not copied if it is one."""
     if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         raise ValueError(f"{name} has masked entries; fill or remove them")
     try:
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array of numbers") from error
+    if array.dtype.kind != "c":
+        check_real(name, array.dtype)
+    return array
+
+
+def real_array(name: str, values: Any) -> Array:
+    """`number_array`, for real numbers only."""
+    array = number_array(name, values)
     check_real(name, array.dtype)
     return array
 
 
-def finite_vector(name: str, values: Any) -> Array:
-    """A float64 copy of a vector, a single row or a single column of finite numbers."""
-    array = real_array(name, values)
+def finite_vector(name: str, values: Any, allow_complex: bool = False) -> Array:
+    """A double-precision copy of a vector, a single row or a single column of finite numbers."""
+    array = number_array(name, values) if allow_complex else real_array(name, values)
     if not (array.ndim == 1 or (array.ndim == 2 and 1 in array.shape)):
         raise ValueError(f"{name} must be a vector, but its shape is {array.shape}")
-    vector = array.astype(np.float64).ravel()
+    vector = array.astype(complex if array.dtype.kind == "c" else float).ravel()
     if not np.isfinite(vector).all():
         raise ValueError(f"{name} contains NaN or infinity, first at index {np.argmin(np.isfinite(vector))}")
     return vector

@@ -4,9 +4,10 @@ from swamp.channels.any_positive import AnyPositive
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian
 from swamp.channels.logistic import Logistic
+from swamp.channels.magnitude import Magnitude
 from swamp.channels.outliers import Outliers
 from swamp.channels.quantised import Quantised
 from swamp.channels.sign import Sign
 from swamp.channels.sign_flip import SignFlip
 
-__all__ = ["AnyPositive", "Channel", "Gaussian", "Logistic", "Outliers", "Quantised", "Sign", "SignFlip"]
+__all__ = ["AnyPositive", "Channel", "Gaussian", "Logistic", "Magnitude", "Outliers", "Quantised", "Sign", "SignFlip"]

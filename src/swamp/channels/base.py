@@ -20,6 +20,9 @@ class Channel(Model, ABC):
     blind_to_scale: ClassVar[bool] = False
     """Whether y says little of the size of x, so that an estimate is judged by its direction."""
 
+    takes_complex: ClassVar[bool] = False
+    """Whether z may be complex. Then V is E|z − ω|², the slope is ∂ ln Z/∂ω̄ and the curvature is −∂² ln Z/∂ω∂ω̄."""
+
     tolerance: ClassVar[float] = 1e-7
     """The default `tol` of a solve."""
 
@@ -86,7 +89,7 @@ class Channel(Model, ABC):
         """The factor by which EM multiplies the variance of Gaussian noise added to z."""
         slope, curvature = self.score(y, mean, variance)
         expected = float((weights * curvature).sum())
-        return float((weights * slope) @ slope) / expected if expected > 0 else 1.0
+        return float(np.vdot(slope, weights * slope).real) / expected if expected > 0 else 1.0
 
 
 @dataclass(frozen=True)
