@@ -1,7 +1,7 @@
 """Additive Gaussian noise."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from swamp.checks import Array, check_number, finite_vector
 
 @dataclass(frozen=True)
 class Gaussian(Channel):
-    """y = z + N(0, variance).
+    """y = z + N(0, variance). On a complex z the noise w is circular, with E|w|² = variance.
 
     Parameters
     ----------
     variance : float or array of length M
         The paper's Δ, for all rows or for each. Zero is allowed.
     """
+
+    takes_complex: ClassVar[bool] = True
 
     variance: Any
 
@@ -38,6 +40,8 @@ class Gaussian(Channel):
 
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
         total = self.variance + variance
+        if np.iscomplexobj(y) or np.iscomplexobj(mean):
+            return np.asarray(-(np.abs(y - mean) ** 2 / total + np.log(np.pi * total)))
         return np.asarray(-((y - mean) ** 2 / total + np.log(2 * np.pi * total)) / 2)
 
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
@@ -51,6 +55,9 @@ class Gaussian(Channel):
         return np.asarray(1 / (self.variance + variance))
 
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
+        if np.iscomplexobj(projection):
+            real, imaginary = rng.normal((projection.real, projection.imag), np.sqrt(self.variance / 2))
+            return np.asarray(real + 1j * imaginary)
         return np.asarray(rng.normal(projection, np.sqrt(self.variance)))
 
     @classmethod

@@ -1,5 +1,6 @@
 """How a kernel reaches any prior, and a column of a dense or a sparse matrix."""
 
+import math
 from typing import Any
 
 from llvmlite import ir
@@ -20,6 +21,23 @@ def call_slab(context: Any, address: Any, precision: Any, field: Any, parameters
         return builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), [*arguments[1:3], data])
 
     return SLAB.return_type(types.intp, types.float64, types.float64, parameters), generate
+
+
+def polar(number: Any) -> tuple[float, Any]:
+    """A complex number's modulus and direction. A real one keeps its sign, and has the direction 1."""
+    raise TypeError("polar() can only be called from compiled code")
+
+
+@overload(polar, jit_options={"_nrt": False, "error_model": "numpy"}, strict=False)
+def _polar(number: Any) -> Any:
+    if isinstance(number, types.Float):
+        return lambda number: (number, 1.0)
+
+    def of_complex(number: Any) -> Any:
+        modulus = math.sqrt(number.real**2 + number.imag**2)
+        return modulus, number * (1 / modulus if modulus > 0 else 0.0)
+
+    return of_complex
 
 
 def column(storage: Any, index: int) -> tuple[Any, Any]:

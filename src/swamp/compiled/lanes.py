@@ -1,10 +1,13 @@
 """Short vectors for kernels, as LLVM's generic vector types: any CPU runs them at its own width.
 
 numba's auto-vectoriser gives up on a loop that prefetches or gathers, and the sweep needs both.
-Nothing here checks bounds.
+Complex lanes are two vectors, of real and of imaginary parts. On real lanes `conjugate` and `real_part` are
+no instruction at all, so one kernel serves both kinds of number.
 """
 
 import operator
+from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -12,186 +15,187 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-_INDEX = ir.IntType(32)
+INDEX = ir.IntType(32)
+
+# LLVM's values for the real part of a number and, if it is complex, for the imaginary part.
+Parts = list[Any]
 
 
 class Lanes(types.Type):
-    """`count` floats of one type, with elementwise + - * /."""
+    """`count` numbers of one type, with elementwise + - *, and / by a real."""
 
     def __init__(self, dtype: Any, count: int) -> None:
         self.dtype, self.count = dtype, count
+        self.part = getattr(dtype, "underlying_float", dtype)
+        self.parts = 1 if self.part == dtype else 2
         super().__init__(f"Lanes({dtype}, {count})")
+
+    def real(self) -> "Lanes":
+        return Lanes(self.part, self.count)
 
 
 @register_model(Lanes)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
+        vector = ir.VectorType(manager.lookup(lanes.part).get_value_type(), lanes.count)
+        super().__init__(manager, lanes, ir.ArrayType(vector, lanes.parts))
 
 
-def _pack(target: Any, builder: Any, lanes: Lanes, scalars: list[Any]) -> Any:
-    vector = ir.Constant(target.get_value_type(lanes), None)
+def pack(builder: Any, scalars: list[Any]) -> Any:
+    """A vector of these scalars."""
+    vector = ir.Constant(ir.VectorType(scalars[0].type, len(scalars)), None)
     for lane, scalar in enumerate(scalars):
-        vector = builder.insert_element(vector, scalar, _INDEX(lane))
+        vector = builder.insert_element(vector, scalar, INDEX(lane))
     return vector
 
 
-def _broadcast(target: Any, builder: Any, lanes: Lanes, kind: Any, value: Any) -> Any:
+def join(builder: Any, parts: Parts) -> Any:
+    """The lanes with these parts."""
+    lanes = ir.Constant(ir.ArrayType(parts[0].type, len(parts)), None)
+    for number, part in enumerate(parts):
+        lanes = builder.insert_value(lanes, part, number)
+    return lanes
+
+
+def split(builder: Any, lanes: Any) -> Parts:
+    """The parts of lanes."""
+    return [builder.extract_value(lanes, number) for number in range(lanes.type.count)]
+
+
+def scalar_parts(target: Any, builder: Any, kind: Any, value: Any, like: Lanes) -> Parts:
+    """The parts of a scalar, in the precision of `like`."""
+    if isinstance(kind, types.Complex):
+        parts = [builder.extract_value(value, number) for number in (0, 1)]
+        return [target.cast(builder, part, kind.underlying_float, like.part) for part in parts]
+    return [target.cast(builder, value, kind, like.part)]
+
+
+def broadcast(target: Any, builder: Any, kind: Any, value: Any, like: Lanes) -> Parts:
+    """The parts of lanes, or of copies of a scalar."""
     if isinstance(kind, Lanes):
-        return value
-    return _pack(target, builder, lanes, [target.cast(builder, value, kind, lanes.dtype)] * lanes.count)
+        return split(builder, value)
+    return [pack(builder, [part] * like.count) for part in scalar_parts(target, builder, kind, value, like)]
 
 
-def _pointer(target: Any, builder: Any, kind: Any, array: Any, position: Any, element: Any = None) -> Any:
-    pointer = builder.gep(target.make_array(kind)(target, builder, array).data, [position])
-    return pointer if element is None else builder.bitcast(pointer, element.as_pointer())
+class _Arithmetic:
+    """Operations on parts. A missing imaginary part is zero, and costs nothing."""
 
-
-def _define(operation: Any, instruction: str) -> None:
-    @type_callable(operation)
-    def result_type(context: Any) -> Any:
-        return lambda left, right: left if isinstance(left, Lanes) else None
-
-    @lower_builtin(operation, Lanes, Lanes)
-    @lower_builtin(operation, Lanes, types.Float)
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        right = _broadcast(target, builder, signature.return_type, signature.args[1], arguments[1])
-        return getattr(builder, instruction)(arguments[0], right, flags=["contract"])
-
-
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
-
-
-def _zeros(lanes: Lanes, array: Any) -> Any:
-    return lanes(array), lambda target, *_: ir.Constant(target.get_value_type(lanes), None)
-
-
-@intrinsic
-def zero_line(context: Any, array: Any) -> Any:
-    """As many zeros of the array's type as fill a cache line."""
-    return _zeros(Lanes(array.dtype, 512 // array.dtype.bitwidth), array)
-
-
-@intrinsic
-def zero_lane(context: Any, array: Any) -> Any:
-    """One zero of the array's type, for the entries after the last whole line."""
-    return _zeros(Lanes(array.dtype, 1), array)
-
-
-@intrinsic
-def width(context: Any, vector: Any) -> Any:
-    """The number of lanes."""
-    return types.intp(vector), lambda target, *_: target.get_constant(types.intp, vector.count)
-
-
-@intrinsic
-def pair(context: Any, array: Any, first: Any, second: Any) -> Any:
-    """Two numbers as lanes of the array's type."""
-    lanes = Lanes(array.dtype, 2)
-
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _pack(target, builder, lanes, arguments[1:])
-
-    return lanes(array, array.dtype, array.dtype), generate
-
-
-@intrinsic
-def load(context: Any, source: Any, start: Any, like: Any) -> Any:
-    """Consecutive entries from `start` of a contiguous array, or copies of a scalar, as lanes `like`."""
-
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if not isinstance(source, types.Array):
-            return _broadcast(target, builder, like, source, arguments[0])
-        return builder.load(_pointer(target, builder, source, arguments[0], arguments[1], arguments[2].type), align=4)
-
-    return like(source, types.intp, like), generate
-
-
-@intrinsic
-def store(context: Any, array: Any, start: Any, vector: Any) -> Any:
-    """Write lanes to consecutive entries from `start` of a contiguous array."""
-
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(
-            arguments[2], _pointer(target, builder, array, arguments[0], arguments[1], arguments[2].type), align=4
+    def __init__(self, builder: Any) -> None:
+        self.negative = builder.fneg
+        self.plus, self.minus, self.times, self.over = (
+            partial(operation, flags=["contract"])
+            for operation in (builder.fadd, builder.fsub, builder.fmul, builder.fdiv)
         )
 
-    return types.void(array, types.intp, vector), generate
+    def add(self, left: Parts, right: Parts) -> Parts:
+        return [*map(self.plus, left, right), *left[len(right) :], *right[len(left) :]]
+
+    def sub(self, left: Parts, right: Parts) -> Parts:
+        return [*map(self.minus, left, right), *left[len(right) :], *map(self.negative, right[len(left) :])]
+
+    def mul(self, left: Parts, right: Parts) -> Parts:
+        products = [self.times(first, second) for first in left for second in right]
+        if len(products) < 4:
+            return products
+        return [self.minus(products[0], products[3]), self.plus(products[1], products[2])]
+
+    def truediv(self, left: Parts, right: Parts) -> Parts:
+        (divisor,) = right
+        if len(left) == 1:
+            return [self.over(left[0], divisor)]
+        return self.mul(left, [self.over(ir.Constant(divisor.type, 1.0), divisor)])
 
 
-def _rows(target: Any, builder: Any, kind: Any, rows: Any, start: Any, count: int) -> list[Any]:
-    first = _pointer(target, builder, kind, rows, start)
-    loaded = [builder.load(builder.gep(first, [_INDEX(lane)])) for lane in range(count)]
-    return [target.cast(builder, row, kind.dtype, types.intp) for row in loaded]
+def _define(operation: Callable[..., Any]) -> None:
+    @type_callable(operation)
+    def result_type(context: Any) -> Any:
+        def typer(left: Any, right: Any) -> Lanes | None:
+            if not isinstance(left, Lanes):
+                return None
+            if isinstance(right.dtype if isinstance(right, Lanes) else right, types.Complex):
+                return Lanes(getattr(types, f"complex{2 * left.part.bitwidth}"), left.count)
+            return left
+
+        return typer
+
+    @lower_builtin(operation, Lanes, Lanes)
+    @lower_builtin(operation, Lanes, types.Number)
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        left, right = (
+            broadcast(target, builder, kind, value, signature.return_type)
+            for kind, value in zip(signature.args, arguments, strict=True)
+        )
+        return join(builder, getattr(_Arithmetic(builder), operation.__name__)(left, right))
+
+
+for _operation in (operator.add, operator.sub, operator.mul, operator.truediv):
+    _define(_operation)
+
+
+def _unary(result: Lanes, lanes: Lanes, compute: Callable[[Any, Parts], Parts]) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return join(builder, compute(builder, split(builder, arguments[0])))
+
+    return result(lanes), generate
 
 
 @intrinsic
-def gather(context: Any, source: Any, rows: Any, start: Any, like: Any) -> Any:
-    """source[rows[start]], source[rows[start + 1]] ..., or copies of a scalar, as lanes `like`."""
+def conjugate(context: Any, lanes: Any) -> Any:
+    """The complex conjugate of each lane."""
+    return _unary(lanes, lanes, lambda builder, parts: [parts[0], *map(builder.fneg, parts[1:])])
+
+
+@intrinsic
+def real_part(context: Any, lanes: Any) -> Any:
+    """The real part of each lane."""
+    return _unary(lanes.real(), lanes, lambda builder, parts: parts[:1])
+
+
+@intrinsic
+def square(context: Any, lanes: Any) -> Any:
+    """The squared modulus of each lane."""
+
+    def compute(builder: Any, parts: Parts) -> Parts:
+        arithmetic = _Arithmetic(builder)
+        return [reduce(arithmetic.plus, map(arithmetic.times, parts, parts))]
+
+    return _unary(lanes.real(), lanes, compute)
+
+
+@intrinsic
+def positive_part(context: Any, lanes: Any) -> Any:
+    """The real part of each lane, or 0 if that is more."""
+
+    def compute(builder: Any, parts: Parts) -> Parts:
+        zeros = ir.Constant(parts[0].type, None)
+        return [builder.select(builder.fcmp_ordered(">", parts[0], zeros), parts[0], zeros)]
+
+    return _unary(lanes.real(), lanes, compute)
+
+
+@intrinsic
+def total(context: Any, lanes: Any) -> Any:
+    """The sum of the lanes, as a float64 or a complex128."""
+    result = types.float64 if lanes.parts == 1 else types.complex128
 
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if not isinstance(source, types.Array):
-            return _broadcast(target, builder, like, source, arguments[0])
-        numbers = _rows(target, builder, rows, arguments[1], arguments[2], like.count)
-        pointers = [_pointer(target, builder, source, arguments[0], row) for row in numbers]
-        return _pack(target, builder, like, [builder.load(pointer) for pointer in pointers])
+        sums = []
+        for part in split(builder, arguments[0]):
+            while half := part.type.count // 2:
+                part = builder.fadd(*(pick(builder, [part], range(start, start + half)) for start in (0, half)))
+            sums.append(target.cast(builder, builder.extract_element(part, INDEX(0)), lanes.part, types.float64))
+        return sums[0] if lanes.parts == 1 else cgutils.make_anonymous_struct(builder, sums)
 
-    return like(source, rows, types.intp, like), generate
+    return result(lanes), generate
 
 
-@intrinsic
-def gather_pairs(context: Any, pairs: Any, rows: Any, start: Any, like: Any) -> Any:
-    """`gather` from both columns of a contiguous M × 2 array, with one load a row."""
-    result = types.UniTuple(like, 2)
-
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        both = target.get_value_type(Lanes(like.dtype, 2))
-        loaded = [
-            builder.load(_pointer(target, builder, pairs, arguments[0], builder.add(row, row), both), align=4)
-            for row in _rows(target, builder, rows, arguments[1], arguments[2], like.count)
-        ]
-        sides = [[builder.extract_element(item, _INDEX(side)) for item in loaded] for side in (0, 1)]
-        return target.make_tuple(builder, result, [_pack(target, builder, like, side) for side in sides])
-
-    return result(pairs, rows, types.intp, like), generate
+def pick(builder: Any, vectors: list[Any], places: Any) -> Any:
+    """The entries at `places` of one vector, or of two laid end to end."""
+    mask = ir.Constant(ir.VectorType(INDEX, len(places)), list(places))
+    return builder.shuffle_vector(vectors[0], vectors[-1], mask)
 
 
 @intrinsic
-def positive_part(context: Any, vector: Any) -> Any:
-    """max(vector, 0) in each lane."""
-
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        zeros = ir.Constant(arguments[0].type, None)
-        return builder.select(builder.fcmp_ordered(">", arguments[0], zeros), arguments[0], zeros)
-
-    return vector(vector), generate
-
-
-@intrinsic
-def total(context: Any, vector: Any) -> Any:
-    """The sum of the lanes, as a float64."""
-
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        terms = [builder.extract_element(arguments[0], _INDEX(lane)) for lane in range(vector.count)]
-        while half := len(terms) // 2:
-            terms = [builder.fadd(*two) for two in zip(terms[:half], terms[half:], strict=True)]
-        return target.cast(builder, terms[0], vector.dtype, types.float64)
-
-    return types.float64(vector), generate
-
-
-@intrinsic
-def prefetch(context: Any, array: Any, position: Any) -> Any:
-    """Ask for an entry's cache line ahead of its use. A position past the end is harmless."""
-
-    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _pointer(target, builder, array, arguments[0], arguments[1], ir.IntType(8))
-        prototype = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
-        function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-        builder.call(function, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # read, keep in L2, data
-
-    return types.void(array, types.intp), generate
+def width(context: Any, lanes: Any) -> Any:
+    """The number of lanes."""
+    return types.intp(lanes), lambda target, *_: target.get_constant(types.intp, lanes.count)

@@ -3,8 +3,17 @@
 from swamp.priors.base import Prior
 from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.priors.binary import Binary
+from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.priors.finite_alphabet import FiniteAlphabet
 from swamp.priors.gaussian_mixture import GaussianMixture
 from swamp.priors.non_negative import NonNegative
 
-__all__ = ["BernoulliGauss", "Binary", "FiniteAlphabet", "GaussianMixture", "NonNegative", "Prior"]
+__all__ = [
+    "BernoulliGauss",
+    "Binary",
+    "ComplexBernoulliGauss",
+    "FiniteAlphabet",
+    "GaussianMixture",
+    "NonNegative",
+    "Prior",
+]

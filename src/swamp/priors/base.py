@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -36,6 +36,9 @@ class Prior(Model, ABC):
         The probability ρ that a coefficient is not zero, in (0, 1].
     """
 
+    is_complex: ClassVar[bool] = False
+    """Whether x is complex. Its slab is then circular, and a variance is E|x − mean|²."""
+
     rho: float
 
     def __post_init__(self) -> None:
@@ -48,6 +51,7 @@ class Prior(Model, ABC):
 
         In the paper's symbols, precision = 1/Σ² and field = R/Σ². numba compiles this function;
         `parameters` is a pointer to the numbers of `slab_parameters`, which can only be indexed.
+        For a complex x the exponent is −precision |x|² + 2 field Re x: kernels turn the field onto the real axis.
         """
 
     def slab_parameters(self) -> list[float]:
@@ -83,7 +87,7 @@ class Prior(Model, ABC):
 
     def sample(self, rng: np.random.Generator, n: int) -> Array:
         """Draw a signal of length `n` with exactly K = round(ρ n) non-zeros."""
-        signal = np.zeros(n)
+        signal = np.zeros(n, complex if self.is_complex else float)
         count = round(self.rho * n)
         signal[rng.choice(n, count, replace=False)] = self.sample_slab(rng, count)
         return signal
@@ -100,7 +104,9 @@ class Prior(Model, ABC):
 
     def denoise(self, precision: Array | float, field: Array) -> Beliefs:
         """The posterior of each coefficient; its mean and variance are the paper's f_a and f_c."""
-        beliefs = Beliefs.empty(np.size(field))
+        if np.iscomplexobj(field) and not self.is_complex:
+            raise ValueError(f"the {type(self).__name__} prior is real, but the field is complex")
+        beliefs = Beliefs.empty(np.size(field), self.is_complex)
         beliefs.precision[:], beliefs.field[:] = precision, field
         denoise_all(self.compiled, beliefs.table)
         return beliefs
@@ -112,14 +118,14 @@ class Prior(Model, ABC):
 
     def divergence(self, beliefs: Beliefs) -> float:
         """The Kullback-Leibler divergence of the posteriors from the prior, summed."""
-        square = beliefs.variance + beliefs.mean**2
-        energy = beliefs.field * beliefs.mean - beliefs.precision * square / 2
-        return float(np.sum(energy - self.log_partition(beliefs)))
+        square = beliefs.variance + np.abs(beliefs.mean) ** 2
+        energy = (beliefs.field.conj() * beliefs.mean).real - beliefs.precision * square / 2
+        return float(np.sum((2 if self.is_complex else 1) * energy - self.log_partition(beliefs)))
 
     def moments(self) -> tuple[float, float]:
         """The mean and the variance of a coefficient before any measurement."""
         beliefs = self.denoise(0.0, np.zeros(1))
-        return float(beliefs.mean[0]), float(beliefs.variance[0])
+        return float(beliefs.mean[0].real), float(beliefs.variance[0])
 
     def power(self) -> float:
         """The mean square of a coefficient."""

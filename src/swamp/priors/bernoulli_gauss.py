@@ -13,7 +13,10 @@ from swamp.priors.base import Prior, least_width
 
 @dataclass(frozen=True)
 class BernoulliGauss(Prior):
-    """P₀(x) = (1 − ρ) δ(x) + ρ N(x; mean, variance)."""
+    """P₀(x) = (1 − ρ) δ(x) + ρ N(x; mean, variance).
+
+    x is real, even where the matrix and y are complex. A complex x has the prior `ComplexBernoulliGauss`.
+    """
 
     mean: float = 0.0
     variance: float = 1.0

@@ -22,7 +22,7 @@ from swamp.solvers.traits import traits
 _FEW = 50
 
 
-@traits(copies=DENSE_COPIES, cost=20, operators=True, intercept=True, doubts=True)
+@traits(copies=DENSE_COPIES, cost=20, operators=True, intercept=True, doubts=True, takes_complex=True)
 def auto(problem: Problem) -> Result:
     """Pass messages, check the answer, and sample if the check fails."""
     if isinstance(problem.matrix, Operator):

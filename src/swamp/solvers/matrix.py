@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from swamp.checks import Array, check_real, real_array
+from swamp.checks import Array, number_array
 from swamp.memory import require_memory
 from swamp.solvers.kernels.products import project
 
@@ -15,30 +15,45 @@ def is_sparse(matrix: Any) -> bool:
     return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(matrix))
 
 
+def squared_norm(vector: Array) -> float:
+    """Σ |entry|²."""
+    return float(np.vdot(vector, vector).real)
+
+
+def in_double(values: Any) -> Array:
+    """`values` as float64, or as complex128 if they are complex."""
+    return np.asarray(values, complex if np.iscomplexobj(values) else float)
+
+
 class Matrix:
-    """The matrix Φ without its all-zero rows. The caller's data is never changed, and copied at most once.
+    """The matrix Φ without its all-zero rows, unless told to keep them.
+
+    The caller's data is never changed, and copied at most once.
 
     Attributes
     ----------
     shape : (int, int)
         The rows that are used, and the columns.
+    dtype, real_dtype : numpy.dtype
+        The type of an entry, in single or double precision, and that of its real part.
     rows : slice or ndarray
         Which of the stored rows are used.
     storage : ndarray or tuple
         What kernels take: Φᵀ, or the three CSC arrays. It has `stored_rows` rows.
     row_sums, row_squares : ndarray
-        Σᵢ Φ and Σᵢ Φ² for each used row.
+        Σᵢ Φ and Σᵢ |Φ|² for each used row.
     """
 
-    def __init__(self, matrix: Any) -> None:
+    def __init__(self, matrix: Any, keep_empty_rows: bool = False) -> None:
         self.sparse = is_sparse(matrix)
         if not self.sparse:
-            matrix = real_array("the matrix", matrix)
-        check_real("the matrix", matrix.dtype)
+            matrix = number_array("the matrix", matrix)
         if matrix.ndim != 2 or 0 in matrix.shape:
             raise ValueError(f"the matrix must be 2-D (M × N) and not empty, but its shape is {matrix.shape}")
-        single = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
-        self.dtype: np.dtype[Any] = np.dtype(np.float32 if single else np.float64)
+        self.is_complex = matrix.dtype.kind == "c"
+        single = matrix.dtype.kind in "fc" and np.finfo(matrix.dtype).bits <= 32
+        self.real_dtype: np.dtype[Any] = np.dtype(np.float32 if single else np.float64)
+        self.dtype = np.promote_types(self.real_dtype, np.complex64) if self.is_complex else self.real_dtype
         self.storage: Any
         if self.sparse:
             self._stored = _canonical_csc(matrix, self.dtype)
@@ -55,24 +70,46 @@ class Matrix:
             raise ValueError(f"the matrix contains NaN or infinity (or values beyond 1e154), first in row {row}")
         if not squares.any():
             raise ValueError("the matrix is all zeros, so y says nothing about x")
-        if not squares.all():
+        if not (keep_empty_rows or squares.all()):
             self.rows = np.flatnonzero(squares)
         self.row_sums, self.row_squares = sums[self.rows], squares[self.rows]
         self.shape = (self.row_sums.size, n)
 
+    def dtype_for(self, values: Array) -> np.dtype[Any]:
+        """The type, in the matrix's precision, of its product with these values."""
+        return np.promote_types(self.dtype, np.complex64) if values.dtype.kind == "c" else self.dtype
+
     def project(self, mean: Array, variance: Array) -> tuple[Array, Array]:
-        """Φ a and Φ² v, in float64."""
-        result = np.zeros((2, self.stored_rows))
-        project(self.storage, mean, variance, result[0], result[1])
-        return result[0, self.rows], result[1, self.rows]
+        """Φ a and |Φ|² v, in double precision."""
+        mean = np.ascontiguousarray(mean, np.promote_types(self.dtype_for(mean), float))
+        means, variances = np.zeros(self.stored_rows, mean.dtype), np.zeros(self.stored_rows)
+        project(self.storage, mean, np.ascontiguousarray(variance, float), means, variances)
+        return means[self.rows], variances[self.rows]
 
     def multiply(self, vector: Array) -> Array:
-        """Φ x, in the matrix's precision."""
-        return np.asarray(self._stored @ vector.astype(self.dtype), np.float64)[self.rows]
+        """Φ x, computed in the matrix's precision."""
+        return self._product(self._stored, vector.astype(self.dtype_for(vector)))[self.rows]
 
     def multiply_transposed(self, vector: Array) -> Array:
-        """Φᵀ r, in the matrix's precision."""
-        return np.asarray(self._stored.T @ self.pad(vector, self.dtype), np.float64)
+        """Φᵀ r, with Φ conjugated if it is complex, computed in the matrix's precision."""
+        return self._product(self._stored.T, self.pad(vector.conj(), self.dtype_for(vector))).conj()
+
+    def _product(self, array: Any, vector: Array) -> Array:
+        if vector.dtype == self.dtype:
+            return in_double(array @ vector)
+        return in_double(array @ vector.real.copy() + 1j * (array @ vector.imag.copy()))  # no complex copy of Φ
+
+    def split_rows(self) -> "Matrix":
+        """The real matrix in which each used row of this complex one is two: its real and its imaginary part."""
+        array = self.array()
+        if not self.sparse:
+            return Matrix(np.asfortranarray(array).T.view(self.real_dtype).T)
+        from scipy.sparse import csc_array
+
+        index = np.int32 if 2 * max(array.nnz, self.shape[0]) < 2**31 else np.int64
+        rows = (2 * array.indices.astype(index)[:, None] + np.arange(2, dtype=index)).ravel()
+        parts = np.ascontiguousarray(array.data).view(self.real_dtype), rows, 2 * array.indptr.astype(index)
+        return Matrix(csc_array(parts, (2 * self.shape[0], self.shape[1])))
 
     def pad(self, values: Array | float, dtype: Any, fill: float = 0.0) -> Array:
         """Values of the used rows as a new array over the stored rows, aligned to a cache line."""
@@ -90,11 +127,12 @@ class Matrix:
         return self._stored if isinstance(self.rows, slice) else self._stored[self.rows]
 
     def dense(self, purpose: str, copies: float) -> Array:
-        """A float64 copy of the used rows, for a method that needs room for `copies` of them in all."""
-        require_memory(8 * copies * self.shape[0] * self.shape[1], purpose, "method 'swamp' needs no copy")
+        """A double-precision copy of the used rows, for a method that needs room for `copies` of them in all."""
+        dtype = np.promote_types(self.dtype, float)
+        require_memory(dtype.itemsize * copies * self.shape[0] * self.shape[1], purpose, "method 'swamp' needs no copy")
         if self.sparse:
-            return np.asarray(self.array().toarray(order="F"), np.float64)
-        return np.array(self.array(), np.float64, order="F")
+            return np.asarray(self.array().toarray(order="F"), dtype)
+        return np.array(self.array(), dtype, order="F")
 
 
 def _read_only(array: Array) -> Array:

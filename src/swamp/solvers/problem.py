@@ -122,7 +122,7 @@ def select_rows(channel: Any, matrix: Matrix) -> Any:
 
 def signal_power(matrix: Matrix, y: Array) -> float:
     """The mean square of x that would give y its size."""
-    return float(np.mean(y**2) / matrix.row_squares.mean())
+    return float(np.mean(np.abs(y) ** 2) / matrix.row_squares.mean())
 
 
 def guess_prior(learned: Learned, shape: tuple[int, ...], power: float) -> Prior:

@@ -13,6 +13,7 @@ from swamp.checks import Array, check_count, check_flag, check_number, finite_ve
 from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.registry import load
+from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.matrix import Matrix
@@ -43,13 +44,15 @@ def solve(
     Parameters
     ----------
     matrix : array or SciPy sparse matrix, M × N
-        Φ. float32 stays float32, and anything else becomes float64. A column-major or CSC matrix
-        of either type is copied only to centre or scale its columns.
+        Φ. Single precision (float32, complex64) stays so, and anything else becomes double. A column-major
+        or CSC matrix of these types is copied only to centre or scale its columns.
     y : array of length M
     prior, channel : optional
         An instance is taken as known. A class has its parameters learned by EM, and
         ``BernoulliGauss.learned(rho=0.1)`` has all but the named ones learned. The defaults are the
-        classes BernoulliGauss and Gaussian, or Sign if y holds the labels −1 and +1.
+        classes BernoulliGauss and Gaussian, or Sign if y holds the labels −1 and +1. The prior says
+        whether x is complex: with a complex matrix or y the default is ComplexBernoulliGauss, and
+        BernoulliGauss, like every other prior, means a real x with complex measurements.
     method : str or callable
         "swamp" (SwAMP or G-SwAMP), "amp" (AMP or GAMP), "auto", or another of docs/solvers.md.
     intercept : bool
@@ -91,10 +94,14 @@ def solve(
     check_flag("intercept", intercept)
     checked = as_matrix(matrix, name, traits_of(solver).operators)
     y = _measurements(y, checked)
+    is_complex = checked.is_complex or np.iscomplexobj(y)
+    if prior is None:
+        prior = load("prior", "complex_bernoulli_gauss" if is_complex else "bernoulli_gauss")
     if channel is None:
-        channel = load("channel", "sign" if set(np.unique(y)) == {-1, 1} else "gaussian")
-    prior = _model("prior", load("prior", "bernoulli_gauss") if prior is None else prior, Prior)
+        channel = load("channel", "sign" if not is_complex and set(np.unique(y)) == {-1, 1} else "gaussian")
+    prior = _model("prior", prior, Prior)
     channel = _model("channel", channel, Channel)
+    check_complex(name, solver, _family(prior), _family(channel), checked, y)
     check_use(name, solver, _family(prior), _family(channel))
 
     learns_noise = isinstance(channel, Learned) and channel.family is Gaussian
@@ -116,17 +123,20 @@ def solve(
         intercept,
         None if noise_shape is None else noise_shape[checked.rows],
     )
-    result = _run(name, solver, problem, options)
-    if not np.isfinite(result.mean).all():
-        result = replace(result, status="diverged")
-    if not traits_of(solver).doubts:
-        result = with_doubts(problem, result)
+
+    def run(problem: Problem) -> Result:
+        result = _run(name, solver, problem, options)
+        if not np.isfinite(result.mean).all():
+            result = replace(result, status="diverged")
+        return result if traits_of(solver).doubts else with_doubts(problem, result)
+
+    result = with_complex_data(run, problem)
     result = units.restore(result)
     result = replace(
         result,
-        mean=result.mean.astype(checked.dtype),
-        variance=result.variance.astype(checked.dtype),
-        probability_nonzero=result.probability_nonzero.astype(checked.dtype),
+        mean=result.mean.astype(np.result_type(checked.real_dtype, 1j if first_prior.is_complex else 1.0)),
+        variance=result.variance.astype(checked.real_dtype),
+        probability_nonzero=result.probability_nonzero.astype(checked.real_dtype),
         channel=result.channel if problem.channel_to_learn else first_channel,
         method=result.method or name,
     )
@@ -137,7 +147,7 @@ def solve(
 
 
 def _measurements(y: Any, matrix: Matrix) -> Array:
-    vector = finite_vector("y", y)
+    vector = finite_vector("y", y, allow_complex=True)
     m, n = matrix.stored_rows, matrix.shape[1]
     if vector.size != m:
         hint = "; the matrix may be transposed" if vector.size == n else ""
@@ -178,6 +188,8 @@ def _run(name: str, solver: Callable[..., Result], problem: Problem, options: di
         result, n = solver(problem, **options), problem.matrix.shape[1]
         if not isinstance(result, Result) or result.mean.shape != (n,):
             raise ValueError(f"method {name!r} must return problem.result(estimate), with N = {n}")
+        if np.iscomplexobj(result.mean) and not problem.prior.is_complex:
+            raise ValueError(f"method {name!r} returned a complex estimate of a real x")
         return result
 
     needs = traits_of(solver)

@@ -25,6 +25,8 @@ class Traits:
         Whether it fits an intercept itself. For another solver, `solvers/intercept.py` does.
     doubts : bool
         Whether it looks for `Result.doubts` itself. For another solver, `solve` does.
+    takes_complex : bool
+        Whether it works with a complex matrix, y or prior.
     ranges : dict
         The interval of each real option.
     operators : bool
@@ -44,6 +46,7 @@ class Traits:
     dense_copies: float = 0
     cost: float = 1
     iterations: int = 500
+    takes_complex: bool = False
     intercept: bool = False
     doubts: bool = False
     operators: bool = False

@@ -1,9 +1,7 @@
-"""Move the rows' state between a solver's float64 arrays and the sweep kernels' own.
+"""Move the rows' state between a solver's double-precision arrays and the sweep kernels' own.
 
 `places` holds the stored row of each row that is used.
 """
-
-import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.jit import kernel
@@ -17,11 +15,14 @@ def load_rows(values: Array, factor: float, places: Array, destination: Array) -
 
 
 @kernel
-def unload_rows(swept: tuple[Array, Array, Array], places: Array, unit: float, state: Array, floor: float) -> None:
-    """Add the sweep's change of ω to the first row of `state`; put V in the second, and its peak in the third."""
+def unload_rows(
+    swept: tuple[Array, Array, Array], places: Array, unit: float, state: tuple[Array, ...], floor: float
+) -> None:
+    """Add the sweep's change of ω to the first array of `state`; put V in the second, and its peak in the third."""
     variances, residuals, earlier_residuals = swept
+    projection, variance, peak = state
     for row in range(places.size):
         place = places[row]
-        state[0, row] += (np.float64(earlier_residuals[place]) - residuals[place]) * unit
-        state[1, row] = max(variances[place] * unit**2, floor)
-        state[2, row] = max(state[2, row], state[1, row])
+        projection[row] += (earlier_residuals[place] * 1.0 - residuals[place]) * unit
+        variance[row] = max(variances[place].real * unit**2, floor)
+        peak[row] = max(peak[row], variance[row])

@@ -2,6 +2,7 @@
 
 The row state is V and the residual y − ω, in the matrix's precision and in units of `unit`.
 `noise` is Δ, as a scalar or an array. `score` is g, or None to leave out the in-sweep Onsager term.
+The residual is complex if the signal is, and then the matrix may be.
 Each loop over a column runs twice: on whole cache lines, then on the entries that remain.
 """
 
@@ -13,28 +14,17 @@ from swamp.checks import Array
 from swamp.compiled.access import column
 from swamp.compiled.beliefs import MEAN, update
 from swamp.compiled.jit import kernel
-from swamp.compiled.lanes import (
-    gather,
-    gather_pairs,
-    load,
-    pair,
-    positive_part,
-    prefetch,
-    store,
-    total,
-    width,
-    zero_lane,
-    zero_line,
-)
+from swamp.compiled.lanes import conjugate, positive_part, real_part, square, total, width
+from swamp.compiled.transfers import gather, gather_pairs, load, pair, prefetch, store, zero_lane, zero_line
 
 
 @kernel
 def _visit(prior: Any, beliefs: Array, i: int, sums: Any, unit: float, step: float) -> Any:
     """Update a coefficient from its column's two sums; gives the changes of a and v in the rows' units."""
     precision = sums[0] / unit**2
-    field = sums[1] / unit + precision * beliefs[MEAN, i]
+    field = sums[1] * (1 / unit) + precision * beliefs[MEAN, i]
     mean_change, variance_change = update(prior, beliefs, i, precision, field, step)
-    return mean_change / unit, variance_change / unit**2
+    return mean_change * (1 / unit), variance_change / unit**2
 
 
 @kernel
@@ -42,12 +32,12 @@ def _apply_and_sum(columns: Any, changes: Any, state: Any, noise: Any, score: An
     """Apply the last column's changes to the rows, and take this column's sums in the same pass."""
     last, current, following = columns
     variances, residuals = state
-    precision = field = zero
+    precision, field = real_part(zero), zero
     stop = current.size - (current.size - start) % width(zero)
     for row in range(start, stop, width(zero)):
         prefetch(following, row)
         entry = load(last, row, zero)
-        growth = entry * entry * changes[1]
+        growth = square(entry) * changes[1]
         variance = load(variances, row, zero) + growth
         residual = load(residuals, row, zero) - entry * changes[0]
         if score is not None:
@@ -55,8 +45,8 @@ def _apply_and_sum(columns: Any, changes: Any, state: Any, noise: Any, score: An
         store(variances, row, variance)
         store(residuals, row, residual)
         entry = load(current, row, zero)
-        weight = entry / (positive_part(variance) + load(noise, row, zero))
-        precision = precision + weight * entry
+        weight = conjugate(entry) / (positive_part(variance) + load(noise, row, zero))
+        precision = precision + real_part(weight * entry)
         field = field + weight * residual
     return total(precision), total(field), stop
 
@@ -77,8 +67,8 @@ def sweep_dense(
     changes, last, end = (0.0, 0.0), storage[order[0]], order.size - 1
     for k in range(order.size + 1):  # the extra pass applies the final column's changes
         columns = last, storage[order[min(k, end)]], storage[order[min(k + 1, end)]]
-        lines = _apply_and_sum(columns, changes, state, noise, score, 0, zero_line(last))
-        rest = _apply_and_sum(columns, changes, state, noise, score, lines[2], zero_lane(last))
+        lines = _apply_and_sum(columns, changes, state, noise, score, 0, zero_line(state[1]))
+        rest = _apply_and_sum(columns, changes, state, noise, score, lines[2], zero_lane(state[1]))
         if k <= end:
             changes = _visit(prior, beliefs, order[k], (lines[0] + rest[0], lines[1] + rest[1]), unit, step)
         last = columns[1]
@@ -87,15 +77,15 @@ def sweep_dense(
 @kernel
 def _sum_sparse(current: Any, following: Any, state: Array, noise: Any, start: int, zero: Any) -> Any:
     values, rows = current
-    precision = field = zero
+    precision, field = real_part(zero), zero
     stop = values.size - (values.size - start) % width(zero)
     for position in range(start, stop, width(zero)):
         prefetch(following[0], position)
         prefetch(following[1], position)
         variance, residual = gather_pairs(state, rows, position, zero)
         entry = load(values, position, zero)
-        weight = entry / (positive_part(variance) + gather(noise, rows, position, zero))
-        precision = precision + weight * entry
+        weight = conjugate(entry) / (positive_part(variance) + gather(noise, rows, position, zero))
+        precision = precision + real_part(weight * entry)
         field = field + weight * residual
     return total(precision), total(field), stop
 
@@ -125,4 +115,4 @@ def sweep_sparse(
             if score is not None:
                 quadratic = pair(state, changes[1], changes[1] * score[row])
             place = 2 * np.intp(row)
-            store(state, place, load(state, place, linear) + (quadratic * entry + linear) * entry)
+            store(state, place, load(state, place, linear) + (quadratic * entry.conjugate() + linear) * entry)

@@ -10,6 +10,7 @@ from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
 from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
+from swamp.solvers.matrix import in_double
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -29,7 +30,7 @@ class State(NamedTuple):
     centres: Array
 
 
-@traits(ranges={"damping": "[0, 1)"})
+@traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
 def amp(problem: Problem, *, damping: float = 0.0) -> Result:
     """The parallel iteration.
 
@@ -55,7 +56,7 @@ def first_state(problem: Problem) -> State:
     """The state before any measurement."""
     beliefs, projection, spread = problem.start()
     zeros = np.zeros_like(projection)
-    return State(beliefs, projection, spread, projection, spread, zeros, zeros, beliefs.mean)
+    return State(beliefs, projection, spread, projection, spread, zeros, zeros.real, beliefs.mean)
 
 
 def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step: float) -> State:
@@ -71,8 +72,9 @@ def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step
     score, curvature = towards(state.score, score), towards(state.curvature, curvature)
     centres = towards(state.centres, state.beliefs.mean)
     beliefs = state.beliefs.copy()
-    rows = tuple(matrix.pad(values, matrix.dtype) for values in (score * unit, curvature * unit**2, 0.0, 0.0))
+    types = (matrix.dtype_for(score), matrix.real_dtype) * 2
+    rows = tuple(map(matrix.pad, (score * unit, curvature * unit**2, 0.0, 0.0), types))
     run = iterate_sparse if matrix.sparse else iterate_dense
     run(matrix.storage, prior.compiled, beliefs.table, centres, rows, unit)
-    shift, spread = (values[matrix.rows].astype(np.float64) for values in rows[2:])
+    shift, spread = (in_double(values[matrix.rows]) for values in rows[2:])
     return State(beliefs, state.projection + shift * unit, spread * unit**2, omega, variance, score, curvature, centres)

@@ -17,7 +17,7 @@ from swamp.solvers.traits import traits
 _GROW, _SHRINK = 1.1, 0.5
 
 
-@traits(ranges={"least_step": "(0, 1]"}, iterations=2000)
+@traits(ranges={"least_step": "(0, 1]"}, iterations=2000, takes_complex=True)
 def amp_damped(problem: Problem, *, least_step: float = 0.005, window: int = 10) -> Result:
     """Take the largest step that keeps the free energy from rising; a rejected step counts as an iteration.
 
@@ -55,7 +55,8 @@ def _free_energy(problem: Problem, state: State, prior: Prior, channel: Channel)
     """Bethe's free energy for the Gaussian channel; for others, the evidence at Φa stands for its rows."""
     if isinstance(channel, Gaussian):
         noise = np.maximum(channel.variance, problem.least_variance)
-        rows = np.sum((problem.y - state.projection) ** 2 / noise + np.log(noise + state.spread)) / 2
+        rows = np.sum(np.abs(problem.y - state.projection) ** 2 / noise + np.log(noise + state.spread))
+        rows /= 1 if prior.is_complex else 2
     else:
         rows = -np.sum(channel.log_evidence(problem.y, state.projection, state.spread + problem.least_variance))
     return prior.divergence(state.beliefs) + float(rows)

@@ -9,7 +9,7 @@ from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
 
-@traits(channel=Gaussian, ranges={"damping": "[0, 1)"}, dense_copies=1, cost=2)
+@traits(channel=Gaussian, ranges={"damping": "[0, 1)"}, dense_copies=1, cost=2, takes_complex=True)
 def amp_mean_removal(problem: Problem, *, damping: float = 0.0) -> Result:
     """Subtract the average row from the matrix and the average of y from y, then run AMP on a dense copy.
 
@@ -18,7 +18,7 @@ def amp_mean_removal(problem: Problem, *, damping: float = 0.0) -> Result:
     assert isinstance(problem.channel, Gaussian)
     if problem.matrix.shape[0] < 2:
         raise ValueError("mean removal needs at least two rows")
-    weights = np.ones_like(problem.y) / np.maximum(problem.channel.variance, problem.least_variance)
+    weights = np.ones(problem.y.size) / np.maximum(problem.channel.variance, problem.least_variance)
     weights /= weights.sum()
     centred = problem.matrix.dense("mean removal", copies=1)
     centred -= weights @ centred

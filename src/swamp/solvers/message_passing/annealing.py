@@ -3,6 +3,7 @@
 import numpy as np
 
 from swamp.checks import Array
+from swamp.solvers.matrix import squared_norm
 from swamp.solvers.problem import Problem
 
 
@@ -25,9 +26,9 @@ class Annealing:
         return np.maximum(noise, self.level) if isinstance(noise, np.ndarray) else max(float(noise), self.level)
 
     def cool(self, misfit: Array, noise: Array | float, variance: Array) -> None:
-        """Multiply the level by Σ g² / Σ (Δ + V)⁻¹, given y − ω, the assumed Δ and V."""
+        """Multiply the level by Σ |g|² / Σ (Δ + V)⁻¹, given y − ω, the assumed Δ and V."""
         if self.enabled:
             curvature = 1 / (noise + variance)
             score, level = misfit * curvature, noise.min() if isinstance(noise, np.ndarray) else noise
-            level = float(level) * (float(score @ score) / float(curvature.sum()))
+            level = float(level) * (squared_norm(score) / float(curvature.sum()))
             self.level = max(self.limits[0], min(self.limits[1], level))

@@ -11,6 +11,7 @@ from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
+from swamp.solvers.matrix import squared_norm
 from swamp.solvers.problem import Problem, signal_power
 from swamp.solvers.result import Result, Status
 
@@ -47,7 +48,7 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
     with np.errstate(all="ignore"):
         for n_iter, step in enumerate(itertools.islice(steps, problem.max_iter or max_iter), start=1):
             mean = step.beliefs.mean
-            square = float(mean @ mean)
+            square = squared_norm(mean)
             if not square + step.beliefs.variance.sum() < largest:  # also true of NaN
                 status = "diverged"
                 break
@@ -64,9 +65,9 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
             if n_iter > 1 and change < (problem.tol * step.size) ** 2 * (square + 1e-6 * expected):
                 status = "converged"
                 break
-    if kept[0] @ kept[0] > _IMPLAUSIBLE * expected or (status == "converged" and _fled(problem, channel, kept[0])):
+    if squared_norm(kept[0]) > _IMPLAUSIBLE * expected or (status == "converged" and _fled(problem, channel, kept[0])):
         status = "diverged"
-    return Result(kept[0], kept[1], kept[2], status, n_iter, prior, channel)
+    return Result(kept[0], kept[1].real, kept[2].real, status, n_iter, prior, channel)
 
 
 def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:
@@ -80,7 +81,7 @@ def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:
     misfits = []
     for projection in (start, problem.matrix.multiply(mean)):
         residual, noise = channel.linearise(problem.y, projection, variance)
-        misfits.append(float(np.mean(residual**2 / (noise + variance))))
+        misfits.append(float(np.mean(np.abs(residual) ** 2 / (noise + variance))))
     return misfits[1] > 2 * max(misfits[0], 1)
 
 
@@ -94,6 +95,5 @@ def _noise_is_moving(problem: Problem, old: Channel, new: Channel) -> bool:
 
 def _change(new: Array, old: Array, direction_only: bool) -> float:
     if direction_only and old.any():
-        old = old * np.sqrt((new @ new) / (old @ old))
-    difference = new - old
-    return float(difference @ difference)
+        old = old * np.sqrt(squared_norm(new) / squared_norm(old))
+    return squared_norm(new - old)

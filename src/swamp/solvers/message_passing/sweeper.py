@@ -25,12 +25,13 @@ class Sweeper:
         matrix = problem.matrix
         self.problem, self.step, self.count = problem, step, 0
         self.beliefs, projection, variance = problem.start()
-        self._state = np.array([projection, variance, variance])
+        self._state = projection, variance, variance.copy()
         self.projection, self.variance, self._peak = self._state
         self._trusted_fall = 10 * float(np.sqrt(np.finfo(matrix.dtype).eps))
         self._places = np.arange(matrix.stored_rows)[matrix.rows]
         # An all-zero row keeps these ones, so that it never divides by zero.
-        self._noise, self._score, self._variances, self._residuals = (matrix.pad(1, matrix.dtype, 1) for _ in range(4))
+        self._noise, self._variances = (matrix.pad(1, matrix.real_dtype, 1) for _ in range(2))
+        self._score, self._residuals = (matrix.pad(1, matrix.dtype_for(projection), 1) for _ in range(2))
         self._rows: Any = self._variances, self._residuals
         if matrix.sparse:
             self._rows = np.stack(self._rows, axis=1)

@@ -13,7 +13,7 @@ from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
 
-@traits(ranges={"damping": "[0, 1)"})
+@traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
 def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, damping: float = 0.0) -> Result:
     """Update one coefficient at a time, in a new random order each sweep.
 
@@ -34,7 +34,7 @@ def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, dampi
 
 def _sweeps(problem: Problem, annealing: Annealing, onsager: bool, step: float) -> Iterator[Step]:
     y, prior, channel, state = problem.y, problem.prior, problem.channel, Sweeper(problem, step)
-    score = np.zeros_like(y)
+    score = np.zeros_like(state.projection)
     while True:
         reaction = state.variance * score
         omega = state.projection - reaction
