@@ -7,18 +7,21 @@ from scipy.special import expit
 
 import swamp
 from swamp.channels import Gaussian, Sign
+from swamp.ensembles.complex_gaussian import complex_gaussian
+from swamp.ensembles.gaussian import gaussian
 from swamp.priors import BernoulliGauss, Binary, ComplexBernoulliGauss
 from swamp.registry import BUILT_IN, load
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.traits import traits_of
 
 CIRCULAR, QUIET = ComplexBernoulliGauss(0.2), Gaussian(1e-8)
+ENSEMBLES = {"complex_gaussian": complex_gaussian, "gaussian": gaussian}
 STORAGES = [np.asarray, sparse.csc_array]
 
 
 def make(n=256, alpha=0.6, prior=CIRCULAR, channel=QUIET, seed=0, ensemble="complex_gaussian", **parameters):
     rng = np.random.default_rng(seed)
-    matrix = load("ensemble", ensemble)(rng, round(alpha * n), n, **parameters) * np.float64(1)
+    matrix = ENSEMBLES[ensemble](rng, round(alpha * n), n, **parameters) * np.float64(1)
     signal = prior.sample(rng, n)
     return matrix, signal, channel.sample(rng, matrix @ signal)
 
@@ -56,7 +59,7 @@ def test_signals_noise_and_matrices_are_circular():
     for draws, power in (
         (ComplexBernoulliGauss(0.5, variance=4).sample(rng, 40_000), 2),
         (Gaussian(3).sample(rng, np.zeros(40_000, complex)), 3),
-        (load("ensemble", "complex_gaussian")(rng, 400, 100, gamma=50) - 0.5, 0.01),
+        (complex_gaussian(rng, 400, 100, gamma=50) - 0.5, 0.01),
     ):
         assert np.mean(np.abs(draws) ** 2) == pytest.approx(power, rel=0.03)
         assert abs(np.mean(draws**2)) < 0.03 * power
@@ -155,6 +158,22 @@ def test_a_real_signal_gets_two_measurements_from_each_complex_one(storage, prio
     assert known.mean.dtype == learned.mean.dtype == np.float64
     assert max(mse(known, signal), mse(learned, signal)) < 2e-4
     assert learned.channel.variance == pytest.approx(1e-4, rel=0.25)
+
+
+@pytest.mark.parametrize("channel", [None, Gaussian(1e-3)])
+def test_a_real_prior_doubts_a_signal_that_is_complex(channel):
+    for prior in (CIRCULAR, BernoulliGauss(0.2)):
+        matrix, _, y = make(n=512, prior=prior, channel=Gaussian(1e-3))
+        result = swamp.solve(matrix, y, BernoulliGauss, channel, method="swamp")
+        assert any("Try ComplexBernoulliGauss" in doubt for doubt in result.doubts) == prior.is_complex
+
+
+@pytest.mark.parametrize("prior", [CIRCULAR, BernoulliGauss(0.2)])
+def test_an_intercept_may_be_complex(prior):
+    matrix, signal, y = make(prior=prior)
+    result = swamp.solve(matrix, y + (3 - 2j), type(prior), intercept=True)
+    assert mse(result, signal) < 1e-6
+    assert result.intercept == pytest.approx(3 - 2j, abs=1e-3)
 
 
 def test_what_is_real_only_says_so():

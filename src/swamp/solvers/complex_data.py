@@ -29,7 +29,7 @@ def check_complex(
     cause = f"{max(inputs, key=inputs.__getitem__)} is complex"
     if not traits_of(solver).takes_complex:
         raise ValueError(f"method {name!r} is for real problems only, but {cause}; 'auto', 'swamp' and 'amp' take it")
-    if not channel.takes_complex:
+    if not getattr(channel, "takes_complex", False):
         raise ValueError(f"the {channel.__name__} channel is for real problems only, but {cause}; Gaussian takes it")
     if prior.is_complex:
         return
@@ -54,9 +54,22 @@ def with_complex_data(solver: Callable[[Problem], Result], problem: Problem) -> 
         return solver(problem)
     result = solver(_split_rows(problem))
     assert isinstance(result.channel, Gaussian)
+    if (result.doubts or problem.channel_to_learn) and _lacks_imaginary_parts(problem, result):
+        name = type(problem.prior).__name__
+        doubt = f"The {name} prior makes x real, but y suggests that it is complex. Try ComplexBernoulliGauss."
+        result = replace(result, doubts=(doubt, *result.doubts))
     return replace(
         result, channel=Gaussian(2 * result.channel.variance) if problem.channel_to_learn else problem.channel
     )
+
+
+def _lacks_imaginary_parts(problem: Problem, result: Result) -> bool:
+    """Whether the residual pulls harder along the imaginary axis on the support than off it, and not by chance."""
+    count = float(result.probability_nonzero.sum())
+    if result.status == "diverged" or not count >= 1:
+        return False
+    pulls = problem.matrix.multiply_transposed(problem.y - problem.matrix.multiply(result.mean)).imag ** 2
+    return bool(result.probability_nonzero @ pulls > pulls.mean() * (count + 5 * np.sqrt(2 * count)))
 
 
 def _split_rows(problem: Problem) -> Problem:

@@ -1,11 +1,12 @@
 """A checked measurement matrix, stored by columns."""
 
+import contextlib
 import sys
 from typing import Any
 
 import numpy as np
 
-from swamp.checks import Array, number_array
+from swamp.checks import Array, real_array
 from swamp.memory import require_memory
 from swamp.solvers.kernels.products import project
 
@@ -23,6 +24,15 @@ def squared_norm(vector: Array) -> float:
 def in_double(values: Any) -> Array:
     """`values` as float64, or as complex128 if they are complex."""
     return np.asarray(values, complex if np.iscomplexobj(values) else float)
+
+
+def number_array(name: str, values: Any) -> Array:
+    """`values` as an array of real or complex numbers, not copied if it is one."""
+    with contextlib.suppress(ValueError):  # `real_array` names the cause
+        if np.iscomplexobj(values):
+            real_array(name, np.asanyarray(values).real)
+            return np.asarray(values)
+    return real_array(name, values)
 
 
 class Matrix:

@@ -12,11 +12,12 @@ from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array, check_count, check_flag, check_number, finite_vector
 from swamp.model import Learned
 from swamp.priors.base import Prior
+from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.registry import load
 from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.matrix import Matrix, number_array
 from swamp.solvers.operator import as_matrix
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
@@ -96,7 +97,7 @@ def solve(
     y = _measurements(y, checked)
     is_complex = checked.is_complex or np.iscomplexobj(y)
     if prior is None:
-        prior = load("prior", "complex_bernoulli_gauss" if is_complex else "bernoulli_gauss")
+        prior = ComplexBernoulliGauss if is_complex else load("prior", "bernoulli_gauss")
     if channel is None:
         channel = load("channel", "sign" if not is_complex and set(np.unique(y)) == {-1, 1} else "gaussian")
     prior = _model("prior", prior, Prior)
@@ -147,7 +148,8 @@ def solve(
 
 
 def _measurements(y: Any, matrix: Matrix) -> Array:
-    vector = finite_vector("y", y, allow_complex=True)
+    y = number_array("y", y)
+    vector = finite_vector("y", y.real) + (1j * finite_vector("y", y.imag) if y.dtype.kind == "c" else 0)
     m, n = matrix.stored_rows, matrix.shape[1]
     if vector.size != m:
         hint = "; the matrix may be transposed" if vector.size == n else ""

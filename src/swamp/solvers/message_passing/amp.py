@@ -12,6 +12,7 @@ from swamp.priors.base import Prior
 from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
 from swamp.solvers.matrix import in_double
 from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -31,6 +32,7 @@ class State(NamedTuple):
 
 
 @traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
+@retrieves_phase
 def amp(problem: Problem, *, damping: float = 0.0) -> Result:
     """The parallel iteration.
 

@@ -10,6 +10,7 @@ from swamp.channels.gaussian import Gaussian
 from swamp.priors.base import Prior
 from swamp.solvers.message_passing.amp import State, advance, first_state
 from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -18,6 +19,7 @@ _GROW, _SHRINK = 1.1, 0.5
 
 
 @traits(ranges={"least_step": "(0, 1]"}, iterations=2000, takes_complex=True)
+@retrieves_phase
 def amp_damped(problem: Problem, *, least_step: float = 0.005, window: int = 10) -> Result:
     """Take the largest step that keeps the free energy from rising; a rejected step counts as an iteration.
 

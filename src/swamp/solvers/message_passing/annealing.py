@@ -16,6 +16,7 @@ class Annealing:
 
     def __init__(self, problem: Problem, enabled: bool) -> None:
         self_annealing = problem.channel_to_learn and np.ndim(getattr(problem.channel, "variance", ())) == 0
+        enabled = enabled and problem.initial is None  # much noise would wipe out a first estimate
         self.enabled = enabled and problem.channel.outcomes() is None and not self_annealing
         self.limits = problem.least_variance, 1e20 * problem.unit**2
         # The start is Δ = 1 for the paper's ensemble and prior, and follows the units of any other.

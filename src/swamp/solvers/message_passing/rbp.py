@@ -8,12 +8,14 @@ from swamp.memory import require_memory
 from swamp.solvers.kernels.relaxed_bp import pass_messages, sum_messages
 from swamp.solvers.message_passing.annealing import Annealing
 from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
 
 @traits(ranges={"damping": "[0, 1)"}, copies=2, cost=100)
+@retrieves_phase
 def rbp(problem: Problem, *, sequential: bool = True, anneal: bool = False, damping: float = 0.0) -> Result:
     """Keep a mean and a variance for every stored entry of the matrix: 16 bytes each.
 
@@ -31,8 +33,7 @@ def rbp(problem: Problem, *, sequential: bool = True, anneal: bool = False, damp
     def steps() -> Iterator[Step]:
         prior, channel, annealing = problem.prior, problem.channel, Annealing(problem, anneal)
         beliefs, omega, variance = problem.start()
-        messages = np.empty((2, starts[-1]))
-        messages[0], messages[1] = beliefs.mean[0], beliefs.variance[0]
+        messages = np.repeat([beliefs.mean, beliefs.variance], np.diff(starts), axis=1)
         incoming = np.empty((2, matrix.stored_rows))
         while True:
             residual, noise = channel.linearise(problem.y, omega, variance)

@@ -7,6 +7,7 @@ import numpy as np
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.message_passing.annealing import Annealing
 from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.message_passing.sweeper import Sweeper
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -14,6 +15,7 @@ from swamp.solvers.traits import traits
 
 
 @traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
+@retrieves_phase
 def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, damping: float = 0.0) -> Result:
     """Update one coefficient at a time, in a new random order each sweep.
 

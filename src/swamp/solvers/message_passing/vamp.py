@@ -22,7 +22,7 @@ from swamp.solvers.traits import traits
 _MARGIN = 1e-8
 
 
-@traits(ranges={"damping": "[0, 1)"}, dense_copies=DENSE_COPIES, cost=8, operators=True)
+@traits(takes_complex=True, ranges={"damping": "[0, 1)"}, dense_copies=DENSE_COPIES, cost=8, operators=True)
 def vamp(problem: Problem, *, damping: float = 0.2) -> Result:
     """Alternate between the prior and the linear estimate, with one variance for all coefficients.
 
