@@ -13,10 +13,13 @@ from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
 from swamp.solvers.intercept import is_centred
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.matrix import Matrix, squared_norm
 from swamp.solvers.problem import Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits_of
+
+# Imaginary parts that leave this share of y unexplained also blur the support, so that they cannot be traced to it.
+_LARGE_RESIDUAL = 0.2
 
 
 def check_complex(
@@ -54,21 +57,21 @@ def with_complex_data(solver: Callable[[Problem], Result], problem: Problem) -> 
         return solver(problem)
     result = solver(_split_rows(problem))
     assert isinstance(result.channel, Gaussian)
-    if (result.doubts or problem.channel_to_learn) and _lacks_imaginary_parts(problem, result):
+    if (result.doubts or problem.channel_to_learn) and _may_be_complex(problem, result):
         name = type(problem.prior).__name__
-        doubt = f"The {name} prior makes x real, but y suggests that it is complex. Try ComplexBernoulliGauss."
+        doubt = f"{name} makes x real, but imaginary parts may explain the rest of y. Try ComplexBernoulliGauss."
         result = replace(result, doubts=(doubt, *result.doubts))
     return replace(
         result, channel=Gaussian(2 * result.channel.variance) if problem.channel_to_learn else problem.channel
     )
 
 
-def _lacks_imaginary_parts(problem: Problem, result: Result) -> bool:
-    """Whether the residual pulls harder along the imaginary axis on the support than off it, and not by chance."""
-    count = float(result.probability_nonzero.sum())
-    if result.status == "diverged" or not count >= 1:
-        return False
-    pulls = problem.matrix.multiply_transposed(problem.y - problem.matrix.multiply(result.mean)).imag ** 2
+def _may_be_complex(problem: Problem, result: Result) -> bool:
+    """Whether the residual is large, or pulls along the imaginary axis harder on the support than chance would."""
+    residual, count = problem.y - problem.matrix.multiply(result.mean), result.probability_nonzero.sum()
+    if squared_norm(residual) > _LARGE_RESIDUAL * squared_norm(problem.y):
+        return True
+    pulls = problem.matrix.multiply_transposed(residual).imag ** 2
     return bool(result.probability_nonzero @ pulls > pulls.mean() * (count + 5 * np.sqrt(2 * count)))
 
 
