@@ -20,7 +20,8 @@ _BUDGET = 6e9
 # A batch has this many sweeps, or down to the fewest where the budget would not last for `_LEAST_BATCHES`.
 _BATCH, _FEWEST_SWEEPS, _LEAST_BATCHES = 30, 5, 4
 # The largest standard error of a probability at which the chains stop, and that at which they count as mixed.
-_PRECISE, _MIXED = 0.01, 0.06
+# The first rises to the second as the budget is spent.
+_PRECISE, _MIXED = 0.008, 0.06
 # The largest share of a coefficient's variance that may lie between the chains: an R̂ of about 1.15.
 _BETWEEN_CHAINS = 0.25
 
@@ -70,7 +71,7 @@ def run_chains(problem: Problem, chains: Sequence[Callable[[int], Batch]]) -> Re
         if problem.callback:
             problem.callback(sweeps, _average(kept, "mean").mean(axis=0))
         enough = len(rounds) > _LEAST_BATCHES and problem.tol > 0
-        if enough and (work > _BUDGET or _is_precise(kept)):
+        if enough and (work > _BUDGET or _is_precise(kept, _PRECISE + (_MIXED - _PRECISE) * work / _BUDGET)):
             break
     return _pool(problem, kept, sweeps)
 
@@ -95,12 +96,12 @@ def _have_mixed(rounds: list[list[Batch]]) -> bool:
     return _standard_error(_average(rounds, "probability")) < _MIXED and bool((means.var(axis=0) <= allowed).all())
 
 
-def _is_precise(rounds: list[list[Batch]]) -> bool:
+def _is_precise(rounds: list[list[Batch]], error: float) -> bool:
     """A few chains can agree by luck, so their batches must agree as well."""
-    if _standard_error(_average(rounds, "probability")) > _PRECISE:
+    if _standard_error(_average(rounds, "probability")) > error:
         return False
     batches = np.array([batch.probability for batches in rounds for batch in batches])
-    return _standard_error(batches) <= _PRECISE and _have_mixed(rounds)
+    return _standard_error(batches) <= error and _have_mixed(rounds)
 
 
 def _pool(problem: Problem, rounds: list[list[Batch]], sweeps: int) -> Result:
