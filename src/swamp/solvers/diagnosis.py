@@ -8,6 +8,7 @@ from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.solvers.columns import closest_correlation
 from swamp.solvers.matrix import Matrix
+from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 
@@ -96,7 +97,7 @@ class Diagnosis:
     def correlation(self) -> float:
         """The largest that a likely column has with any other."""
         matrix = self.problem.matrix
-        if not isinstance(matrix, Matrix) or np.iscomplexobj(self.result.mean):
+        if isinstance(matrix, Operator) or np.iscomplexobj(self.result.mean):
             return 0.0
         likeliest = np.argsort(-self.result.probability_nonzero)[: max(self.likely.size, _LIKELIEST)]
         return closest_correlation(matrix, likeliest)

@@ -7,7 +7,7 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.diagnosis import Diagnosis
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 
@@ -97,7 +97,7 @@ def _offset(found: Diagnosis) -> float:
     likely = np.argsort(-chances)[: min(int(3 * chances.sum()), 2 * weights.size // 3, _MOST_REFITTED)]
     # Columns with a mean can stand in for an intercept, so only what they leave of it counts.
     absorbed = chances @ np.abs(sums) ** 2 / (weights.sum() * (weights @ matrix.row_squares) / sums.size)
-    if absorbed > _ABSORBED and likely.size and not found.sharp and isinstance(matrix, Matrix):
+    if absorbed > _ABSORBED and likely.size and not found.sharp and not isinstance(matrix, Operator):
         columns = matrix.array()[:, likely].astype(sums.dtype)
         adjoint = columns.conj().T * weights
         products = (adjoint @ columns).toarray() if matrix.sparse else adjoint @ columns

@@ -17,8 +17,13 @@ from swamp.registry import load
 from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
+<<<<<<< ours
 from swamp.solvers.matrix import Matrix, number_array
 from swamp.solvers.operator import as_matrix
+=======
+from swamp.solvers.matrix import Matrix
+from swamp.solvers.operator import Operator, as_matrix
+>>>>>>> theirs
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
@@ -106,7 +111,7 @@ def solve(
     check_use(name, solver, _family(prior), _family(channel))
 
     learns_noise = isinstance(channel, Learned) and channel.family is Gaussian
-    noise_shape = proportional_noise(checked, y) if learns_noise and isinstance(checked, Matrix) else None
+    noise_shape = proportional_noise(checked, y) if learns_noise and not isinstance(checked, Operator) else None
     checked, y, units = standardise(checked, y, prior, _family(channel), intercept, given=matrix)
     first_prior, first_channel = _start(checked, y, prior, channel)
     first_channel.check(y)
