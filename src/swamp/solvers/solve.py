@@ -17,13 +17,8 @@ from swamp.registry import load
 from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
-<<<<<<< ours
 from swamp.solvers.matrix import Matrix, number_array
-from swamp.solvers.operator import as_matrix
-=======
-from swamp.solvers.matrix import Matrix
 from swamp.solvers.operator import Operator, as_matrix
->>>>>>> theirs
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
