@@ -4,17 +4,15 @@ import io
 import pickle
 import re
 
-import h5py
 import numpy as np
 import pytest
 import scipy.io
+from saved import MATRIX, SAVERS, TEXT_SAVERS, Y, dense, save_v73
 from scipy import sparse
 
+from swamp.io.match import match
 from swamp.io.read import read_matrix, read_vector
-from swamp.io.table import FileError, TextOptions
-
-MATRIX = np.array([[1.5, -2, 0], [0.25, 1e-7, 4], [-3, 0, 1234.5], [7, 8.125, -0.5]])
-Y = np.array([0.5, -1.25, 3, 1e-3])
+from swamp.io.table import FileError, Table, TextOptions
 
 
 def text(rows=MATRIX, delimiter=",", header=None, labels=None, decimal="."):
@@ -24,44 +22,13 @@ def text(rows=MATRIX, delimiter=",", header=None, labels=None, decimal="."):
     return "".join(delimiter.join(line) + "\n" for line in ([header] if header else []) + lines)
 
 
-def save_v73(path, **variables):
-    """As MATLAB does: HDF5 behind a 512-byte banner, with the axes reversed."""
-    with h5py.File(path, "w", userblock_size=512) as file:
-        for name, value in variables.items():
-            if sparse.issparse(value):
-                item = file.create_group(name)
-                item.update(data=value.data, ir=value.indices.astype("u8"), jc=value.indptr.astype("u8"))
-                item.attrs["MATLAB_sparse"] = value.shape[0]
-            elif isinstance(value, tuple):
-                item = file.create_dataset(name, value, "f8", chunks=(8, 8))
-            else:
-                item = file.create_dataset(name, data=np.atleast_2d(value).T)
-            item.attrs["MATLAB_class"] = np.bytes_("double")
-    with path.open("r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file")
-
-
-SAVERS = {
-    "a.npy": lambda path: np.save(path, MATRIX),
-    "a.npz": lambda path: np.savez(path, design=MATRIX, y=Y),
-    "sparse.npz": lambda path: sparse.save_npz(path, sparse.csr_array(MATRIX)),
-    "a.mtx": lambda path: scipy.io.mmwrite(path, MATRIX),
-    "sparse.mtx": lambda path: scipy.io.mmwrite(path, sparse.coo_array(MATRIX)),
-    "v4.mat": lambda path: scipy.io.savemat(path, {"A": MATRIX}, format="4"),
-    "v5.mat": lambda path: scipy.io.savemat(path, {"A": MATRIX, "y": Y, "note": "text", "n": 3}, do_compression=True),
-    "sparse.mat": lambda path: scipy.io.savemat(path, {"A": sparse.csc_array(MATRIX)}),
-    "v73.mat": lambda path: save_v73(path, A=MATRIX, y=Y),
-    "sparse73.mat": lambda path: save_v73(path, A=sparse.csc_array(MATRIX)),
-}
-
-
 @pytest.mark.parametrize("name", SAVERS)
 def test_array_formats_whole_and_truncated(tmp_path, name):
     path = tmp_path / name
-    SAVERS[name](path)
+    SAVERS[name](path, MATRIX)
     values = read_matrix(path).values
     assert sparse.issparse(values) == name.startswith("sparse")
-    np.testing.assert_array_equal(values.toarray() if sparse.issparse(values) else values, MATRIX)
+    np.testing.assert_array_equal(dense(values), MATRIX)
     whole = path.read_bytes()
     for kept in (12, 60, len(whole) * 2 // 5 + 100 * name.endswith("5.mat")):
         path.write_bytes(whole[:kept])
@@ -105,6 +72,14 @@ TEXTS = {
     "named, code page": text(header=NAMES).encode("cp1252"),
     "named, as R writes": text(header=NAMES, labels="wxyz").encode(),
     "named, as NumPy writes": ("# " + text(header=NAMES)).encode(),
+    "named, with units": ("é,b c,d\n" + text(header=["mm", "s", "kg"])).encode(),
+    "named, with units and groups": ("size,,mass\né,b c,d\n" + text(header=["[mm]", "[mm]", "[kg]"])).encode(),
+    "named, with units in comments": ("# é,b c,d\n# " + text(header=["mm", "s", "kg"])).encode(),
+    "named, under a wide title": ("Run 3, May, Ann\n\n" + text(header=NAMES)).encode(),
+    "nested lists": str(MATRIX.tolist()).encode(),
+    "lists of NumPy's scalars": str([list(row) for row in MATRIX]).encode(),
+    "printed row by row": "".join(f"{row}\n" for row in MATRIX).encode(),
+    "printed under a title": f"Range: [-3, 1235]\nA = {MATRIX!r}".encode(),
     "named, under a title": (
         "sep=;\nDesign;;;\n" + text(delimiter=";", header=["id", *NAMES], labels=[7, 9, 12, 20])
     ).encode(),
@@ -163,11 +138,23 @@ def huge_npy():
         (b",2,3\n4,1,6\n9,9,9\n", "line 1, column 1: the cell is empty"),
         (b"5,x,3,1\n4,5,6,1\n", "line 1, column 2: 'x' is not a number"),
         (b"5,2,O\n4,5,6\n", "line 1, column 3: 'O' is not a number"),
-        (b"5,2\n4,1+2i\n", "line 2, column 2: '1+2i' is complex"),
+        (b"5,2\n4,1+2\n", "line 2, column 2: '1+2' is not a number"),
+        (b"5,2+1j\n4,j\n", "line 2, column 2: 'j' is not a number"),
+        (b"5,2\n4,1_0\n", "line 2, column 2: '1_0' is not a number"),
+        (b"01-May,2\n4.25,1\n02-Mar,7\n", "line 1, column 1: '01-May' is a date"),
+        (b"5,2\n4,1\0\0\0", "line 2 has a NUL byte"),
+        (b"   1.0e+03 *\n\n 0.5 1.5 2.5 7\n 1.5 2.5 3.5 8\n", "line 1: '1.0e+03 *' is from MATLAB's display"),
+        (str(np.eye(40)).encode(), "line 1: '...' stands for entries left out"),
+        (b"[[1. 2. 3.]\n [4. 5.]]", "line 2: the row has 2 entries, but the first has 3"),
+        (b"[[1. 2. 3.]\n [4. 5. 6.]", "line 2: a bracket is not closed"),
+        (b"[[1. 2. 3.]\n [4. nan 6.]]", "line 2, column 2: 'nan' is a missing value"),
+        (b"[[1, , 3],\n [4, 5, 6]]", "line 1, column 2: the cell is empty"),
+        (b"[[1 2]\n [3 4]] * 1e3", "line 2: '* 1e3' is outside the brackets"),
+        (b"[[1 2]\n [3 4]]\n[[5 6]\n [7 8]]", "line 3: the file must hold one array"),
+        (str(np.ones((2, 2, 2))).encode(), "of at most 2 dimensions"),
         (b"5,NaN\n4,1\n", "line 1, column 2: 'NaN' is a missing value"),
         (b"1,234;5\n6;7,000\n", "line 1: '1,234' could be 1234 or 1.234; give the decimal mark with --decimal"),
         (b"1,5;2\n3;4.5\n", "line 2, column 2: '4.5' does not use the decimal mark ','"),
-        (npy(MATRIX * 1j), "complex values"),
         (npy(np.where(MATRIX == 4, np.inf, 1)), "row 2, column 3: the value is NaN or infinite"),
         (npy(np.array([[{}]])), "pickled Python objects, which are never loaded"),
         (pickle.dumps(MATRIX), "a pickle, which is never loaded"),
@@ -186,3 +173,106 @@ def test_a_matlab_file_too_large_is_refused_before_it_is_read(tmp_path):
     save_v73(tmp_path / "a.mat", A=(10**7, 10**7))
     with pytest.raises(FileError, match="would need"):
         read_matrix(tmp_path / "a.mat")
+
+
+@pytest.mark.parametrize("name", SAVERS | TEXT_SAVERS)
+def test_complex_numbers_in_every_format(tmp_path, name):
+    matrix = MATRIX - 1j * MATRIX[::-1]
+    (SAVERS | TEXT_SAVERS)[name](tmp_path / name, matrix)
+    np.testing.assert_array_equal(dense(read_matrix(tmp_path / name).values), matrix)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "3\n1+2j\n-0.5-1j\n250j\n",
+        "3+0i,1+2i,-0.5-i,2.5e2i\n",
+        "   3.0000 + 0.0000i   1.0000 + 2.0000i  -0.5000 - 1.0000i   0 + 250i\n",
+        "3.0 + 0.0im\n1.0 + 2.0im\n-0.5 - 1.0im\n0.0 + 250.0im\n",
+        "y;3;1+2i;-0,5-1i;250i\n",
+        "(3+0j)\n(1+2j)\n(-.5+-1j)\n(0+2.5D2J)\n",
+        str(np.array([3, 1 + 2j, -0.5 - 1j, 250j])),
+    ],
+)
+def test_complex_numbers_as_they_are_typed(tmp_path, content):
+    (tmp_path / "y.txt").write_text(content)
+    assert read_vector(tmp_path / "y.txt").values.tolist() == [3, 1 + 2j, -0.5 - 1j, 250j]
+
+
+@pytest.mark.parametrize("show", [str, repr])
+@pytest.mark.parametrize("kind", ["float64", "float32", "int8", "bool", "complex128"])
+@pytest.mark.parametrize("shape", [(5, 40), (90,), (7, 1), (1, 30)])
+def test_arrays_as_numpy_prints_them(tmp_path, show, kind, shape):
+    real, imaginary = np.random.default_rng(0).integers(-200, 200, (2, *shape)) / 8
+    array = real + 1j * imaginary if kind == "complex128" else (real > 0 if kind == "bool" else real.astype(kind))
+    (tmp_path / "a.txt").write_text(show(array))
+    read = read_vector if len(shape) == 1 else read_matrix
+    np.testing.assert_array_equal(read(tmp_path / "a.txt").values, array)
+
+
+def test_names_in_brackets_are_not_a_printed_array(tmp_path):
+    (tmp_path / "a.csv").write_text(text(header=["[1]", "[2]", "[Ca]"]))
+    assert read_matrix(tmp_path / "a.csv").column_names == ["[1]", "[2]", "[Ca]"]
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("a,b,c\n" + text(header=["mm", "s", "kg"]), "line 1 is read as the names, and line 2 is passed over"),
+        (text(labels=["5%", "10%", "15%", "20%"]), "column 1 is read as labels, such as '10%'"),
+        (text().replace(",4\n", ",4i\n"), "most numbers are real, but line 2, column 3 is complex"),
+    ],
+)
+def test_what_may_be_a_mistake_is_noted(tmp_path, content, note):
+    (tmp_path / "a.csv").write_text(content)
+    assert read_matrix(tmp_path / "a.csv").notes == [f"{tmp_path / 'a.csv'}: {note}"]
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        ("\n5\n7\n2\n", "line 1, column 1"),
+        ('""\n5\n7\n2\n', "line 1, column 1"),
+        ("y\n\n5\n7\n2\n", "line 2, column 1"),
+        ("5\n7\n\n2\n", "line 3, column 1"),
+        (",5,7,2\n", "line 1, column 1"),
+        ("a,\nb,5\nc,7\nd,2\n", "line 1, column 2"),
+        ("pool,y\na,\nb,5\nc,7\nd,2\n", "line 2, column 2"),
+    ],
+)
+def test_an_empty_cell_of_y_is_placed(tmp_path, content, place):
+    (path := tmp_path / "y.csv").write_text(content)
+    with pytest.raises(FileError, match=f"has 3 values.*missing at {place}, which is empty"):
+        match(Table(np.ones((4, 9))), read_vector(path), tmp_path / "a.csv", path)
+
+
+def test_the_note_on_row_numbers_of_y_names_no_option_of_the_matrix(tmp_path):
+    (path := tmp_path / "y.csv").write_text(text(Y[:, None], labels=[1, 2, 3, 4]))
+    assert read_vector(path).notes == [f"{path}: column 1 is read as row numbers"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "yes\nno\nno\nyes\n",
+        "y\nYes\nNo\nNO\nyes\n",
+        "y,pos,neg,neg,pos\n",
+        "No,Result\n1,yes\n2,no\n3,no\n4,yes\n",
+        "pool;positive\na;POS\nb;neg\nc;neg\nd;pos\n",
+        "pool,call\n101,+\n105,-\n107,-\n110,+\n",
+        "Detected\nNot detected\nNot detected\nDetected\n",
+        "TRUE\nFALSE\nFALSE\nTRUE\n",
+    ],
+)
+def test_readings_as_words(tmp_path, content):
+    (tmp_path / "y.csv").write_text(content)
+    y = read_vector(tmp_path / "y.csv")
+    assert (y.values.tolist(), y.yes_no) == ([1, 0, 0, 1], True)
+
+
+def test_words_beside_numbers_are_remarks_and_an_odd_word_is_refused(tmp_path):
+    (path := tmp_path / "y.csv").write_text("count,checked\n5,yes\n0,no\n2,yes\n")
+    assert read_vector(path).values.tolist() == [5, 0, 2]
+    path.write_text("1,pos\n2,neg\n3,unclear\n4,neg\n")
+    with pytest.raises(FileError, match="line 3, column 2: 'unclear' is not a number"):
+        read_vector(path)

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from swamp.io.numbers import counts_up, is_value
+from swamp.io.readings import is_reading
 
 Line = tuple[int, str]
 
@@ -19,22 +20,31 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _QUOTED = re.compile(r'"[^"]*"')
+_SPACED_COMPLEX = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.,]+([eE][+-]?\d+)?[ij])")
 _COMMENT = re.compile(r"\s*[#%](?!\w*[/!?])")  # but not a spreadsheet's #DIV/0!
 
 
 class Lines(NamedTuple):
-    """The numbered lines that hold anything, the last comment above them, and Excel's "sep=" if it is there."""
+    """The numbered lines that hold anything, the comments above them, the blank lines, and Excel's "sep="."""
 
     content: list[Line]
-    comment: Line | None
+    comments: list[Line]
+    blanks: list[int]
     delimiter: str | None
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark gives, or the NUL bytes of UTF-16."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if encoding is None and abs(even - odd) > len(data[:200]) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return encoding
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text, in the encoding that is given or marked; otherwise UTF-8 or, with a note, Windows-1252."""
-    encoding = encoding or next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    encoding = encoding or marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError as error:
@@ -45,37 +55,43 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         text = data.decode("cp1252", errors="replace")
         notes.append("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
     if "\0" in text:
-        raise ValueError("the file is neither text nor .npy, .npz, .mtx or .mat")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"line {line} has a NUL byte: the file is damaged, or is not text, .npy, .npz, .mat or .xlsx")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def find_lines(text: str) -> Lines:
     """Split at any kind of line end."""
     content: list[Line] = []
-    comment = delimiter = None
-    for number, line in enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), start=1):
+    comments: list[Line] = []
+    blanks, delimiter = [], None
+    for number, line in enumerate(
+        text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n"), start=1
+    ):
         if content and '"' in line and content[-1][1].count('"') % 2 and line.count('"') % 2:
             content[-1] = content[-1][0], f"{content[-1][1]} {line}"  # a quoted name with a line break
         elif mark := _COMMENT.match(line):
-            comment = comment if content else (number, line[mark.end() :])
+            comments += [] if content else [(number, line[mark.end() :])]
         elif not content and (declared := re.fullmatch(r'"?sep=(.)"?', line)):
             delimiter = declared[1]
         elif line.strip(' \t",;|'):
             content.append((number, line))
+        else:
+            blanks.append(number)
     if not content:
         raise ValueError("the file holds no numbers")
-    return Lines(content, comment, delimiter)
+    return Lines(content, comments, blanks, delimiter)
 
 
 def detect_delimiter(lines: list[Line], vector: bool, decimal: str | None, notes: list[str]) -> str:
     """Judged from the last lines, which are data."""
-    last = [_QUOTED.sub("x", text) for _, text in lines[-min(max(len(lines) // 2, 1), 25) :]]
+    last = [_close_up(_QUOTED.sub("x", text)) for _, text in lines[-min(max(len(lines) // 2, 1), 25) :]]
     for delimiter in ";|\t":
         usual = sum(delimiter in text for text in last) > len(last) / 2
         if usual and not (delimiter == "\t" and re.search(r",\t|\t,", last[-1])):
             return delimiter
     if not any("," in text for text in last):
-        return " " if any(len(text.split()) > 1 for text in last) else ONE_COLUMN
+        return " " if any(len(text.split()) > 1 and not is_reading(text) for text in last) else ONE_COLUMN
     spaced = any(re.search(r"\d +[+\-−]?\d", text) for text in last)
     if spaced and not any(re.search(r", |,.*\.|,\S*,", text) for text in last):
         return " "  # decimal commas between spaces
@@ -93,7 +109,7 @@ def split(line: Line, delimiter: str) -> list[str]:
     """A line's cells, without their quotes and padding."""
     number, text = line
     if delimiter == " ":
-        text = text.replace("\t", " ").strip()
+        text = _close_up(text.replace("\t", " ").strip())
     if '"' not in text:
         cells = text.split(None if delimiter == " " else delimiter)
     else:
@@ -104,3 +120,8 @@ def split(line: Line, delimiter: str) -> list[str]:
         if text.count('"') % 2 and is_value(cells[-1]):
             raise ValueError(f"line {number}: a quotation mark is not closed; the file may be truncated")
     return [cell.strip() for cell in cells]
+
+
+def _close_up(text: str) -> str:
+    """MATLAB's 1 + 2i is one cell, even where spaces part the cells."""
+    return _SPACED_COMPLEX.sub(r"\1", text) if "i" in text or "j" in text else text

@@ -1,29 +1,35 @@
 """Read a matrix or a vector from any supported file, known by its first bytes."""
 
+import contextlib
 import zipfile
-import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse import issparse
 
-from swamp.checks import check_real
-from swamp.io.arrays import read_matlab, read_matlab_hdf5, read_matrix_market, read_npy, read_npz
+from swamp.io.arrays import check_values, spell
+from swamp.io.lines import marked_encoding
+from swamp.io.market import read_matrix_market
+from swamp.io.matlab import read_matlab, read_matlab_hdf5
+from swamp.io.npy import read_npy, read_npz
 from swamp.io.table import FileError, Table, TextOptions
 from swamp.io.text import read_text
-from swamp.solvers.matrix import is_sparse
 
 _DETECT = TextOptions()
+_HDF5, _MATLAB_BANNER = b"\x89HDF", 512
+_MATLAB_5 = (b"\0\1IM", b"\1\0MI")  # the version and the byte order, which end a header of 128 bytes
 _REFUSED = {
-    b"\x80\x02": "a pickle, which is never loaded because it can run code; save it with numpy.save",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"\x89HDF": "plain HDF5, not a MATLAB file; save it as .npy or .mat",
-    b"\x1f\x8b": "compressed; unpack it first",
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which is never loaded because it can run code; "
+    "save it with numpy.save",
+    (b"\xd0\xcf\x11\xe0",): "an .xls workbook, or one with a password; save it as plain .xlsx or CSV",
+    (_HDF5,): "plain HDF5, not a MATLAB file; save it as .npy or .mat",
+    (b"\x1f\x8b", b"BZh9"): "compressed; unpack it first",
 }
-_REFUSED |= dict.fromkeys([b"\x80\x03", b"\x80\x04", b"\x80\x05"], _REFUSED[b"\x80\x02"])
 
 
 def read_matrix(path: Path, variable: str | None = None, options: TextOptions = _DETECT) -> Table:
-    """A 2-D NumPy array, or a SciPy CSC array, of finite real numbers."""
+    """A 2-D NumPy array, or a SciPy CSC array, of finite numbers. `variable` may also name a workbook's sheet."""
     table = _read(path, variable, options, vector=False)
     if table.values.ndim != 2:
         raise FileError(f"{path}: a matrix must have 2 dimensions, but the shape is {table.values.shape}")
@@ -35,68 +41,74 @@ def read_vector(path: Path, variable: str | None = None, options: TextOptions = 
     table = _read(path, variable, options, vector=True)
     shape = table.values.shape
     if len(shape) > 2 or (len(shape) == 2 and min(shape) > 1):
-        raise FileError(f"{path}: y must be one row or one column, but the shape is {' × '.join(map(str, shape))}")
+        raise FileError(f"{path}: y must be one row or one column, but the shape is {spell(shape)}")
     if len(shape) == 2 and shape[1] > 1:
         table = table.transposed()
-    table.values = np.ravel(table.values.toarray() if is_sparse(table.values) else table.values).astype(np.float64)
+    values = np.ravel(table.values.toarray() if issparse(table.values) else table.values)
+    table.values = values.astype(np.complex128 if np.iscomplexobj(values) else np.float64)
     return table
 
 
 def _read(path: Path, variable: str | None, options: TextOptions, vector: bool) -> Table:
     try:
         table = _dispatch(path, variable, options, vector)
-        _check_values(table)
-    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
-        raise FileError(f"{path}: {error.strerror}") from error
+        check_values(table.values)
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror or error}") from error
     except ValueError as error:
         raise FileError(f"{path}: {error}") from error
-    except (OSError, EOFError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-        raise FileError(f"{path}: the file is truncated or damaged ({error})") from error
     table.notes = [f"{path}: {note}" for note in table.notes]
     return table
 
 
 def _dispatch(path: Path, variable: str | None, options: TextOptions, vector: bool) -> Table:
     with path.open("rb") as file:
-        start = file.read(128)
+        start = file.read(_MATLAB_BANNER + len(_HDF5))
     name = path.name.lower()
     if not start:
         raise ValueError("the file is empty")
-    if start.startswith(b"PK\x03\x04"):
-        return Table(read_npz(path, variable, vector))
-    if start.startswith(b"MATLAB 7.3"):
-        return Table(read_matlab_hdf5(path, variable, vector))
-    if start.startswith(b"MATLAB 5") or (name.endswith(".mat") and b"\0" in start[:4]):
-        return Table(read_matlab(path, variable, vector))
-    if variable is not None:
-        raise ValueError(f"only .mat and .npz files hold named variables, so there is no {variable!r}")
-    if start.startswith(b"\x93NUMPY"):
-        return Table(read_npy(path))
-    if b"%%matrixmarket" in start[:20].lower() or name.endswith((".mtx.gz", ".mtx.bz2")):
-        return Table(read_matrix_market(path))
-    for signature, cause in _REFUSED.items():
-        if start.startswith(signature):
+    with _errors_mean_damage():
+        if start.startswith(b"PK\x03\x04"):
+            return _read_archive(path, variable, options, vector)
+        if start.startswith(b"MATLAB 7.3") or (start.startswith(b"MATLAB") and start[_MATLAB_BANNER:] == _HDF5):
+            return Table(read_matlab_hdf5(path, variable, vector))
+        if start.startswith(b"MATLAB 5") or start[124:128] in _MATLAB_5 or (name.endswith(".mat") and 0 in start[:4]):
+            return Table(read_matlab(path, variable, vector))
+        if variable is not None:
+            raise ValueError(f"only .mat, .npz and .xlsx files hold named parts, so there is no {variable!r}")
+        if start.startswith(b"\x93NUMPY"):
+            return Table(read_npy(path))
+        opening = start.decode(marked_encoding(start) or "ascii", errors="replace").lstrip().lower()
+        if opening.startswith(("%%matrixmarket", "%matrixmarket")) or name.endswith((".mtx.gz", ".mtx.bz2")):
+            return read_matrix_market(path)
+    for signatures, cause in _REFUSED.items():
+        if start.startswith(signatures):
             raise ValueError(f"the file is {cause}")
     if name.endswith((".npy", ".npz", ".mtx")):
         raise ValueError(f"the file does not start as a {path.suffix} file must; it is damaged, or misnamed")
     return read_text(path, options, vector)
 
 
-def _check_values(table: Table) -> None:
-    check_real("the array", table.values.dtype)
-    if 0 in table.values.shape:
-        raise ValueError(f"the array is empty: its shape is {table.values.shape}")
-    if is_sparse(table.values):
-        from scipy.sparse import csc_array
+def _read_archive(path: Path, variable: str | None, options: TextOptions, vector: bool) -> Table:
+    with zipfile.ZipFile(path) as archive:
+        members = set(archive.namelist())
+    if "xl/workbook.xml" in members:
+        from swamp.io.workbook import read_workbook
 
-        if hasattr(table.values, "check_format"):
-            table.values.check_format(full_check=True)
-        entries = table.values.tocoo()
-        wrong = np.column_stack(entries.coords)[~np.isfinite(entries.data)]
-        table.values = csc_array(entries if entries.ndim == 2 else entries.reshape((-1, 1)))
-    else:
-        finite = np.isfinite(table.values)
-        wrong = np.empty(0) if finite.all() else np.array([np.unravel_index(finite.argmin(), finite.shape)])
-    if len(wrong):
-        place = ", ".join(f"{name} {index + 1}" for name, index in zip(("row", "column"), wrong[0], strict=False))
-        raise ValueError(f"{place}: the value is NaN or infinite")
+        return read_workbook(path, variable, options, vector)
+    if {"[Content_Types].xml", "mimetype"} & members:
+        raise ValueError("the file is an office document, but not an .xlsx workbook; save the sheet as .xlsx or CSV")
+    return Table(read_npz(path, variable, vector))
+
+
+@contextlib.contextmanager
+def _errors_mean_damage() -> Iterator[None]:
+    """On a damaged file, the libraries raise errors of every type."""
+    try:
+        yield
+    except (ValueError, ImportError):
+        raise
+    except MemoryError as error:
+        raise ValueError("the file is damaged, or too large for this machine's memory") from error
+    except Exception as error:
+        raise ValueError(f"the file is truncated or damaged ({error})") from error

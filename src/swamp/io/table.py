@@ -1,6 +1,6 @@
 """What a reader gives, and how it refuses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 
@@ -10,20 +10,26 @@ class FileError(ValueError):
 
 @dataclass
 class Table:
-    """Numbers from a file, with its names if it had any, and a note on each choice that the reader made."""
+    """Numbers from a file, with its names if it had any, and a note on each choice that the reader made.
+
+    `gaps` are the empty places that were passed over, which explain a vector that proves too short.
+    `yes_no` says that the ones and zeros were typed as words.
+    """
 
     values: Any
     column_names: list[str] | None = None
     row_names: list[str] | None = None
     notes: list[str] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)
+    yes_no: bool = False
 
     def transposed(self) -> "Table":
-        return Table(self.values.T, self.row_names, self.column_names, self.notes)
+        return replace(self, values=self.values.T, column_names=self.row_names, row_names=self.column_names)
 
 
 @dataclass(frozen=True)
 class TextOptions:
-    """How to read delimited text; None leaves each to be detected."""
+    """How to read delimited text or a sheet; None leaves each to be detected."""
 
     encoding: str | None = None
     delimiter: str | None = None
