@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from swamp.checks import Array
+from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.solvers.matrix import Matrix
 
 Product = Callable[[Array], Array]
@@ -37,6 +38,20 @@ def as_matrix(matrix: Any, method: str, takes_operators: bool) -> Matrix:
     return Operator(matrix).dense_if_small()
 
 
+def prior_for(matrix: Matrix, prior: Any) -> Any:
+    """The caller's prior, or None; for an operator that fits a real x only, a real one."""
+    if not (isinstance(matrix, Operator) and matrix.real_only):
+        return prior
+    if prior is None and matrix.declared_real:
+        return BernoulliGauss
+    if prior is None or getattr(getattr(prior, "family", prior), "is_complex", False):
+        raise ValueError(
+            "the operator's adjoint (rmatvec) gives no imaginary parts, so it does not match for a complex x; "
+            "if x is real, give a real prior, such as BernoulliGauss"
+        )
+    return prior
+
+
 class Operator(Matrix):
     """A `Matrix` without columns. All rows count as used, and `row_squares` is one estimate for them all.
 
@@ -44,6 +59,8 @@ class Operator(Matrix):
     ----------
     real_only : bool
         Whether its values are complex but its adjoint's are real, so that it fits a real x only.
+    declared_real : bool
+        Whether it says that x is real: by its `dtype`, or by PyLops' `clinear`.
     """
 
     def __init__(self, operator: Any) -> None:
@@ -62,7 +79,7 @@ class Operator(Matrix):
             raise ValueError("the operator gives only zeros, so y says nothing about x")
         self._forward: Product = lambda vector: _call(operator, "matvec", vector, m)
         self._adjoint: Product = lambda vector: _call(operator, "rmatvec", vector, n)
-        self.real_only = False
+        self.real_only, self.declared_real = False, declared.kind != "c" or not getattr(operator, "clinear", True)
 
         dual = rng.standard_normal(2 * m).view(np.complex128) if self.is_complex else rng.standard_normal(m)
         back = _call(operator, "rmatvec", dual.astype(self.dtype), n, check=True)
@@ -132,7 +149,7 @@ class Operator(Matrix):
     def dense_if_small(self) -> Matrix:
         """A stored matrix with the same entries where they are few, and otherwise this operator."""
         m, n = self.shape
-        if n > _SMALL_COLUMNS or m * n > _SMALL_ENTRIES:
+        if n > _SMALL_COLUMNS or m * n > _SMALL_ENTRIES or self.real_only:
             return self
         return Matrix(np.array([self.multiply(np.eye(1, n, i)[0]) for i in range(n)], self.dtype).T)
 

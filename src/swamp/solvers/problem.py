@@ -84,7 +84,7 @@ class Problem:
         if self.initial is not None:
             projection, variance = self.matrix.project(self.initial.mean, self.initial.variance)
             return self.initial.copy(), projection, np.maximum(variance, self.least_variance)
-        beliefs = self.prior.denoise(0.0, np.zeros(self.matrix.shape[1]))
+        beliefs = Beliefs(self.prior.denoise(0.0, np.zeros(1)).table.repeat(self.matrix.shape[1], axis=1))
         variance = np.maximum(beliefs.variance[0] * self.matrix.row_squares, self.least_variance)
         return beliefs, beliefs.mean[0] * self.matrix.row_sums, variance
 

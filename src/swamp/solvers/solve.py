@@ -18,7 +18,7 @@ from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.matrix import Matrix, number_array
-from swamp.solvers.operator import Operator, as_matrix
+from swamp.solvers.operator import Operator, as_matrix, prior_for
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
@@ -44,7 +44,7 @@ def solve(
 
     Parameters
     ----------
-    matrix : array or SciPy sparse matrix, M × N
+    matrix : array, SciPy sparse matrix, or SciPy or PyLops linear operator, M × N
         Φ. Single precision (float32, complex64) stays so, and anything else becomes double. A column-major
         or CSC matrix of these types is copied only to centre or scale its columns.
     y : array of length M
@@ -94,7 +94,7 @@ def solve(
         check_count("max_iter", max_iter)
     check_flag("intercept", intercept)
     checked = as_matrix(matrix, name, traits_of(solver).operators)
-    y = _measurements(y, checked)
+    y, prior = _measurements(y, checked), prior_for(checked, prior)
     is_complex = checked.is_complex or np.iscomplexobj(y)
     if prior is None:
         prior = ComplexBernoulliGauss if is_complex else load("prior", "bernoulli_gauss")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.message_passing.linear_stage import energy
+from swamp.solvers.matrix import squared_norm
 from swamp.solvers.operator import Product
 
 # So many Lanczos steps resolve singular values down to about a 300th of the largest.
@@ -43,13 +43,13 @@ def spectral_density(gram: Product, probe: Array, rounding: float) -> Density:
 
     diagonal: list[float] = []
     beside: list[float] = []
-    vector, previous, norm = probe / np.sqrt(energy(probe)), probe, 0.0
+    vector, previous, norm = probe / np.sqrt(squared_norm(probe)), probe, 0.0
     mean_log, check = np.inf, 8
     for count in itertools.count(1):
         image = gram(vector)
         diagonal.append(float(np.vdot(vector, image).real))
         image -= diagonal[-1] * vector + norm * previous
-        norm = np.sqrt(energy(image))
+        norm = np.sqrt(squared_norm(image))
         exhausted = norm <= rounding * max(diagonal)
         if exhausted or count in (check, _MOST_STEPS):
             values, vectors = eigh_tridiagonal(diagonal, beside)
@@ -75,16 +75,16 @@ def ridge_iterates(
     solution: Array | float = 0.0
     if hint is not None and hint.any():
         image = forward(hint)
-        length = np.vdot(image, target).real / (energy(image) + ridge * energy(hint))
+        length = np.vdot(image, target).real / (squared_norm(image) + ridge * squared_norm(hint))
         solution, residual = length * hint, target - length * image
     direction, size = None, 0.0
     while True:
         gradient = adjoint(residual)
         gradient -= ridge * solution
-        earlier, size = size, energy(gradient)
+        earlier, size = size, squared_norm(gradient)
         direction = gradient if direction is None or not earlier else gradient + size / earlier * direction
         image = forward(direction)
-        curvature = energy(image) + ridge * energy(direction)
+        curvature = squared_norm(image) + ridge * squared_norm(direction)
         length = np.vdot(direction, gradient).real / curvature if curvature else 0.0
         solution += length * direction
         residual -= length * image

@@ -63,8 +63,3 @@ class LinearStage(ABC):
     def channel(self, problem: Problem, noise: float) -> Channel:
         """The problem's Gaussian channel, had the weighted rows this noise."""
         return Gaussian(noise) if problem.channel_to_learn else problem.channel
-
-
-def energy(vector: Array) -> float:
-    """Σ |entry|²."""
-    return float(np.vdot(vector, vector).real)

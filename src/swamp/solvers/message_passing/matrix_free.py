@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 
 from swamp.checks import Array
+from swamp.solvers.matrix import squared_norm
 from swamp.solvers.message_passing.krylov import ridge_iterates, spectral_density
-from swamp.solvers.message_passing.linear_stage import Fit, LinearStage, energy
+from swamp.solvers.message_passing.linear_stage import Fit, LinearStage
 from swamp.solvers.problem import Problem
 
 # A solve leaves about this share of its squared error. The next one starts from it, so a fixed point is exact.
@@ -62,14 +63,14 @@ class MatrixFree(LinearStage):
         needs_residual = target is not None or self._problem.channel_to_learn is not None
         if values.size == 1:
             move, factor = self._adjoint(misfit), 1 / (ridge + values[0])
-            inside = energy(move) / values[0] if self.null_rows else energy(misfit)
-            residual_energy = inside * (ridge * factor) ** 2 + (energy(misfit) - inside if self.null_rows else 0)
+            inside = squared_norm(move) / values[0] if self.null_rows else squared_norm(misfit)
+            residual_energy = inside * (ridge * factor) ** 2 + (squared_norm(misfit) - inside if self.null_rows else 0)
             fitted = None if target is None else target - misfit + factor * self._forward(move)
         else:
             steps = self._steps(ridge, needs_residual)
             iterates = ridge_iterates(self._forward, self._adjoint, misfit, ridge, self._last)
             move, residual = next(itertools.islice(iterates, steps - 1, None))
-            self._last, factor, residual_energy = move.copy(), 1.0, energy(residual)
+            self._last, factor, residual_energy = move.copy(), 1.0, squared_norm(residual)
             fitted = None if target is None else target - residual
 
         # The move takes this gain of x − guess along each direction. The formulas hold for any ridge.
@@ -86,9 +87,9 @@ class MatrixFree(LinearStage):
         """How many steps a solve needs, from a rehearsal on the diagonal matrix of the nodes."""
         roots, sizes = np.sqrt(self.values), np.sqrt(self.counts * (ridge + self.values))
         best, least = sizes * roots / (ridge + self.values), sizes * ridge / (ridge + self.values)
-        allowed = _LEFT_OVER * (energy(least) + self.null_rows * ridge) if needs_residual else np.inf
+        allowed = _LEFT_OVER * (squared_norm(least) + self.null_rows * ridge) if needs_residual else np.inf
         rehearsal = ridge_iterates(lambda vector: roots * vector, lambda vector: roots * vector, sizes, ridge)
         for steps, (move, residual) in enumerate(itertools.islice(rehearsal, _MOST_STEPS), start=1):
-            if energy(move - best) < _LEFT_OVER * energy(best) and energy(residual - least) < allowed:
+            if squared_norm(move - best) < _LEFT_OVER * squared_norm(best) and squared_norm(residual - least) < allowed:
                 return steps
         return _MOST_STEPS
