@@ -1,0 +1,92 @@
+"""Measurements without their sign."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from problems import PRIORS, make, name_of
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import aslinearoperator
+
+import swamp
+from swamp.channels import Channel, Gaussian, Magnitude, Sign
+from swamp.channels.symmetry import blind_to_sign
+from swamp.priors import BernoulliGauss, NonNegative
+
+DENSE = BernoulliGauss(1.0)
+
+
+def error(result, signal):
+    return min(np.mean((result.mean - sign * signal) ** 2) for sign in (1, -1))
+
+
+@pytest.mark.parametrize("method", ["auto", "swamp", "amp", "vamp"])
+@pytest.mark.parametrize(("prior", "alpha"), [(DENSE, 1.4), (BernoulliGauss(0.2), 0.9)], ids=["dense", "sparse"])
+def test_most_signals_are_recovered_without_noise(prior, alpha, method):
+    recovered = 0
+    for seed in range(5):
+        matrix, signal, y = make(256, alpha, prior, Magnitude(0), seed)
+        result = swamp.solve(matrix, y, prior, Magnitude(0), method=method)
+        recovered += error(result, signal) < 1e-8
+        assert error(result, signal) < 1e-8 or result.doubts
+    assert recovered >= 4
+
+
+@pytest.mark.parametrize("method", ["swamp", "amp", "amp_damped", "vamp", "rbp"])
+@pytest.mark.parametrize("prior", PRIORS, ids=name_of)
+def test_any_prior_runs_with_magnitudes(prior, method):
+    matrix, signal, y = make(128, 2, prior, Magnitude(1e-4))
+    assert error(swamp.solve(matrix, y, prior, Magnitude(1e-4), method=method, max_iter=60), signal) < 1e-3
+
+
+def test_a_prior_that_knows_the_sign_settles_it():
+    prior = NonNegative(0.2)
+    for seed in range(4):
+        matrix, signal, y = make(128, 1, prior, Magnitude(0), seed)
+        np.testing.assert_allclose(swamp.solve(matrix, y, prior, Magnitude(0)).mean, signal, atol=1e-4)
+
+
+@pytest.mark.parametrize("form", [np.asarray, csc_array, aslinearoperator])
+def test_the_prior_and_the_noise_are_learned(form):
+    matrix, signal, y = make(520, 1.2, BernoulliGauss(0.2, variance=50), Magnitude(1e-3))
+    result = swamp.solve(form(matrix), y, channel=Magnitude)
+    assert error(result, signal) < 1e-3
+    assert result.prior.rho == pytest.approx(0.2, abs=0.02)
+    assert result.channel.variance == pytest.approx(1e-3, rel=0.3)
+
+
+@dataclass(frozen=True)
+class Intensity(Channel):
+    """y = z², as a user would write it: nothing says that it is blind to the sign."""
+
+    def log_evidence(self, y, mean, variance):
+        return Magnitude().log_evidence(np.sqrt(y), mean, variance) - np.log(2 * np.sqrt(y))
+
+    def score(self, y, mean, variance):
+        return Magnitude().score(np.sqrt(y), mean, variance)
+
+    def sample(self, rng, projection):
+        return projection**2
+
+
+def test_a_users_channel_is_found_to_be_blind():
+    matrix, signal, y = make(128, 2, DENSE, Intensity())
+    result = swamp.solve(matrix, y, DENSE, Intensity())
+    assert error(result, signal) < 1e-8
+    assert result.channel == Intensity()
+    assert not any(blind_to_sign(channel, np.array([1.0, -1.0])) for channel in (Sign(), Gaussian(1)))
+
+
+def test_the_score_has_its_limits():
+    y, mean, variance = np.array([0.5, 2.0]), np.array([0.3, -1.0]), np.array([0.2, 0.7])
+    slope = (y * np.tanh(y * mean / variance) - mean) / variance
+    curvature = 1 / variance - (y / variance / np.cosh(y * mean / variance)) ** 2
+    for noise in (0, 1e-14):
+        np.testing.assert_allclose(Magnitude(noise).score(y, mean, variance), [slope, curvature], rtol=1e-10)
+    # A reading far below zero pins z to zero.
+    np.testing.assert_allclose(Magnitude(1e-8).score(-1e3 * y, mean, variance), [-mean / variance, 1 / variance])
+
+
+def test_a_negative_magnitude_needs_noise():
+    with pytest.raises(ValueError, match=r"needs y ≥ 0, but y\[1\] is -2"):
+        swamp.solve(np.eye(2), [1, -2], DENSE, Magnitude(0))
