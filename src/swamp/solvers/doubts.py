@@ -41,7 +41,7 @@ def _about_status(problem: Problem, result: Result) -> Iterator[str]:
 def _about_model(found: Diagnosis) -> Iterator[str]:
     problem, channel = found.problem, found.result.channel
     gaussian = isinstance(channel, Gaussian)
-    shiftable = gaussian or channel.blind_to_scale or getattr(channel, "additive", False)
+    shiftable = gaussian or channel.blind_to_scale or channel.additive
     if shiftable and not problem.intercept and _offset(found) > _OFFSET:
         yield "y has a baseline that the columns do not explain, which makes for false effects. Try intercept=True."
     if not found.fits and found.result.status == "converged":

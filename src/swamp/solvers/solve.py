@@ -96,12 +96,12 @@ def solve(
     checked = as_matrix(matrix, name, traits_of(solver).operators)
     y, prior = _measurements(y, checked), prior_for(checked, prior)
     is_complex = checked.is_complex or np.iscomplexobj(y)
-    if prior is None:
-        prior = ComplexBernoulliGauss if is_complex else load("prior", "bernoulli_gauss")
     if channel is None:
         channel = load("channel", "sign" if not is_complex and set(np.unique(y)) == {-1, 1} else "gaussian")
-    prior = _model("prior", prior, Prior)
     channel = _model("channel", channel, Channel)
+    if prior is None:
+        prior = ComplexBernoulliGauss if is_complex else load("prior", _family(channel).usual_prior)
+    prior = _model("prior", prior, Prior)
     check_complex(name, solver, _family(prior), _family(channel), checked, y)
     check_use(name, solver, _family(prior), _family(channel))
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.model import Learned
@@ -52,7 +53,7 @@ class Units:
 
 
 def standardise(
-    matrix: Matrix, y: Array, prior: Any, channel: type, intercept: bool, given: Any
+    matrix: Matrix, y: Array, prior: Any, channel: type[Channel], intercept: bool, given: Any
 ) -> tuple[Matrix, Array, Units]:
     """The system that the solver sees.
 
@@ -65,15 +66,20 @@ def standardise(
     level = 0.0
     if intercept and issubclass(channel, Gaussian):
         level = y.mean().item()
-    elif intercept and getattr(channel, "additive", False):
+    elif intercept and channel.additive:
         level = float(np.median(y))
     if isinstance(matrix, Operator):
         centred, means = matrix.centred()
         return centred, y - level, Units(means, 1.0, level)
     means, variances = column_moments(matrix)
+    if intercept:
+        variances[variances <= (_ROUNDINGS * np.finfo(np.float64).eps * np.abs(means)) ** 2] = 0
+        if not variances.any():
+            raise ValueError("every column is constant, so with an intercept y says nothing about x")
     factors = _factors(means, variances, matrix.stored_rows, intercept) if rescale else np.ones(means.size)
     centres = means if intercept and not matrix.sparse else None
-    return _transformed(matrix, centres, factors, given), y - level, Units(centres, factors, level)
+    transformed = Matrix(_transformed(matrix, centres, factors, given), keep_empty_rows=intercept)
+    return transformed, y - level, Units(centres, factors, level)
 
 
 def learns_scale(prior: Any) -> bool:
@@ -90,25 +96,19 @@ def _factors(means: Array, variances: Array, rows: int, intercept: bool) -> Arra
     The size is the standard deviation. Without an intercept the mean adds to it as one more row would,
     so that a constant column has a size too.
     """
-    if intercept:
-        sizes = np.sqrt(variances)
-        sizes[sizes <= _ROUNDINGS * np.finfo(np.float64).eps * np.abs(means)] = 0
-    else:
-        sizes = np.sqrt(variances + np.abs(means) ** 2 / rows)
-    if not sizes.any():
-        raise ValueError("every column is constant, so with an intercept y says nothing about x")
+    sizes = np.sqrt(variances if intercept else variances + np.abs(means) ** 2 / rows)
     factors = np.full(sizes.size, 0.0 if intercept else 1.0)
     return np.asarray(np.divide(np.exp(np.log(sizes[sizes > 0]).mean()), sizes, out=factors, where=sizes > 0))
 
 
-def _transformed(matrix: Matrix, centres: Array | None, factors: Array, given: Any) -> Matrix:
+def _transformed(matrix: Matrix, centres: Array | None, factors: Array, given: Any) -> Any:
     if matrix.sparse:
         from scipy.sparse import csc_array
 
         values, rows, starts = matrix.storage
         values = (values * np.repeat(factors, np.diff(starts))).astype(matrix.dtype, copy=False)
         rows = rows.view(f"i{rows.itemsize}")
-        return Matrix(csc_array((values, rows, starts), (matrix.stored_rows, factors.size)))
+        return csc_array((values, rows, starts), (matrix.stored_rows, factors.size))
     array = matrix.storage.T
     if isinstance(given, np.ndarray) and not np.may_share_memory(given, array):
         array.flags.writeable = True  # it is the solve's own copy already
@@ -117,4 +117,4 @@ def _transformed(matrix: Matrix, centres: Array | None, factors: Array, given: A
     if centres is not None:
         array -= centres
     array *= factors
-    return Matrix(array)
+    return array

@@ -114,9 +114,12 @@ class _Chain:
         penalties, slab = parameters.fresh_penalties(), (parameters.mean, parameters.noise)
         penalties[self.members], n, slots = self.penalties, penalties.size, tableau.arrays[3]
         tableau.reset(self.members, penalties, parameters.mean)
-        order, thresholds, place = rng.permutation(n), rng.logistic(-parameters.log_odds(), size=n), -1
-        while (place := next_change(tableau.arrays, slab, penalties, order, thresholds, place + 1)) < n:
-            column = int(order[place])
+        scan, place = (rng.permutation(n), rng.logistic(size=n)), -1
+        while True:
+            log_odds = parameters.log_odds(tableau.size), parameters.log_odds(tableau.size - 1)
+            if (place := next_change(tableau.arrays, slab, penalties, scan, log_odds, place + 1)) == n:
+                break
+            column = int(scan[0][place])
             if slots[column] >= 0:
                 tableau.drop(column)
             elif tableau.size < tableau.capacity:

@@ -28,15 +28,19 @@ def _outside(diagonal: float, field: float, penalty: float, mean: float) -> tupl
 
 
 @kernel
-def next_change(tableau: Any, slab: Any, penalties: Array, order: Array, thresholds: Array, start: int) -> int:
-    """The next place in `order` whose column should join or leave: it belongs if its log odds pass the threshold."""
-    _, diagonal, fields, slots = tableau
+def next_change(tableau: Any, slab: Any, penalties: Array, scan: Any, log_odds: Any, start: int) -> int:
+    """The next place in the scan whose column should join or leave.
+
+    `scan` is (the order of the columns, their thresholds), and a column belongs if its log odds pass its
+    threshold. `log_odds` are the prior's, for a column outside and for a member.
+    """
+    (_, diagonal, fields, slots), (order, thresholds) = tableau, scan
     for place in range(start, order.size):
         j = order[place]
         square, field, penalty = max(diagonal[j], 0.0), fields[j], penalties[j]
         if slots[j] >= 0:
             square, field = _outside(diagonal[j], field, penalty, slab[0])
-        margin = _gain(square, field, penalty, slab) - thresholds[place]
+        margin = _gain(square, field, penalty, slab) + log_odds[int(slots[j] >= 0)] - thresholds[place]
         if (margin > 0 and 2 * margin > math.log1p(square / penalty)) != (slots[j] >= 0):
             return place
     return int(order.size)

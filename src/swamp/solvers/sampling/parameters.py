@@ -10,14 +10,15 @@ from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.solvers.problem import Problem
 from swamp.solvers.sampling.gram import Gram
 
-# ρ ~ Beta(1, 1 + N / this): about this many non-zeros are expected, and each further one costs little.
-_EXPECTED_SUPPORT = 10
+# Where ρ is learned, K non-zeros have the prior (K + 1)⁻² exp(−K / this). A flatter one would hang faint
+# false effects on every true one, and a steeper one would miss a dense signal.
+_LARGE_SUPPORT = 20
 # The slab's variance is inverse gamma with shape 1/2, as in Zellner and Siow (1980), and with a scale of half this
 # many squared standard errors of a coefficient. A far narrower slab would be the spike under another name.
-_LEAST_EFFECT = 10
+_LEAST_EFFECT = 20
 # A slab whose width is learned is Student's t with these degrees of freedom, so that one huge coefficient
 # does not hide the others.
-_TAILS = 3
+_TAILS = 4
 # Products of columns resolve no less than this share of y's energy.
 _RESOLUTION = 1e-11
 # A given noise is raised while the residual exceeds it by this many standard deviations. Otherwise a chain
@@ -26,9 +27,9 @@ _IMPLAUSIBLE = 6
 
 
 class Parameters:
-    """`rho`, the slab's `mean` and `variance`, and the `noise`: each as given, or else redrawn every sweep.
+    """The slab's `mean` and `variance`, and the `noise`: each as given, or else redrawn every sweep.
 
-    A mean that is not given is zero.
+    A mean that is not given is zero, and a ρ that is not given is integrated out.
     """
 
     def __init__(self, problem: Problem, gram: Gram, given_noise: float | None) -> None:
@@ -40,13 +41,16 @@ class Parameters:
         power = gram.energy / max(gram.freedom, 1)
         self._least_noise = max(_RESOLUTION * power, given_noise or 0.0) or problem.least_variance
         self._noise_is_given, self.noise = given_noise is not None, max(power, self._least_noise)
-        self.rho = prior.rho if "rho" in self._given else self._draw_rho(0)
+        self._rho = prior.rho if "rho" in self._given else None
         self.mean = float(prior.mean) if "mean" in self._given else 0.0
         self.variance = prior.variance if "variance" in self._given else self.noise * gram.freedom / self._square / 4
 
-    def log_odds(self) -> float:
-        """Those of a coefficient's being non-zero."""
-        return math.inf if self.rho == 1 else math.log(self.rho / (1 - self.rho))
+    def log_odds(self, others: int) -> float:
+        """Those of a coefficient's being non-zero, where this many others are."""
+        if self._rho is not None:
+            return math.inf if self._rho == 1 else math.log(self._rho / (1 - self._rho))
+        count = min(max(others, 0), self._n - 1) + 1
+        return math.log(count**3 / (count + 1) ** 2 / (self._n + 1 - count)) - 1 / _LARGE_SUPPORT
 
     def fresh_penalties(self) -> Array:
         """For every column, the noise over the variance that its coefficient would have, drawn from the prior."""
@@ -61,8 +65,6 @@ class Parameters:
         """
         rng, freedom, squares = self._rng, max(self._gram.freedom, 1), (values - self.mean) ** 2
         precisions = penalties * self.variance / self.noise
-        if "rho" not in self._given:
-            self.rho = self._draw_rho(values.size)
         if self._noise_is_given and not cooling:
             noise = misfit / (freedom + _IMPLAUSIBLE * math.sqrt(2 * freedom))
         elif "variance" in self._given:  # a flat prior on the deviation keeps the noise from zero
@@ -75,6 +77,3 @@ class Parameters:
             self.variance = float(scale / rng.chisquare(1 + values.size))
             precisions = rng.chisquare(_TAILS + 1, values.size) / (_TAILS + squares / self.variance)
         return np.asarray(precisions * self.noise / self.variance)
-
-    def _draw_rho(self, count: int) -> float:
-        return self._rng.beta(1 + count, 1 + self._n / _EXPECTED_SUPPORT + self._n - count)
