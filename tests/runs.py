@@ -1,6 +1,7 @@
 """Configs and folders for tests of the workflow."""
 
 import ctypes
+import itertools
 import os
 import subprocess
 import sys
@@ -11,8 +12,12 @@ import yaml
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.planning.batches import job_of
+from swamp.experiments.planning.history import is_last, latest_round, write_finished_run
+from swamp.experiments.planning.refine import next_round
 from swamp.experiments.planning.run import Run
 from swamp.experiments.running.job import run_job
+from swamp.experiments.running.start import start
+from swamp.experiments.store import write_document
 
 ROOT = Path(__file__).parents[1]
 
@@ -46,6 +51,21 @@ def tables_of(config, results):
     plan = planned(config).plans["sweep"]
     simulate(plan, results)
     return Tables.aggregate(plan, results)
+
+
+def run_here(config, folder):
+    """What the workflow does but for its tables and figures, in this process. Gives the run and its last plans."""
+    run = Run(config, ROOT / "config", relocate=lambda name: folder / name)
+    start(run, cores=2)
+    for name, plan in run.plans.items():
+        for number in itertools.count(1):
+            simulate(plan, run.results_folder)
+            if is_last(plan):
+                break
+            plan = next_round(plan, run.results_folder, number)
+            write_document(run.plan_file(name, number), plan)
+    write_finished_run(run.results_folder, run.record)
+    return run, {name: latest_round(run.plan_file(name))[1] for name in run.plans}
 
 
 def command(folder, config, *flags):

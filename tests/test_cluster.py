@@ -40,7 +40,9 @@ def test_a_cancelled_job_is_retried_and_the_table_is_the_local_one(tmp_path, con
     site, flags, environment = tmp_path / "site", [], dict(os.environ)
     site.mkdir()
     if profile == "slurm":
-        (site / "config.yaml").write_text("default-resources: {slurm_account: physics, slurm_partition: site}\n")
+        (site / "config.yaml").write_text(
+            "default-resources: {slurm_account: physics, slurm_partition: site, mem_mb_per_cpu: 100}\n"
+        )
         # This SLURM has no accounting: job states come from squeue, and a stand-in confirms the account.
         (site / "sacctmgr").write_text("#!/bin/sh\necho physics\n")
         (site / "sacctmgr").chmod(0o755)
@@ -58,6 +60,7 @@ def test_a_cancelled_job_is_retried_and_the_table_is_the_local_one(tmp_path, con
     arguments = command(
         tmp_path, config, "--workflow-profile", f"profiles/{profile}", "--seconds-between-status-checks", "2", *flags
     )
+    arguments += ["--directory", "work"]
     earlier, cancelled, log = queue(), None, tmp_path / "log"
     with (
         log.open("w") as output,
@@ -75,4 +78,4 @@ def test_a_cancelled_job_is_retried_and_the_table_is_the_local_one(tmp_path, con
     assert {(job["partition"], job["account"]) for job in jobs} == {("site", "physics")}
     (retry,) = [job for job in jobs if int(job["memory"].rstrip("M")) > 1.4 * int(cancelled["memory"].rstrip("M"))]
     assert int(retry["limit"].split(":")[0]) == 2 * int(cancelled["limit"].split(":")[0])
-    pd.testing.assert_frame_equal(trials(tmp_path), local_table)
+    pd.testing.assert_frame_equal(trials(tmp_path / "work"), local_table)

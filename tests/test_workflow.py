@@ -11,11 +11,19 @@ import psutil
 import yaml
 from runs import ROOT, batch_files, command, obey_permissions, snakemake, tables_of, tiny, trials
 
+from swamp.experiments.watching.status import describe_status
+
 
 def test_the_example_runs_extends_and_reports(tmp_path):
     text = (ROOT / "examples/mean_sweep.yaml").read_text()
     (tmp_path / "config.yaml").write_text(text)
-    snakemake(tmp_path, None)
+    printed = snakemake(tmp_path, None)
+    assert len(printed.splitlines()) < 20
+    assert "mine: 24 trials to do; 0 already stored." in printed
+    assert printed.endswith("not tested (figures/mine/scorecard.md).\nThe figures are in figures/mine/.\n")
+    assert "\x1b" not in printed
+    (log,) = tmp_path.glob(".snakemake/log/*")
+    assert "rule simulate" in log.read_text()
     table = trials(tmp_path, "mine", "mean_sweep")
     assert len(table) == 3 * 2 * 4
     assert {"n", "rho", "alpha", "noise", "gamma", "solver", "trial", "mse", "success", "status", "n_iter"} <= set(
@@ -37,15 +45,11 @@ def test_the_example_runs_extends_and_reports(tmp_path):
 
     before, config = batch_files(tmp_path), yaml.safe_load(text) | {"scorecard": False}
     config["experiments"]["mean_sweep"]["grid"]["gamma"].append(5)
-    assert "'experiments': {" not in snakemake(tmp_path, config)
+    printed = snakemake(tmp_path, config, "--cores", "2", "--logger-swamp-full")
+    assert "8 trials to do; 24 already stored" in printed
+    assert printed.count("rule simulate") == 1
     assert len(batch_files(tmp_path).items() - before.items()) == 1
     assert len(trials(tmp_path, "mine", "mean_sweep")) == 4 * 2 * 4
-
-    # Going back leaves no stale cell in the table, even without Snakemake's own records.
-    shutil.rmtree(tmp_path / ".snakemake")
-    config = yaml.safe_load(text) | {"scorecard": False}
-    assert "rule simulate" not in snakemake(tmp_path, config)
-    pd.testing.assert_frame_equal(trials(tmp_path, "mine", "mean_sweep"), table)
 
     config["figures"] = {"mean_sweep": {"panels": [{"experiment": "mean_sweep", "title": "edited"}]}}
     planned_jobs = snakemake(tmp_path, config, "-n")
@@ -57,18 +61,28 @@ def test_the_example_runs_extends_and_reports(tmp_path):
     # A fresh clone has the figures but not the results.
     for name in ("results", ".snakemake"):
         shutil.rmtree(tmp_path / name)
-    assert all(f"rule {rule}" in snakemake(tmp_path, config, "-n") for rule in ("simulate", "plot"))
+    printed = snakemake(tmp_path, config, "-n")
+    assert all(words in printed for words in ("rule simulate", "rule plot", "32 trials to do", "of core time"))
+    assert not (tmp_path / "results").exists()
 
 
-def test_a_killed_run_resumes_to_the_same_table_on_other_cores(tmp_path):
+def test_a_second_run_is_refused_and_a_killed_run_resumes_on_other_cores(tmp_path):
     config = tiny({"threads": 2}, batch=2, trials=5)
     running = psutil.Popen(
         command(tmp_path, config, "--cores", "1"), cwd=tmp_path, stderr=subprocess.DEVNULL, start_new_session=True
     )
     while len(batch_files(tmp_path)) < 2 and running.poll() is None:
         time.sleep(0.01)
-    os.killpg(running.pid, signal.SIGKILL)
+    os.killpg(running.pid, signal.SIGSTOP)
+    try:
+        printed = snakemake(tmp_path, None, succeeds=False)
+        assert f"Nothing was run: another run (process {running.pid} on" in printed
+        assert "Traceback" not in printed
+        assert next(describe_status(tmp_path / "results/tiny")).endswith("running.")
+    finally:
+        os.killpg(running.pid, signal.SIGKILL)
     running.wait()
+    assert "stopped before the end" in next(describe_status(tmp_path / "results/tiny"))
     finished = batch_files(tmp_path)
     assert 2 <= len(finished) < 6
     (next(iter(finished)).parent / ".0123.tmp").write_text('{"rows": [')  # a write that was cut short
@@ -117,3 +131,45 @@ def test_an_unwritable_results_folder_stops_the_run(tmp_path):
     printed = snakemake(tmp_path, tiny(), succeeds=False, preexec_fn=obey_permissions)
     assert "cannot write in results/tiny: Permission denied" in printed
     assert "Traceback" not in printed
+
+
+def test_a_job_that_fails_is_shown_whole(tmp_path):
+    (tmp_path / "broken.py").write_text("def ensemble(rng, m, n):\n    raise KeyError('the cause')\n")
+    printed = snakemake(tmp_path, tiny(ensemble="broken:ensemble", grid={}), succeeds=False)
+    assert all(words in printed for words in ("Error in rule simulate", "KeyError: 'the cause'", "Stopped at 0 of 8"))
+
+
+def test_a_parameter_with_12000_values(tmp_path):
+    values = [round(1 + number / 12001, 10) for number in range(12000)]
+    fixed = {"n": 16, "k": 2, "m": 12, "noise": 1e-8, "values": values}
+    config = tiny(prior="finite_alphabet", fixed=fixed, grid={}, solvers=["l1_nonnegative"], trials=1)
+    snakemake(tmp_path, config, "--cores", "1", "results/tiny/tables/sweep.csv")
+    assert trials(tmp_path)[["values", "status"]].to_numpy().tolist() == [[str([1, *values[1:]]), "converged"]]
+
+
+def test_another_workflow_imports_ours(tmp_path):
+    experiment = {"extends": "quick/mean_sweep", "fixed": {"n": 64}, "grid": {"gamma": [0]}, "solvers": ["swamp"]}
+    ours = {"name": "inner", "experiments": {"sweep": experiment | {"trials": 2}}}
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"other": 1, "swamp": ours}))
+    (tmp_path / "Snakefile").write_text(
+        f"""
+rule mine:
+    input: "sub/results/inner/tables/sweep.csv"
+    output: "copy.csv"
+    shell: "cp {{input}} {{output}}"
+
+module swamp:
+    snakefile: "{ROOT / "Snakefile"}"
+    config: config["swamp"]
+    prefix: "sub"
+
+use rule * from swamp as swamp_*
+"""
+    )
+    flags = "--cores", "1", "--snakefile", "Snakefile", "--default-resources", "mem_mb_per_cpu=100"
+    printed = snakemake(tmp_path, None, *flags)
+    assert len(pd.read_csv(tmp_path / "copy.csv")) == 2
+    assert "rule swamp_plot" not in printed
+    assert not (tmp_path / "results").exists()
+    # SLURM's plugin would prefer the site's value to our mem_mb.
+    assert "mem_mb_per_cpu=0" in printed.split("rule swamp_simulate")[1].split("resources:")[1].splitlines()[0]

@@ -6,5 +6,13 @@ ignore-incomplete: true
 nolock: true
 rerun-triggers: mtime
 
+logger: swamp
 show-failed-logs: true
 scheduler: greedy
+
+# Snakemake opens a --configfile before the Snakefile, and fails with a traceback on one in UTF-16, or hangs on one whose
+# aliases stand for billions of values. A profile's template is the only code that runs earlier.
+__use_yte__: true
+__definitions__:
+  - from swamp.experiments.config.reading import check_command_line
+  - check_command_line()

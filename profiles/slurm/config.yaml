@@ -16,5 +16,10 @@ set-resources:
 ignore-incomplete: true
 nolock: true
 rerun-triggers: mtime
+logger: swamp
 show-failed-logs: true
 scheduler: greedy
+__use_yte__: true
+__definitions__:
+  - from swamp.experiments.config.reading import check_command_line
+  - check_command_line()

@@ -6,7 +6,8 @@ from collections import UserDict
 from functools import cache
 from pathlib import Path
 
-from swamp.experiments.config.load import ConfigError, check_repeated_keys
+from swamp.experiments.config.mistakes import ConfigError
+from swamp.experiments.config.typed import as_typed
 from swamp.experiments.planning.history import is_last
 from swamp.experiments.planning.recipes import aggregate_step, plot_step, record_step, scorecard_step
 from swamp.experiments.planning.run import Run
@@ -15,6 +16,8 @@ from swamp.experiments.running.receipts import is_current
 from swamp.experiments.running.start import start
 from swamp.experiments.store import table_paths
 from swamp.experiments.template import template_folder
+from swamp.experiments.watching.commentary import Commentary
+from swamp.io.atomic import check_writable
 
 IMPORTED = not workflow.modifier.is_main_snakefile()  # by another workflow, as a module
 COMES_FIRST = workflow.default_target is None  # otherwise an importer has a target of its own
@@ -24,10 +27,8 @@ def plan_run():
     # `workflow.basedir` would be the importer's. A module that is imported from a URL has no presets beside it.
     presets = Path(os.path.normpath(f"{workflow.current_basedir.get_path_or_uri(secret_free=True)}/../../config"))
     try:
-        for path in workflow.config_settings.configfiles:
-            check_repeated_keys(Path(path))
         return Run(
-            config,
+            as_typed(config, workflow.configfiles, workflow.config_settings.config_args),
             presets if presets.is_dir() else template_folder() / "config",
             check_memory=not workflow.remote_exec,
             relocate=workflow.modifier.modify_path,
@@ -61,21 +62,39 @@ def same_environment(wildcards):
 
 @cache
 def enter():
-    """Lock the folder and start the run, when Snakemake first asks for the inputs of one of our jobs.
+    """Start the run and its commentary, when Snakemake first asks for the inputs of one of our jobs.
 
     Only then is it known whether jobs will run. `onstart` comes after they are chosen, and never in a module.
     """
+    redo = workflow.dag_settings.forceall or "simulate" in workflow.dag_settings.forcerun
+    commentary = Commentary(RUN, available_cores(), workflow.dryrun, redo)
     if not IMPORTED:
         workflow.dag.ignore_incomplete = True  # as in the profiles, which --report does not heed
-    if workflow.is_main_process and workflow.executor_plugin and not workflow.dryrun:
+    if workflow.is_main_process and workflow.executor_plugin:
+        if not workflow.dryrun:
+            lock_and_start(commentary.cores)
+        if not IMPORTED:
+            logger.info(f"Trials are stored in {RUN.results_folder}.", extra={"commentary": commentary})
+    return commentary
+
+
+def available_cores():
+    given = workflow.resource_settings
+    if workflow.local_exec:
+        return min(given.cores or 1, os.cpu_count() or 1)
+    return min(given.nodes or 1, 10**6) * RUN.config.threads  # `--jobs unlimited` is a huge number
+
+
+def lock_and_start(cores):
+    try:
+        check_writable(RUN.results_folder)
         try:
-            try:
-                hold(RUN.results_folder)
-            except OSError as error:
-                logger.warning(f"Cannot lock {RUN.results_folder} ({error.strerror}); start no other run there.")
-            start(RUN)
-        except (Busy, OSError) as error:
-            sys.exit(f"Nothing was run: {error}")
+            hold(RUN.results_folder)
+        except OSError as error:  # a file system without locks
+            logger.warning(f"Cannot lock {RUN.results_folder} ({error.strerror}); start no other run there.")
+        start(RUN, cores)
+    except (Busy, OSError) as error:
+        sys.exit(f"Nothing was run: {error}")
 
 
 def no_inputs(wildcards):
@@ -85,7 +104,7 @@ def no_inputs(wildcards):
 
 def renew(step):
     """Have Snakemake run a step that is not current, whatever its own records and the files' times say."""
-    enter()
+    enter().steps.append(step)
     if step["output"] not in workflow.dag.forcefiles and not is_current(step):
         workflow.dag.forcefiles.add(step["output"])
         if not workflow.executor_plugin and os.path.exists(step["output"]):  # as for --report

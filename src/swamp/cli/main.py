@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from swamp.cli.runs import reopen_command, status_command
 from swamp.cli.solve import solve_command
 from swamp.cli.workflow import init_command, replot_command
 from swamp.version import __version__
@@ -24,7 +25,7 @@ class _Commands(click.Group):
             raise _Refusal(f"out of memory: {error}") from error
 
 
-@click.group(cls=_Commands, commands=[solve_command, init_command, replot_command])
+@click.group(cls=_Commands, commands=[solve_command, init_command, status_command, replot_command, reopen_command])
 @click.version_option(__version__)
 def main() -> None:
     """Swept Approximate Message Passing for sparse estimation."""

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
+from swamp.cli.runs import NEEDS_EXTRA, RESULTS, require_extra
 from swamp.experiments.store import read_document, table_paths
 from swamp.experiments.template import template_folder
 from swamp.io.atomic import atomic_write
 
 _PARTS = ("Snakefile", "workflow", "config", "profiles")
-_NEEDS_EXTRA = "the workflow needs swamp's [workflow] extra; install swamp again with it"
 
 
 @click.command("init")
@@ -32,11 +32,11 @@ def init_command(folder: Path) -> None:
                 file.write(content)
     click.echo(f"Wrote the workflow to {folder}. Run `snakemake --cores all` there; config/README.md has the keys.")
     if importlib.util.find_spec("snakemake") is None:
-        click.echo(f"Note: {_NEEDS_EXTRA}.")
+        click.echo(f"Note: {NEEDS_EXTRA}.")
 
 
 @click.command("replot")
-@click.argument("results", type=click.Path(exists=True, path_type=Path))
+@click.argument("results", type=RESULTS)
 @click.option(
     "-o", "--output", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to write."
 )
@@ -45,13 +45,15 @@ def replot_command(results: Path, output: Path) -> None:
 
     RESULTS is a run's folder, for the last run that finished there, or the record of an earlier one in its runs/.
     """
-    if importlib.util.find_spec("pandas") is None:
-        raise ValueError(_NEEDS_EXTRA)
+    require_extra()
     from swamp.experiments.analysis.tables import Tables
-    from swamp.experiments.planning.history import FINISHED, open_run
+    from swamp.experiments.planning.history import FINISHED, is_latest, open_run
     from swamp.plots.figure import save_figure
 
+    is_folder = results.is_dir()
     results, run = open_run(results, FINISHED)
+    if is_folder and not is_latest(results, run):
+        click.echo(f"Note: a later run in {results} is not finished, so this draws the one before it.", err=True)
     tables = {name: Tables.aggregate(read_document(results / path), results) for name, path in run["plans"].items()}
     for name, table in tables.items():
         table.write(table_paths(output, output, name))

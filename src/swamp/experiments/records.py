@@ -45,6 +45,8 @@ class Cell(TypedDict):
     parameters: Parameters  # as the tables show them, the derived ones included
     problem: CellProblem
     solvers: list[int]  # those that run here, as places in the plan's list
+    seconds: NotRequired[list[float]]  # a guess at one trial's time, for each of those
+    drawing_seconds: NotRequired[float]  # and at the time to draw its instance
 
 
 class Settings(TypedDict):
@@ -204,3 +206,4 @@ class RunRecord(TypedDict):
     plans: dict[str, str]  # each experiment's plan, from the results folder; the last round's once it has finished
     layouts: dict[str, Layout]
     versions: dict[str, str]
+    cores: NotRequired[int]  # that it was started with; only in started.json

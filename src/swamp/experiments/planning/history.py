@@ -63,6 +63,12 @@ def is_same_trials(one: RunRecord, other: RunRecord) -> bool:
     return first == second
 
 
+def is_latest(results: Path, record: RunRecord) -> bool:
+    """Whether no run with other trials or figures has started in the folder since this one."""
+    started = read_document(results / STARTED) if (results / STARTED).is_file() else record
+    return is_same_trials(record, started) and record["layouts"] == started["layouts"]
+
+
 def keep_replaced_run(results: Path, new: RunRecord, write: bool = True) -> Path | None:
     """Copy the finished run's record to `runs/` if `new` has other trials, and give the copy's path."""
     try:

@@ -1,9 +1,9 @@
 """The key that a solver's rows are filed under. It changes whenever they might."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from swamp.experiments.planning.digest import code_digest, named_modules
-from swamp.experiments.records import Settings, Value
+from swamp.experiments.records import GridAxis, Kind, Parameters, Settings, Value
 from swamp.experiments.store import fingerprint
 from swamp.registry import load, locate
 from swamp.solvers.traits import traits_of
@@ -14,14 +14,18 @@ _RUNNER = "swamp.experiments.running.trial"
 _SOLVE, _LEARNER = "swamp.solvers.solve", "auto"
 
 
-def solver_key(settings: Settings, pieces: dict[str, str], parameters: Iterable[Value]) -> str:
-    """`pieces` names the ensemble, the prior and the channel, and `parameters` has the values that they are given."""
+def solver_key(settings: Settings, pieces: Mapping[Kind, str], fixed: Parameters, axes: list[GridAxis]) -> str:
+    """`pieces` names the ensemble, the prior and the channel. An option or a parameter may name a further piece."""
     modules = {locate(*piece)[0] for piece in [("method", settings["method"]), *pieces.items()]}
     if settings["learn"] and not traits_of(load("method", settings["method"])).learns:
         modules.add(locate("method", _LEARNER)[0])
-    modules |= named_modules(_texts([*settings["options"].values(), *parameters]))
+    modules |= named_modules(
+        _texts([*settings["options"].values(), *fixed.values(), *(axis["values"] for axis in axes)])
+    )
     code = code_digest(_RUNNER, without_defaults_of=_SOLVE), code_digest(*sorted(modules))
-    return fingerprint([settings, code])
+    # The time limit stands apart, so that a job can take the rows that finished under another.
+    key = fingerprint([{name: value for name, value in settings.items() if name != "time_limit"}, code])
+    return f"{key}@{settings['time_limit']}" if "time_limit" in settings else key
 
 
 def _texts(values: Iterable[Value]) -> Iterator[str]:

@@ -1,18 +1,17 @@
 """Turn one experiment of the config into a plan: plain data that says which trials make its table."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
 
 from swamp.checks import check_count, check_number, unknown
-from swamp.experiments.config.load import ConfigError
+from swamp.experiments.config.mistakes import ConfigError
 from swamp.experiments.config.schema import Config, Experiment, Solver
 from swamp.experiments.planning.batches import first_round
 from swamp.experiments.planning.keys import solver_key
 from swamp.experiments.planning.parameters import KINDS, Family
-from swamp.experiments.planning.resources import memory_mb
+from swamp.experiments.planning.resources import drawing_seconds, memory_mb, usual_seconds
 from swamp.experiments.records import (
     Cell,
     Criterion,
@@ -27,8 +26,6 @@ from swamp.experiments.records import (
 from swamp.experiments.store import fingerprint
 from swamp.registry import load
 from swamp.solvers.traits import check_options, check_use
-
-_MOST_CELLS = 1_000_000
 
 
 class Mistakes(list[str]):
@@ -59,13 +56,15 @@ def make_plan(config: Config, name: str, memory_gb: float) -> Plan:
     solvers = []
     for index, solver in enumerate(experiment.solvers):
         with mistakes.at(f"{key}.solvers.{index}"):
-            solvers.append(_solver(solver, experiment, family, axes))
+            solvers.append(_solver(solver, experiment, config, family, axes))
             if [item["label"] for item in solvers].count(solvers[-1]["label"]) > 1:
                 raise ValueError(f"the label {solvers[-1]['label']!r} is used twice; give each variant a label")
             check_selection(solver.only, axes)
     for cell in cells:
         cell["solvers"] = [index for index, solver in enumerate(solvers) if selects(solver["only"], cell["parameters"])]
         settings = [solvers[index]["settings"] for index in cell["solvers"]]
+        cell["seconds"] = [usual_seconds(cell["problem"], solver) for solver in settings]
+        cell["drawing_seconds"] = drawing_seconds(cell["problem"])
         if (needed := memory_mb(cell["problem"], settings, config.threads) / 1e3) > memory_gb:
             mistakes.append(
                 f"{key}: a cell with n = {cell['problem']['n']} and m = {cell['problem']['m']} needs about "
@@ -126,8 +125,6 @@ def _axes(experiment: Experiment, family: Family, key: str, mistakes: Mistakes) 
     ):
         for name, message in family.unknown_names(list(given)).items():
             mistakes.append(f"{key}.{section}.{name} = {given[name]!r:.60}: {message}")
-    if (count := math.prod(len(axis["values"]) for axis in axes)) > _MOST_CELLS:
-        mistakes.append(f"{key}.grid: {count:,} cells are more than the {_MOST_CELLS:,} allowed")
     if experiment.refine and not (axes and axes[-1]["numeric"]):
         mistakes.append(f"{key}.refine: refinement works along the grid's last axis, which must be numbers")
     return axes
@@ -146,7 +143,9 @@ def _cells(
     return cells
 
 
-def _solver(solver: Solver, experiment: Experiment, family: Family, axes: list[GridAxis]) -> PlannedSolver:
+def _solver(
+    solver: Solver, experiment: Experiment, config: Config, family: Family, axes: list[GridAxis]
+) -> PlannedSolver:
     function = load("method", solver.method)
     if not callable(function):
         raise ValueError(f"{solver.method!r} must be a function (problem, *, options)")
@@ -164,9 +163,11 @@ def _solver(solver: Solver, experiment: Experiment, family: Family, axes: list[G
         trace=experiment.trace,
         timing=experiment.timing,
     )
+    if limit := solver.time_limit or experiment.time_limit or config.time_limit:
+        settings["time_limit"] = limit
     return {
         "label": solver.label or solver.method,
-        "key": solver_key(settings, family.names, [*experiment.fixed.values(), *(axis["values"] for axis in axes)]),
+        "key": solver_key(settings, family.names, experiment.fixed, axes),
         "settings": settings,
         "trials": solver.trials or experiment.trials,
         "only": solver.only,

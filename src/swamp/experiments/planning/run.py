@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from swamp.checks import unknown
-from swamp.experiments.config.load import ConfigError, load_config
+from swamp.experiments.config.load import load_config
+from swamp.experiments.config.mistakes import ConfigError
 from swamp.experiments.config.schema import Panel
 from swamp.experiments.planning.batches import job_of
 from swamp.experiments.planning.digest import code_digest

@@ -22,15 +22,15 @@ class Instance(NamedTuple):
     y: Array
     prior: Prior
     channel: Channel
-    solver_seed: np.random.SeedSequence
+    solver_seed: int
 
 
 def draw(problem: CellProblem, trial: int) -> Instance:
     """The instance of this trial. It depends on the seed, the sizes and the models, and on nothing else."""
     identity = [problem["seed"], problem["m"], problem["n"], problem["ensemble"], problem["prior"], problem["channel"]]
     entropy = int.from_bytes(hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).digest())
-    seeds = np.random.SeedSequence([entropy, trial]).spawn(4)
-    matrix_rng, signal_rng, noise_rng = (np.random.Generator(np.random.SFC64(seed)) for seed in seeds[:3])
+    seeds = np.random.SeedSequence([entropy, trial]).spawn(3)
+    matrix_rng, signal_rng, noise_rng = (np.random.Generator(np.random.SFC64(seed)) for seed in seeds)
     prior = load("prior", problem["prior"]["name"])(**problem["prior"]["arguments"])
     channel = load("channel", problem["channel"]["name"])(**problem["channel"]["arguments"])
     name, shape = problem["ensemble"]["name"], (problem["m"], problem["n"])
@@ -44,4 +44,10 @@ def draw(problem: CellProblem, trial: int) -> Instance:
     signal = prior.sample(signal_rng, problem["n"])
     checked = Matrix(matrix)
     projection = checked.pad(checked.project(signal, signal)[0], np.float64)
-    return Instance(matrix, signal, channel.sample(noise_rng, projection), prior, channel, seeds[3])
+    return Instance(matrix, signal, channel.sample(noise_rng, projection), prior, channel, _solver_seed(entropy, trial))
+
+
+def _solver_seed(entropy: int, trial: int) -> int:
+    """The trial's fourth seed as one number, which a command can take. NumPy reads both as the same 32-bit words."""
+    words = -(-entropy.bit_length() // 32)
+    return entropy + (trial << 32 * words) + (3 << 32 * (words + 1))

@@ -25,9 +25,7 @@ _SAVE_EVERY = 10  # seconds of work that a killed job can lose, beyond the trial
 
 def run_job(job: Job, output: Path, threads: int = 1) -> None:
     """Write the rows of this job, computing only those that no other file of the cell holds."""
-    for path, checksum in job["problem"]["files"].items():
-        if file_checksum(Path(path)) != checksum:
-            raise ValueError(f"{path} has changed since this job was planned; run the workflow again")
+    check_files(job["problem"])
     wanted = wanted_rows(job)
     rows: dict[tuple[str, int], Row] = {
         (key, row["trial"]): row | {"solver": key}
@@ -51,12 +49,23 @@ def run_job(job: Job, output: Path, threads: int = 1) -> None:
     partial.unlink(missing_ok=True)
 
 
+def check_files(problem: CellProblem) -> None:
+    """Raise a ValueError unless the files that a problem reads are those that it was planned with."""
+    for path, checksum in problem["files"].items():
+        if file_checksum(Path(path)) != checksum:
+            raise ValueError(f"{path} has changed since these trials were planned; run the workflow again")
+
+
 def _run_trials(problem: CellProblem, missing: dict[int, dict[str, Settings]], threads: int) -> Iterable[list[Row]]:
     # One BLAS thread a trial keeps a job within its threads, and its numbers the same for any count.
     # The variables reach worker processes, and libraries that are loaded later.
     os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
     with threadpool_limits(1):
-        if min(threads, len(missing)) <= 1:
+        if any("time_limit" in settings for solvers in missing.values() for settings in solvers.values()):
+            from swamp.experiments.running.time_limit import run_limited
+
+            yield from run_limited(problem, missing, threads)
+        elif min(threads, len(missing)) <= 1:
             yield from (run_trial(problem, *task) for task in missing.items())
         else:
             from joblib import Parallel, delayed

@@ -1,0 +1,1 @@
+"""A stored trial, as a file and the call that repeats it."""

@@ -1,0 +1,1 @@
+"""How far a run is and what the rest will cost, from its files alone."""

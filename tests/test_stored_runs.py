@@ -1,0 +1,143 @@
+"""Looking into a results folder: its status, its cost, its earlier runs, and any of its trials."""
+
+import shlex
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from click.testing import CliRunner
+from runs import ROOT, run_here, tiny
+
+from swamp.cli.main import main
+from swamp.experiments.analysis.tables import Tables
+from swamp.experiments.planning.recipes import record_step
+from swamp.experiments.planning.run import Run
+from swamp.experiments.running.start import start
+from swamp.experiments.store import read_document, write_document
+from swamp.experiments.watching.commentary import Commentary
+
+FORMAT1 = ROOT / "tests/stored/format1"
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def swamp(*arguments, code=0):
+    done = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == code, done.output
+    return done.output
+
+
+def commentary(config):
+    run = Run(config, ROOT / "config")
+    found = Commentary(run, cores=2, dry=False, redo=False)
+    found.steps.append(record_step(run))
+    return found
+
+
+def test_a_run_of_the_first_release_is_extended_and_nothing_is_lost(tmp_path):
+    results = shutil.copytree(FORMAT1 / "results", tmp_path / "results/stored")
+    stored = {path: path.read_bytes() for folder in ("cells", "plans") for path in results.glob(f"{folder}/*/*")}
+    assert "finished" in swamp("status", results)
+    assert "has changed since it was stored" in swamp("reopen", results, "diagram", "--at", "m=40")
+    config = yaml.safe_load((FORMAT1 / "config.yaml").read_text())
+    config["experiments"]["curves"]["trials"] = 3
+    said = "\n".join(commentary(config).cost())
+    assert "0 already stored" in said
+    assert "The code behind 12 stored trials has changed, so they are computed again" in said
+
+    start(Run(config, ROOT / "config"), cores=2)  # and then a kill
+    assert "stopped before the end" in swamp("status", results)
+    assert "is not finished" in swamp("replot", results, "-o", "meanwhile")
+    _, plans = run_here(config, tmp_path)
+    assert all(path.read_bytes() == content for path, content in stored.items())
+    (kept,) = results.glob("runs/*")
+    assert str(kept.relative_to(tmp_path)) in said
+    swamp("replot", kept, "-o", "afterwards")
+    for name in plans:
+        released = pd.read_csv(FORMAT1 / f"results/tables/{name}.csv")
+        for folder in ("meanwhile", "afterwards"):
+            pd.testing.assert_frame_equal(pd.read_csv(f"{folder}/tables/{name}.csv")[released.columns], released)
+
+    # The new trials are on the same instances, as a solver that has not changed shows.
+    extended = Tables.aggregate(plans["curves"], results).trials.query("solver == 'baseline'")
+    released = pd.read_csv(FORMAT1 / "results/tables/curves.csv").query("solver == 'baseline'")
+    assert len(extended) == 6
+    np.testing.assert_allclose(extended.query("trial < 2")["mse"], released["mse"], rtol=1e-6)
+
+
+def test_the_cost_comes_from_stored_timings(tmp_path):
+    run, plans = run_here(tiny(solvers=["swamp"]), tmp_path)
+    for batch, seconds in zip(plans["sweep"]["batches"], (60, 600), strict=True):
+        file = read_document(run.results_folder / batch["path"])
+        file["rows"] = [row | {"seconds": seconds} for row in file["rows"]]
+        write_document(run.results_folder / batch["path"], file)
+    more = commentary(tiny(solvers=["swamp"], trials=6, grid={"gamma": [0, 5, 7]}))
+    tally = more.overview.tallies()["sweep"]
+    assert (tally.done, tally.left, tally.outdated) == (8, 10, 0)
+    assert tally.seconds == pytest.approx(2 * 60 + 2 * 600 + 6 * 330, abs=5)
+    assert list(more.cost())[-1].startswith("About 55 min of core time: 28 min on 2 cores, with a peak memory of")
+
+
+def raises(problem):
+    raise ArithmeticError("no luck")
+
+
+def test_status_counts_trials_and_failures(tmp_path):
+    config = tiny(solvers=["swamp", {"method": "test_stored_runs:raises", "label": "own"}], batch=2)
+    run, plans = run_here(config, tmp_path)
+    assert swamp("status", "results/tiny").startswith("results/tiny: finished.")
+    (run.results_folder / plans["sweep"]["batches"][0]["path"]).unlink()
+    lines = swamp("status", "results/tiny").splitlines()
+    assert lines[2].split()[:5] == ["sweep", "12", "4", "6", "0"]
+    assert lines[3].startswith("12 of 16 trials, about")
+    assert lines[4] == "sweep: own raised in 6 trials, counted as failures: ArithmeticError: no luck"
+    assert "not the results folder of a run" in swamp("status", "results", code=2)
+
+
+@pytest.mark.parametrize(
+    ("changes", "file"),
+    [
+        ({"solvers": [{"method": "swamp", "options": {"max_iter": 5, "damping": 0.1, "anneal": False}}]}, "a.mat"),
+        ({"solvers": [{"method": "swamp", "learn": True, "options": {"max_iter": 5}}]}, "a.npz"),
+        ({"channel": "sign", "solvers": [{"method": "swamp", "options": {"max_iter": 5}}]}, "a.mat"),
+        (
+            {"prior": "binary", "solvers": [{"method": "swamp", "storage": "sparse", "options": {"max_iter": 3}}]},
+            "a.mat",
+        ),
+    ],
+)
+def test_a_reopened_trial_gives_its_stored_error(tmp_path, changes, file):
+    run, plans = run_here(tiny(**changes), tmp_path)
+    (stored,) = Tables.aggregate(plans["sweep"], run.results_folder).trials.query("gamma == 5 and trial == 2")["mse"]
+    script = swamp("reopen", "results/tiny", "sweep", "--at", "gamma=5.0", "--trial", 2, "-o", file)
+    assert f"{stored:.12g}" in script
+    assert "has changed" not in script
+    names = {}
+    exec(script, names)
+    signal = names["data"]["signal"].ravel()
+    assert np.mean((names["result"].mean - signal) ** 2) == pytest.approx(stored, rel=1e-9)
+    (line,) = [line for line in script.splitlines() if "swamp solve" in line]
+    swamp(*shlex.split(line[1:])[1:], code=int(names["result"].status != "converged"))
+    assert np.mean((pd.read_csv("estimate.csv")["mean"] - signal) ** 2) == pytest.approx(stored, rel=1e-6)
+    key = plans["sweep"]["cells"][1]["key"]
+    assert swamp("reopen", "results/tiny", "sweep", "--cell", key, "--solver=swamp", "--trial=2", "-o", file) == script
+
+
+def test_reopen_says_what_it_cannot_find(tmp_path):
+    run_here(tiny(), tmp_path)
+    for arguments, message in [
+        ("swep", "unknown experiment 'swep'"),
+        ("sweep", "say which solver with --solver: swamp, amp"),
+        ("sweep --solver amp", "say which cell with --at gamma=VALUE; the values are 0, 5"),
+        ("sweep --solver amp --at gamma=1", "no cell has gamma = 1"),
+        ("sweep --solver amp --at gama=5", "unknown axis 'gama'"),
+        ("sweep --solver amp --cell 12", "has no cell '12'"),
+        ("sweep --solver amp --at gamma=5 --trial 4", "its trials run from 0 to 3"),
+        ("sweep --solver amp --at gamma=5 -o a.csv", "must end in .mat or .npz"),
+    ]:
+        assert message in swamp("reopen", "results/tiny", *arguments.split(), code=2)
