@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from swamp.ensembles.coupled import Design
 from swamp.registry import load
 
 
@@ -47,3 +48,16 @@ def test_conditioned():
 def test_correlated():
     matrix = draw("correlated", 20_000, 4, correlation=0.7)
     np.testing.assert_allclose(4 * np.cov(matrix.T)[0], 0.7 ** np.arange(4), atol=0.03)
+
+
+@pytest.mark.parametrize("density", [1, 0.3])
+def test_coupled_has_the_variances_of_its_design(density):
+    design = {"blocks": 4, "window": 2, "forward": 0.2, "seed_rows": 2}
+    squares = draw("coupled", 500, 1000, density=density, **design).toarray() ** 2
+    variances = [[1000 * block.mean() for block in np.hsplit(rows, 4)] for rows in np.vsplit(squares, [200, 300, 400])]
+    np.testing.assert_allclose(variances, Design(**design).variances(), rtol=0.06)
+    assert (squares.sum(), np.mean(squares[:200, :500] > 0)) == pytest.approx((500, density), rel=0.02)
+
+
+def test_coupled_takes_fewer_columns_than_blocks():
+    assert draw("coupled", 5, 2).shape == (5, 2)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from swamp.channels.base import Channel
+from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
 
@@ -33,6 +34,8 @@ def check_models(prior: Prior, channel: Channel) -> None:
     for name, model, kind in (("prior", prior, Prior), ("channel", channel, Channel)):
         if not isinstance(model, kind):
             raise ValueError(f"theory needs a {name} with all its parameters given, not {model!r}")
+    if prior.is_complex and not channel.takes_complex:
+        raise ValueError(f"the {type(channel).__name__} channel is real only, but {type(prior).__name__} is complex")
     if np.ndim(getattr(channel, "variance", 0)):
         raise ValueError("state evolution needs one noise variance for all rows")
 
@@ -41,9 +44,11 @@ def mmse_function(prior: Prior) -> Callable[[float], float]:
     """mmse(s): the posterior variance averaged over r = x + N(0, 1/s), whose density the prior also gives.
 
     The Gauss-Legendre panels are as fine as the noise around the prior's atoms and ends, and follow
-    its quantiles in between.
+    its quantiles in between. A complex prior is circular, so its integral runs over |r|.
     """
     sample = prior.sample_slab(np.random.default_rng(0), 100_000)
+    if prior.is_complex:
+        sample = np.abs(sample)
     values, counts = np.unique(sample, return_counts=True)
     landmarks = np.concatenate([[0.0, values[0], values[-1]], values[counts > 1][:1000]])
     quantiles = np.quantile(sample, np.linspace(0, 1, 201))
@@ -54,21 +59,29 @@ def mmse_function(prior: Prior) -> Callable[[float], float]:
         near = np.arange(0, 12.5, 0.5) / np.sqrt(precision)
         offsets = np.concatenate([near, np.geomspace(near[-1], np.ptp(landmarks) + near[-1], 40)])
         edges = np.unique(np.concatenate([quantiles, *(landmarks[:, None] + [*offsets, *-offsets])]))
+        edges = edges[edges >= 0] if prior.is_complex else edges
         half = np.diff(edges)[:, None] / 2
         r = (edges[:-1, None] + half * (1 + _NODES)).ravel()
         beliefs = prior.denoise(precision, precision * r)
         log_density = prior.log_partition(beliefs) - precision * r**2 / 2
+        if prior.is_complex:
+            log_density += np.log(r) - precision * r**2 / 2
         mass = (half * _WEIGHTS).ravel() * np.exp(log_density - log_density.max())
         return float(mass @ beliefs.variance / mass.sum())
 
     return mmse
 
 
-def information(channel: Channel, power: float, error: float, most_nodes: int = _MOST_NODES) -> Information:
+def information(
+    channel: Channel, power: float, error: float, is_complex: bool, most_nodes: int = _MOST_NODES
+) -> Information:
     """J(E): the channel's curvature, averaged over ω ~ N(0, power − error) and over y, for z ~ N(ω, error)."""
     spread, outcomes = np.sqrt(max(power - error, 0)), channel.outcomes()
-    if type(channel).information is Channel.information and (outcomes is None or len(outcomes) > _MOST_OUTCOMES):
-        return _sampled_information(channel, spread, error)
+    summable = type(channel).information is not Channel.information or (
+        outcomes is not None and len(outcomes) <= _MOST_OUTCOMES
+    )
+    if not summable or (is_complex and not isinstance(channel, Gaussian)):
+        return _sampled_information(channel, spread, error, is_complex)
     # A threshold's information is as narrow as the error; a channel without outcomes is taken as smooth.
     wanted = 2000 if outcomes is None else int(max(24 * spread / np.sqrt(error), 201)) | 1
     nodes = np.linspace(-8, 8, min(wanted, most_nodes))
@@ -77,23 +90,26 @@ def information(channel: Channel, power: float, error: float, most_nodes: int = 
     return Information(float(weights @ curvatures / weights.sum()), wanted <= most_nodes)
 
 
-def _sampled_information(channel: Channel, spread: float, error: float) -> Information:
+def _sampled_information(channel: Channel, spread: float, error: float, is_complex: bool) -> Information:
     """Sampling asks nothing of y, which may be bounded, a count, or partly discrete.
 
     The curvature and the squared slope have the same mean; this takes the mixture of the two with the least variance.
     """
-    first, second = _normal_lattice()
+    first, second = _normal_lattice(is_complex)
     mean = spread * first
     y = channel.sample(np.random.default_rng(0), mean + np.sqrt(error) * second)
     slope, curvature = channel.score(y, mean, np.full(mean.size, error))
-    gap = curvature - slope**2
+    gap = curvature - np.abs(slope) ** 2
     terms = curvature - gap * (np.mean((curvature - curvature.mean()) * gap) / (gap.var() or 1))
     value = float(terms.mean())
     return Information(value, bool(terms.std() < _ROUGHEST * value * np.sqrt(terms.size)))
 
 
 @cache
-def _normal_lattice() -> Array:
+def _normal_lattice(is_complex: bool) -> Array:
     """Pairs of standard normal numbers, spread more evenly than random ones."""
     index = np.arange(_SAMPLES)
-    return np.asarray(ndtri((np.array([index, (index * _STRIDE + _SAMPLES // 2) % _SAMPLES]) + 0.5) / _SAMPLES))
+    uniform = (np.array([index, (index * _STRIDE + _SAMPLES // 2) % _SAMPLES]) + 0.5) / _SAMPLES
+    if is_complex:  # the phases turn by irrational steps
+        return np.asarray(np.sqrt(-np.log(uniform)) * np.exp(2j * np.pi * np.outer(np.sqrt([2, 3]), index)))
+    return np.asarray(ndtri(uniform))

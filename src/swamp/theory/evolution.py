@@ -32,7 +32,7 @@ def state_evolution(prior: Prior, channel: Channel, alpha: float, *, max_iter: i
     def steps() -> Iterator[float]:
         mmse, power, error = mmse_function(prior), prior.power(), first_error(prior)
         while True:
-            yield (error := mmse(alpha * information(channel, power, error).value))
+            yield (error := mmse(alpha * information(channel, power, error, prior.is_complex).value))
 
     return until_settled(prior.moments()[1], steps(), prior.power(), max_iter, tol)
 
@@ -80,7 +80,7 @@ def _vamp_steps(prior: Prior, channel: Channel, squares: Array, m: int, n: int) 
         if isinstance(channel, Gaussian):
             noise = channel.variance
         else:
-            curvature = information(channel, gain * prior.power(), spread).value
+            curvature = information(channel, gain * prior.power(), spread, prior.is_complex).value
             noise = max(1 / curvature - spread, EXACT_SHARE * spread)
         # Each direction is shared between what the measurements explain and what they leave.
         totals = noise + variance * squares

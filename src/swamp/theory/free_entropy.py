@@ -61,6 +61,10 @@ class FixedPoints:
         information, algorithmic = self._optimal_rates[last], self._rates[: last + 1].max()
         return PhaseBoundaries(round(float(information), 6), round(float(algorithmic), 6))
 
+    def reached_error(self, alpha: float) -> float:
+        """The error of the first fixed point, at which message passing ends."""
+        return float(np.interp(alpha, np.maximum.accumulate(self._rates), self._errors, right=0))
+
     def optimal_error(self, alpha: float) -> float:
         """The error of the fixed point with the least free entropy."""
         return float(np.interp(alpha, self._optimal_rates, self._errors, right=0))

@@ -37,7 +37,7 @@ class Tabulated:
         precisions, errors = self._prior_table(prior)
         self._log_mmse = CubicSpline(np.log(precisions), np.log(errors))
         self.precisions = precisions[0], precisions[-1] * max(errors[-1] / self._least, 1)
-        self._log_information = self._channel_spline(channel, errors[0])
+        self._log_information = self._channel_spline(channel, errors[0], prior.is_complex)
 
     def mmse(self, precision: Array) -> Array:
         """The least error of a coefficient under Gaussian noise of each precision."""
@@ -61,13 +61,13 @@ class Tabulated:
         table = np.array(errors)
         return precisions[: table.size][table > 0], table[table > 0]
 
-    def _channel_spline(self, channel: Channel, largest_error: float) -> CubicSpline:
+    def _channel_spline(self, channel: Channel, largest_error: float, is_complex: bool) -> CubicSpline:
         """ln J against ln((power − E)/E), in which it is a straight line at both ends."""
         start, values = -logit(largest_error / self.power), []
         knots = np.concatenate([np.arange(start, start + 20, 0.5), np.arange(start + 20, 2 - np.log(LEAST_SHARE))])
         for error in self.power * expit(-knots):
             with np.errstate(all="ignore"):
-                value, resolved = information(channel, self.power, error, _MOST_NODES)
+                value, resolved = information(channel, self.power, error, is_complex, _MOST_NODES)
             if not (resolved and 0 < value < np.inf):
                 break
             values.append(value)

@@ -16,12 +16,16 @@ def amp_threshold(rho: float) -> float:
     return -_minimum(lambda log_s: -np.exp(log_s) * float(mmse(rho, np.exp(log_s))), -3, 25)
 
 
-def l1_threshold(rho: float, nonnegative: bool = False) -> float:
-    """The α above which ℓ1 minimisation recovers (Donoho and Tanner), with or without x ≥ 0."""
+def l1_threshold(rho: float, nonnegative: bool = False, *, is_complex: bool = False) -> float:
+    """The α above which ℓ1 minimisation recovers (Donoho and Tanner): for real x, for x ≥ 0, or for complex x."""
     check_number("rho", rho, "(0, 1]")
+    if nonnegative and is_complex:
+        raise ValueError("a complex signal cannot be non-negative")
     sides = 1 if nonnegative else 2
 
     def dimension(u: float) -> float:
+        if is_complex:
+            return float(rho * (1 + u**2 / 2) + (1 - rho) * np.sqrt(2 * np.pi) * (normal_density(u) - u * ndtr(-u)))
         return float(rho * (1 + u**2) + sides * (1 - rho) * ((1 + u**2) * ndtr(-u) - u * normal_density(u)))
 
     return _minimum(dimension, 0, 10)
