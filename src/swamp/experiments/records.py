@@ -177,6 +177,8 @@ class PanelLayout(TypedDict):
     only: NotRequired[Selection]
     published: NotRequired[str | None]
     title: NotRequired[str | None]
+    regions: NotRequired[bool]
+    bayes_optimal: NotRequired[bool]
 
 
 class Layout(TypedDict):

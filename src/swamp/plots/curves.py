@@ -1,15 +1,15 @@
 """Panels of one quantity against a grid axis or against the iteration."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from swamp.experiments.analysis.tables import LEAST_ERROR
-from swamp.plots.overlays import draw_error_theory, draw_published
-from swamp.plots.style import DASHES, MARKERS, label_axis
+from swamp.experiments.records import GridAxis
+from swamp.plots.error_theory import draw_error_theory
+from swamp.plots.overlays import draw_published, mark_timeouts
+from swamp.plots.style import label_axis
 from swamp.plots.view import View
 
 # Beyond these, an error is exact recovery or a blow-up, and its size says nothing.
@@ -44,7 +44,8 @@ def draw_success(axes: Axes, view: View) -> None:
     rates = {part: view.summary[f"success_rate{suffix}"] for part, suffix in _PARTS.items()}
     view.notes.append("bars: 95% intervals")
     _draw_points(axes, view, view.summary.assign(**rates))
-    axes.set_ylabel(success_label(view))
+    view.notes.append(success_note(view))
+    axes.set_ylabel("success rate")
     axes.set_ylim(-0.04, 1.04)
 
 
@@ -53,11 +54,14 @@ def draw_seconds(axes: Axes, view: View) -> None:
     keys, trials = ["solver", *(axis["name"] for axis in view.about["axes"])], view.trials
     if not view.about["timing"]:
         trials = trials[trials["success"] & (trials.groupby(keys)["success"].transform("mean") >= 0.5)]
-        view.notes.append("successful trials, where at least half succeed")
+        view.notes += [success_note(view), "successful trials, where at least half succeed"]
     view.notes.append("medians, with the quartiles as bars")
     seconds = trials.groupby(keys, sort=False)["seconds"]
     points = pd.DataFrame({"value": seconds.median(), "low": seconds.quantile(0.25), "high": seconds.quantile(0.75)})
-    points = points.reset_index()
+    late = view.summary[[*keys, "timed_out"]]
+    points = points.reset_index().merge(late, on=keys) if len(points) else late.iloc[:0]
+    if view.about["timing"] and late["timed_out"].any():
+        view.notes.append("the time of a trial that was stopped is a lower bound")
     _draw_points(axes, view, points)
     axes.set_ylabel("time (s)" if view.about["timing"] else "time to solution (s)")
     if not points.empty:
@@ -75,11 +79,12 @@ def draw_traces(axes: Axes, view: View) -> None:
         errors = rows.pivot(index="iteration", columns="trial", values="value").ffill().clip(lower=LEAST_ERROR)
         if view.about["by_direction"]:
             errors = errors.apply(lambda values: 10 * np.log10(values))
-        line = axes.plot(errors.median(axis=1), color=style.colour, linestyle=DASHES[number % len(DASHES)])
+        line = axes.plot(errors.median(axis=1), **style.line(number), markevery=(0.05 + 0.04 * number, 0.2))
         axes.fill_between(
             errors.index, errors.min(axis=1), errors.max(axis=1), color=style.colour, alpha=0.1, linewidth=0
         )
         view.entries[text] = line[0]
+    mark_timeouts(axes, view)
     axes.set(xlabel="iteration", xscale="log", ylabel=_DIRECTION_LABEL if view.about["by_direction"] else "MSE")
     axes.set_xlim(left=1)
     if not view.about["by_direction"]:
@@ -88,15 +93,15 @@ def draw_traces(axes: Axes, view: View) -> None:
         axes.set_ylim(least / 3, min(axes.dataLim.y1 * 3, 10.0 ** _LOG_MSE_RANGE[1]))
 
 
-def success_label(view: View) -> str:
-    """Such as "success rate (MSE < 1e-06)"."""
+def success_note(view: View) -> str:
+    """Such as "success is MSE < 1e-6"."""
     limit = view.about["success"]
     if "exact" in limit:
-        return "rate of exact recovery"
+        return "success is exact recovery"
     return (
-        f"success rate (MSE < {limit['mse']:g})"
+        f"success is MSE < {limit['mse']:.3g}".replace("e-0", "e-")
         if "mse" in limit
-        else f"success rate (error < {limit['error_db']:g} dB)"
+        else f"success is error < {limit['error_db']:g} dB"
     )
 
 
@@ -104,24 +109,21 @@ _PARTS = {"value": "", "low": "_low", "high": "_high"}
 
 
 def _draw_points(axes: Axes, view: View, points: pd.DataFrame) -> None:
-    along = view.axes[-1] if view.axes else {"name": "solver", "log": False, "numeric": False}
+    along = view.axes[-1] if view.axes else GridAxis(name="solver", values=[], log=False, numeric=False)
     for style, number, text, rows in view.series(points, view.axes[:-1]):
-        x: Any = (
-            rows[along["name"]]
-            if along["numeric"]
-            else [str(value).replace("$", r"\$") for value in rows[along["name"]]]
-        )
+        x = rows[along["name"]]
+        x = x if along["numeric"] else x.map(lambda value: str(value).replace("$", r"\$"))
         view.entries[text] = axes.errorbar(
             x,
             rows["value"],
             np.abs([rows["value"] - rows["low"], rows["high"] - rows["value"]]),
-            color=style.colour,
-            marker=MARKERS[number % len(MARKERS)] if len(view.axes) > 1 else style.marker,
-            markerfacecolor="none",
-            markersize=5,
-            elinewidth=0.7,
+            **style.line(number),
+            elinewidth=0.5,
             zorder=3 - len(view.entries) / 100,  # the first solver stays on top
         )
+        late = rows["timed_out"] > 0
+        mark_timeouts(axes, view, x[late], rows["value"][late])
+    mark_timeouts(axes, view)
     label_axis(axes, "x", along)
     if along["numeric"] and not along["log"] and view.summary[along["name"]].dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

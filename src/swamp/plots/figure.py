@@ -9,12 +9,15 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from swamp.experiments.analysis.tables import Tables
-from swamp.experiments.store import Record
+from swamp.experiments.records import Layout, PanelLayout
 from swamp.io.atomic import atomic_write
 from swamp.plots.curves import draw_error, draw_seconds, draw_success, draw_traces
-from swamp.plots.phase import draw_lines, draw_phase, draw_scaling
+from swamp.plots.phase import draw_lines, draw_phase, draw_scaling, draw_success_scale
+from swamp.plots.predictions import Predictions
 from swamp.plots.style import SETTINGS
 from swamp.plots.view import View
+from swamp.plots.wave import draw_wave
+from swamp.plots.words import caption_of, draw_heading, letters, print_caption
 
 _DRAW = {
     "error": draw_error,
@@ -25,37 +28,62 @@ _DRAW = {
     "phase": draw_phase,
     "lines": draw_lines,
     "scaling": draw_scaling,
+    "wave": draw_wave,
 }
+_WITH_SCALE = ("phase", "wave")
+
+# Inches: a journal's column and page, the narrowest panel, and the room that an axis's numbers and name take.
+_COLUMN, _PAGE, _NARROWEST, _AXIS = 3.4, 7.0, 1.75, 0.55
+_ASPECT, _DPI = 0.75, 250
 
 
-def draw_figure(layout: Record, tables: Mapping[str, Tables]) -> Figure:
-    """A layout without panels gets the default ones of its only experiment."""
+def draw_figure(layout: Layout, tables: Mapping[str, Tables], predictions: Predictions | None = None) -> Figure:
+    """The figure at its printed size, with its caption as its label.
+
+    A layout without panels gets the default ones of its only experiment.
+    """
     panels = layout["panels"] or _default_panels(*tables.values())
     panels = [part for panel in panels for part in _split(panel, tables[panel["experiment"]])]
-    columns = layout["columns"] or math.ceil(math.sqrt(len(panels) / 2))
+    columns = min(layout["columns"] or math.ceil(math.sqrt(len(panels) / 2)), len(panels))
     rows = math.ceil(len(panels) / columns)
-    height = 4.4 if len(panels) == 1 else 3.5
-    figure = Figure(figsize=(7 * columns, height * rows), layout="constrained")
-    for number, panel in enumerate(panels, start=1):
-        axes, view = figure.add_subplot(rows, columns, number), View(tables[panel["experiment"]], panel)
-        _DRAW[panel["show"]](axes, view)
-        view.finish(axes)
-        # A legend that is taller than its axes would run into the next row.
-        height = max(height, 1.2 + 0.18 * sum(1 + text.count("\n") for text in view.entries))
-    figure.set_figheight(height * rows)
+    width = _COLUMN if columns == 1 else max(_PAGE, _NARROWEST * columns)
+    figure = Figure(figsize=(width, 3 * rows), layout="constrained")
+    room = (width - _AXIS * any(panel["show"] in _WITH_SCALE for panel in panels)) / columns - _AXIS
+    views, headings = [View(tables[panel["experiment"]], panel, predictions) for panel in panels], [0.0] * rows
+    for index, view in enumerate(views):
+        axes, tag = figure.add_subplot(rows, columns, index + 1), f"({letters(index)})" if len(views) > 1 else ""
+        _DRAW[view.panel["show"]](axes, view)
+        heading = draw_heading(axes, view, f"{tag} {view.panel.get('title') or ''}".strip(), room)
+        headings[index // columns] = max(headings[index // columns], heading)
+    if maps := [index for index, panel in enumerate(panels) if panel["show"] == "phase"]:
+        draw_success_scale(figure.axes[max(maps, key=lambda index: index % columns)])
+    figure.set_figheight(sum(headings) + rows * (_ASPECT * room + _AXIS))
+    figure.set_label(caption_of(layout["caption"], views))
     return figure
 
 
-def save_figure(layout: Record, tables: Mapping[str, Tables], paths: Iterable[Path]) -> None:
-    """Draw a figure and write it to each path, in the format of its ending."""
+def save_figure(
+    layout: Layout, tables: Mapping[str, Tables], paths: Iterable[Path], predictions: Predictions | None = None
+) -> None:
+    """Draw a figure and write it to each path, in the format of its ending.
+
+    A .txt file gets the caption. A PNG is for reading, and has the caption beneath it; any other format is bare.
+    """
     with mpl.rc_context(SETTINGS):
-        figure = draw_figure(layout, tables)
+        figure = draw_figure(layout, tables, predictions)
+        caption = str(figure.get_label())
+        beneath = print_caption(figure, caption)
         for path in paths:
+            beneath.set_visible(path.suffix == ".png")
             with atomic_write(path) as file:
-                figure.savefig(file, format=path.suffix[1:], dpi=150, bbox_inches="tight")
+                if path.suffix == ".txt":
+                    file.write(f"{caption}\n".encode())
+                else:
+                    crop = "tight" if beneath.get_visible() else None
+                    figure.savefig(file, format=path.suffix[1:], dpi=_DPI, bbox_inches=crop, pad_inches=0.04)
 
 
-def _split(panel: Record, tables: Tables) -> list[Record]:
+def _split(panel: PanelLayout, tables: Tables) -> list[PanelLayout]:
     """A map has room for one solver, so each gets a panel of its own."""
     if panel["show"] != "phase":
         return [panel]
@@ -63,18 +91,16 @@ def _split(panel: Record, tables: Tables) -> list[Record]:
     return [panel | {"solvers": [label]} for label in view.styles if (view.summary["solver"] == label).any()]
 
 
-def _default_panels(tables: Tables) -> list[Record]:
+def _default_panels(tables: Tables) -> list[PanelLayout]:
     """Curves for one axis. For more, each solver's phase diagram over the last two."""
     about = tables.about
-    panel = {"experiment": about["name"]}
-    panels: list[Record] = [panel | {"show": "traces"}] * about["trace"]
-    if about["timing"]:
-        return [*panels, panel | {"show": "seconds"}]
-    if len(about["axes"]) < 2:
-        return [*panels, panel | {"show": "error"}, panel | {"show": "success"}]
+    curves = ["seconds"] if about["timing"] else ["error", "success"] if len(about["axes"]) < 2 else []
+    panels = [PanelLayout(experiment=about["name"], show=show) for show in ["traces"] * about["trace"] + curves]
+    if curves:
+        return panels
     outer = about["axes"][:-2]
     for values, solver in itertools.product(itertools.product(*(axis["values"] for axis in outer)), about["solvers"]):
         only = {axis["name"]: [value] for axis, value in zip(outer, values, strict=True)}
         if all(chosen[0] in solver["only"].get(name, chosen) for name, chosen in only.items()):
-            panels.append(panel | {"show": "phase", "solvers": [solver["label"]], "only": only})
+            panels.append(PanelLayout(experiment=about["name"], show="phase", solvers=[solver["label"]], only=only))
     return panels

@@ -1,35 +1,47 @@
 """Panels over two grid axes: the last is vertical, and the 50% line is fitted along it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 
 from swamp.checks import Array
 from swamp.experiments.analysis.statistics import NOT_ONE_STEP, fit_exponent
 from swamp.experiments.analysis.tables import as_cell
-from swamp.experiments.store import Record
-from swamp.plots.curves import success_label
-from swamp.plots.overlays import draw_phase_theory, draw_published
+from swamp.experiments.records import GridAxis
+from swamp.plots.curves import success_note
+from swamp.plots.overlays import draw_published, mark_timeouts
+from swamp.plots.phase_theory import draw_phase_theory
 from swamp.plots.style import Style, label_axis
 from swamp.plots.view import View
 
-_SHADES = LinearSegmentedColormap.from_list("success", ["#B9B9B9", "#FFF6C8"])
+_SHADES = LinearSegmentedColormap.from_list("success", ["#A8A8A8", "#FFF9D9"])
 
 
 def draw_phase(axes: Axes, view: View) -> None:
     """One solver's success rate in each cell, under its 50% line."""
     across, along = view.about["axes"][-2:]
-    rates = view.summary.pivot(index=along["name"], columns=across["name"], values="success_rate")
-    rates = rates.reindex(index=_values(along), columns=_values(across))
-    mesh = axes.pcolormesh(_edges(across), _edges(along), rates.to_numpy(), cmap=_SHADES, vmin=0, vmax=1)
-    axes.figure.colorbar(
-        mesh, cax=axes.inset_axes((1.03, 0, 0.035, 0.55)), label=success_label(view).replace(" (", "\n(")
-    )
+    shading: Any = {"cmap": _SHADES, "vmin": 0, "vmax": 1}
+    if view.panel.get("regions"):  # the cells shrink to dots, to leave them in sight
+        x, y = (_places(axis, view.summary) for axis in (across, along))
+        axes.scatter(x, y, 9, view.summary["success_rate"], edgecolors="0.3", linewidths=0.3, zorder=1.5, **shading)
+    else:
+        rates = view.summary.pivot(index=along["name"], columns=across["name"], values="success_rate")
+        rates = rates.reindex(index=_values(along), columns=_values(across))
+        axes.pcolormesh(_edges(across), _edges(along), rates.to_numpy(), **shading)
+        if rates.isna().any(axis=None):
+            view.notes.append("white cells were not run")
     axes.grid(False)
-    if rates.isna().any(axis=None):
-        view.notes.append("white cells were not run")
     draw_lines(axes, view)
+
+
+def draw_success_scale(axes: Axes) -> None:
+    """The key to a map's shades, at its side."""
+    scale = ScalarMappable(Normalize(0, 1), _SHADES)
+    axes.figure.colorbar(scale, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label="success rate", ticks=[0, 0.5, 1])
 
 
 def draw_lines(axes: Axes, view: View) -> None:
@@ -37,10 +49,10 @@ def draw_lines(axes: Axes, view: View) -> None:
     across, along = view.about["axes"][-2:]
     for style, _, text, rows in view.series(view.select(view.tables.transitions), []):
         _draw_line(axes, view, style, text, rows)
+    axes.set(xlim=_edges(across)[[0, -1]], ylim=_edges(along)[[0, -1]])
     draw_phase_theory(axes, view)
     draw_published(axes, view, across["name"], along["name"])
     _frame(axes, view)
-    axes.set(xlim=_edges(across)[[0, -1]], ylim=_edges(along)[[0, -1]])
 
 
 def draw_scaling(axes: Axes, view: View) -> None:
@@ -53,33 +65,34 @@ def draw_scaling(axes: Axes, view: View) -> None:
             continue
         x = found[across["name"]].to_numpy(float)
         factor, exponent, low, high = fit_exponent(x, *found[["point", "low", "high"]].to_numpy().T)
-        _draw_line(axes, view, style, f"{text}\nexponent {exponent:.2f} [{low:.2f}, {high:.2f}]", rows, "none")
+        _draw_line(axes, view, style, f"{text}\nexponent {exponent:.2f} [{low:.2f}, {high:.2f}]", rows, joined=False)
         axes.plot(x, factor * x**exponent, color=style.colour)
-    view.notes.append("lines: fitted power laws, with the exponent's 95% interval")
+    view.notes.append("the straight lines are fitted power laws, with the exponent's 95% interval")
     axes.set(xscale="log", yscale="log")
     _frame(axes, view)
 
 
-def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFrame, dashes: str = "-") -> None:
+def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFrame, joined: bool = True) -> None:
     across = view.about["axes"][-2]
     rows = rows.sort_values(across["name"]) if across["numeric"] else rows
-    x = rows[across["name"]] if across["numeric"] else rows[across["name"]].map(_values(across).index)
+    x = _places(across, rows)
     axes.fill_between(x, rows["low"], rows["high"], color=style.colour, alpha=0.2, linewidth=0)
-    if missing := int(rows["point"].isna().sum()):
-        text += (
-            "\n(no transition in the grid)"
-            if missing == len(rows)
-            else f"\n(not bracketed at {missing} of {len(rows)})"
+    if (missing := int(rows["point"].isna().sum())) == len(rows):
+        text += "\n(no transition in the grid)"
+    elif missing:
+        view.notes.append(
+            f"the grid does not bracket the transition of {style.name} at {missing} of {len(rows)} values"
         )
     if uneven := int((rows["status"] == NOT_ONE_STEP).sum()):
-        text += f"\n(not one step at {uneven} of {len(rows)})"
-    view.entries[text] = axes.plot(
-        x, rows["point"], color=style.colour, marker=style.marker, linestyle=dashes, zorder=3 - len(view.entries) / 100
-    )[0]
+        view.notes.append(f"the success of {style.name} is not one step at {uneven} of {len(rows)} values")
+    look = style.line() | ({} if joined else {"linestyle": ""})
+    view.entries[text] = axes.plot(x, rows["point"], **look, zorder=3 - len(view.entries) / 100)[0]
 
 
 def _frame(axes: Axes, view: View) -> None:
-    view.notes.insert(0, "50% success, with 95% bootstrap bands")
+    view.notes[:0] = [success_note(view), "lines: 50% success, with 95% bootstrap bands"]
+    late = view.summary[view.summary["timed_out"] > 0]
+    mark_timeouts(axes, view, *(_places(axis, late) for axis in view.about["axes"][-2:]))
     for which, axis in zip("xy", view.about["axes"][-2:], strict=True):
         label_axis(axes, which, axis)
         if not axis["numeric"]:
@@ -87,11 +100,16 @@ def _frame(axes: Axes, view: View) -> None:
             getattr(axes, f"set_{which}ticks")(range(len(labels)), labels, parse_math=False)
 
 
-def _values(axis: Record) -> list[object]:
+def _places(axis: GridAxis, rows: pd.DataFrame) -> Array:
+    """Where rows lie along an axis."""
+    return np.array(rows[axis["name"]] if axis["numeric"] else rows[axis["name"]].map(_values(axis).index), float)
+
+
+def _values(axis: GridAxis) -> list[object]:
     return [as_cell(value) for value in axis["values"]]
 
 
-def _edges(axis: Record) -> Array:
+def _edges(axis: GridAxis) -> Array:
     """The borders of an axis's cells."""
     centres = np.array(axis["values"] if axis["numeric"] else range(len(axis["values"])), float)
     centres = np.log(centres) if axis["log"] else centres

@@ -1,58 +1,82 @@
 """One look for each solver, and the names of things."""
 
+import zlib
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from swamp.experiments.store import Record
+from swamp.experiments.records import About, GridAxis, PlannedSolver
 
+# Figures are drawn at their printed size, so these are the sizes on the page.
 SETTINGS: Any = {
-    "font.size": 9,
+    "font.size": 8,
     "axes.titlesize": 8,
     "axes.titlelocation": "left",
+    "axes.linewidth": 0.6,
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "0.92",
-    "legend.fontsize": 8,
+    "grid.linewidth": 0.6,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7,
     "legend.frameon": False,
-    "lines.linewidth": 1.3,
+    "lines.linewidth": 1.0,
     "lines.markersize": 4,
+    "lines.markeredgewidth": 0.8,
+    "hatch.linewidth": 0.4,
     "pdf.fonttype": 42,
 }
 
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
-MARKERS = "os^Dv<>PX"
+THEORY: Any = {"color": "k", "linewidth": 0.8, "zorder": 1.9}
+_HOURGLASS = [(-0.7, 1), (0.7, 1), (-0.7, -1), (0.7, -1), (-0.7, 1)]
+TIMED_OUT: Any = {"marker": _HOURGLASS, "markersize": 8, "color": "k", "markerfacecolor": "none", "linestyle": ""}
 
 
 class Style(NamedTuple):
-    """How a solver is drawn."""
+    """How a solver is drawn. Its marker alone tells it from the others in print."""
 
     name: str
     colour: str
     marker: str
+    dashes: str = "-"
+    filled: bool = False
+
+    def line(self, setting: int = 0) -> dict[str, Any]:
+        """The keywords of its line. Where it has one for each setting of an axis, their dashes differ."""
+        return {
+            "color": self.colour,
+            "marker": self.marker,
+            "markerfacecolor": self.colour if self.filled else "none",
+            "linestyle": DASHES[(DASHES.index(self.dashes) + setting) % len(DASHES)],
+        }
 
 
-# The colours are from the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
+# Most colours are from the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 _STYLES = {
     "swamp": Style("SwAMP", "#0072B2", "o"),
     "amp": Style("AMP", "#D55E00", "s"),
     "l1": Style("ℓ1 (SPGL1)", "#009E73", "^"),
-    "l1_nonnegative": Style("ℓ1, x ≥ 0", "#009E73", "<"),
-    "l1_box": Style("ℓ1, 0 ≤ x ≤ 1", "#999933", ">"),
+    "lasso": Style("ℓ1 (exact)", "#004D40", "*", filled=True),
+    "l1_nonnegative": Style("ℓ1, x ≥ 0", "#117733", "<"),
+    "l1_box": Style("ℓ1, 0 ≤ x ≤ 1", "#999933", ">", filled=True),
     "adaptive_lasso": Style("adaptive Lasso", "#E69F00", "v"),
-    "lp": Style("ℓp", "#882255", "d"),
-    "bp": Style("BP", "#CC79A7", "D"),
-    "rbp": Style("r-BP", "#44AA99", "p"),
-    "biht": Style("BIHT", "#E69F00", "P"),
-    "amp_damped": Style("damped AMP", "#661100", "h"),
-    "amp_mean_removal": Style("AMP, mean removed", "#999933", "X"),
-    "vamp": Style("VAMP", "#CC79A7", "H"),
-    "swamp_whitened": Style("whitened SwAMP", "#332288", "v"),
+    "lp": Style("ℓp", "#882255", "d", filled=True),
+    "bp": Style("BP", "#CC79A7", "P"),
+    "rbp": Style("r-BP", "#44AA99", "p", filled=True),
+    "biht": Style("BIHT", "#A6761D", "X", filled=True),
+    "amp_damped": Style("damped AMP", "#661100", "1"),
+    "amp_mean_removal": Style("AMP, mean removed", "#CC6677", "2"),
+    "vamp": Style("VAMP", "#AA4499", "D"),
+    "swamp_whitened": Style("whitened SwAMP", "#332288", "h"),
+    "gibbs": Style("Gibbs sampler", "#666666", "3"),
     "auto": Style("auto", "#000000", "+"),
 }
+_AS_PRINTED = Style("SwAMP as printed", "#56B4E9", "x")
 _GENERALISED = {"swamp": "G-SwAMP", "amp": "GAMP", "vamp": "GVAMP", "amp_damped": "damped GAMP"}
-_VARIANT_COLOURS = {"swamp": ["#56B4E9"], "amp": ["#661100"]}
-_SPARE_COLOURS = ["#888888", "#AA4499", "#88CCEE", "#DDCC77", "#117733", "#CC6677"]
+_SPARE_COLOURS = ["#888888", "#6699CC", "#B8A038", "#EE3377", "#997700", "#7B5EA7"]
 
 _SYMBOLS = {
     "n": "N",
@@ -79,26 +103,33 @@ _MEANINGS = {
 }
 
 
-def solver_styles(about: Record) -> dict[str, Style]:
-    """A style for each label. A method's further variants, and users' own solvers, take spare colours."""
+def solver_styles(about: About) -> dict[str, Style]:
+    """A style for each label. A method's further variants, and users' own solvers, take spare ones."""
     styles: dict[str, Style] = {}
-    seen: list[str] = []
-    spares = 0
-    for solver in about["solvers"]:
+    for solver in sorted(about["solvers"], key=lambda solver: solver["label"] != solver["settings"]["method"]):
         method, label = solver["settings"]["method"], solver["label"]
-        style = _STYLES.get(method, Style(method, "", "*"))
-        colours = [style.colour, *_VARIANT_COLOURS.get(method, [])] if style.colour else []
-        if seen.count(method) < len(colours):
-            colour = colours[seen.count(method)]
-        else:
-            colour, spares = _SPARE_COLOURS[spares % len(_SPARE_COLOURS)], spares + 1
+        taken = {style.colour for style in styles.values()}
+        style = _AS_PRINTED if _is_as_printed(solver) else _STYLES.get(method, Style(method, "", "H"))
+        if not style.colour or style.colour in taken:
+            style = _spare(style, label, taken)
         name = _GENERALISED.get(method, style.name) if about["channel"] != "gaussian" else style.name
-        styles[label] = Style(name if label == method else label, colour, style.marker)
-        seen.append(method)
-    return styles
+        styles[label] = style._replace(name=name if label == method else label)
+    return {solver["label"]: styles[solver["label"]] for solver in about["solvers"]}
 
 
-def describe(parameters: Record) -> str:
+def _is_as_printed(solver: PlannedSolver) -> bool:
+    options = solver["settings"]["options"]
+    return solver["settings"]["method"] == "swamp" and (options.get("anneal"), options.get("onsager")) == (False, True)
+
+
+def _spare(style: Style, label: str, taken: set[str]) -> Style:
+    """The label chooses, so that it looks the same in every figure unless another there has taken its colour."""
+    first, count = zlib.crc32(label.encode()), len(_SPARE_COLOURS)
+    number = next((k for k in range(first, first + count) if _SPARE_COLOURS[k % count] not in taken), first) % count
+    return style._replace(colour=_SPARE_COLOURS[number], dashes=DASHES[1 + number % 3], filled=number < count / 2)
+
+
+def describe(parameters: Mapping[str, object]) -> str:
     """Such as "N = 512, ρ = 0.2"."""
     texts = {
         name: f"{value:g}".replace("e-0", "e-") if isinstance(value, float) else value
@@ -107,8 +138,13 @@ def describe(parameters: Record) -> str:
     return ", ".join(f"{_SYMBOLS.get(name, name)} = {text}" for name, text in texts.items())
 
 
-def label_axis(axes: Axes, which: str, axis: Record) -> None:
+def axis_title(name: str) -> str:
+    """Such as "signal length N"."""
+    return _MEANINGS.get(name, name)
+
+
+def label_axis(axes: Axes, which: str, axis: GridAxis) -> None:
     """Name the "x" or "y" axis after a grid axis, and give it that axis's scale."""
-    getattr(axes, f"set_{which}label")(_MEANINGS.get(axis["name"], axis["name"]), parse_math=False)
+    getattr(axes, f"set_{which}label")(axis_title(axis["name"]), parse_math=False)
     if axis["log"]:
         getattr(axes, f"set_{which}scale")("log", base=2 if axis["name"] in ("n", "m") else 10)

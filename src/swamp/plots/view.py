@@ -1,21 +1,22 @@
 """The part of an experiment's tables that one panel shows, and the words around it."""
 
-import textwrap
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
-from matplotlib.axes import Axes
+from matplotlib.artist import Artist
+from matplotlib.container import Container
 
+from swamp.checks import Array
 from swamp.experiments.analysis.tables import Tables, as_cell
-from swamp.experiments.store import Record
+from swamp.experiments.records import GridAxis, PanelLayout, Parameters
+from swamp.plots.predictions import Predict, Predictions
 from swamp.plots.style import Style, describe, solver_styles
 
 
 class View:
     """A panel's selection of solvers and cells, with the legend entries and notes gathered while drawing."""
 
-    def __init__(self, tables: Tables, panel: Record) -> None:
+    def __init__(self, tables: Tables, panel: PanelLayout, predictions: Predictions | None = None) -> None:
         self.tables, self.about, self.panel = tables, tables.about, panel
         styles = solver_styles(self.about)
         self.styles = {label: styles[label] for label in panel.get("solvers") or styles}
@@ -23,9 +24,10 @@ class View:
         if self.summary.empty:
             raise ValueError(f"a panel of {self.about['name']} selects no cell that its solvers ran")
         varying = [axis for axis in self.about["axes"] if self.summary[axis["name"]].nunique() > 1]
-        self.axes: list[Record] = varying or self.about["axes"][-1:]
-        self.entries: dict[str, Any] = {}
+        self.axes: list[GridAxis] = varying or self.about["axes"][-1:]
+        self.entries: dict[str, Artist | Container] = {}
         self.notes: list[str] = []
+        self._predictions = predictions or Predictions()
 
     def select(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of a table that belong to the panel."""
@@ -35,7 +37,7 @@ class View:
                 chosen &= table[name].isin([as_cell(value) for value in values])
         return table[chosen]
 
-    def series(self, table: pd.DataFrame, axes: list[Record]) -> Iterator[tuple[Style, int, str, pd.DataFrame]]:
+    def series(self, table: pd.DataFrame, axes: list[GridAxis]) -> Iterator[tuple[Style, int, str, pd.DataFrame]]:
         """For each solver and setting of `axes`: its style, the setting's number, a legend text and the rows."""
         names = [axis["name"] for axis in axes]
         for label, style in self.styles.items():
@@ -45,31 +47,38 @@ class View:
                 setting = describe(dict(zip(names, values, strict=True)))
                 yield style, number, f"{style.name}, {setting}" if setting else style.name, rows
 
-    def finish(self, axes: Axes) -> None:
-        """State the settings above the axes, and put the legend beside them, where it hides nothing."""
+    def cells(self, rows: pd.DataFrame) -> list[Parameters]:
+        """The parameters of each row of the summary, as the config gave them."""
+        given = {axis["name"]: {as_cell(value): value for value in axis["values"]} for axis in self.about["axes"]}
+        return [
+            {"n": int(row["n"]), "m": int(row["m"]), "rho": float(row["rho"])}
+            | self.about["fixed"]
+            | {name: values[row[name]] for name, values in given.items()}
+            for row in rows.to_dict("records")
+        ]
+
+    def predict(self, function: Predict, cells: list[Parameters]) -> Array | None:
+        """What theory says of each cell; or None, with the reason in the caption."""
+        values = self._predictions.of(function, self.tables, cells)
+        if isinstance(values, str):
+            self.notes.append(f"theory is left out: {values}")
+            return None
+        return values
+
+    def facts(self) -> list[str]:
+        """What the caption says of the panel: its settings, its trials and its notes."""
         pinned = {
             axis["name"]: self.summary[axis["name"]].iloc[0] for axis in self.about["axes"] if axis not in self.axes
         }
         settings = {name: value for name, value in (self.about["fixed"] | pinned).items() if name != "dtype"}
         if "n" not in settings and self.summary["n"].nunique() == 1:
             settings["n"] = self.summary["n"].iloc[0]
-        if raised := self.summary["raised"].sum():
-            self.notes.append(f"{raised} trials raised an error and count as failures")
-        lines = [
-            self.panel.get("title"),
-            f"{describe(settings)}; {self._trial_counts()}",
-            "; ".join(self.notes),
-        ]
-        axes.set_title("\n".join(textwrap.fill(line, 88) for line in lines if line), parse_math=False)
-        legend = axes.legend(
-            self.entries.values(),
-            self.entries.keys(),
-            loc="upper left",
-            bbox_to_anchor=(1.01, 1),
-            borderaxespad=0,
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        pieces = ", ".join(f"{kind} {self.about[kind]}" for kind in ("ensemble", "prior", "channel"))
+        notes = [pieces, describe(settings), self._trial_counts(), *self.notes]
+        for column, fate in (("raised", "raised an error"), ("timed_out", "ran out of time")):
+            if count := self.summary[column].sum():
+                notes.append(f"{count} of the trials {fate}, and count as failures")
+        return list(dict.fromkeys(filter(None, notes)))
 
     def _trial_counts(self) -> str:
         counts: dict[str, list[str]] = {}

@@ -1,0 +1,101 @@
+"""Theory for a figure. What needs a user's modules or files is stored, so that a run replots without them."""
+
+import inspect
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swamp.channels.base import Channel
+from swamp.checks import Array
+from swamp.experiments.analysis.tables import LEAST_ERROR, Tables
+from swamp.experiments.records import About, Kind, Parameters
+from swamp.experiments.store import fingerprint, read_document, write_document
+from swamp.priors.base import Prior
+from swamp.registry import BUILT_IN, load
+from swamp.theory.free_entropy import FixedPoints
+
+
+@dataclass(frozen=True)
+class Point:
+    """An experiment's models at one choice of its parameters, which need not lie on its grid."""
+
+    about: About
+    parameters: dict[str, Any]
+
+    def arguments(self, kind: Kind) -> dict[str, Any]:
+        """Those of the parameters that a piece takes."""
+        names = list(inspect.signature(load(kind, self.about[kind])).parameters)[3 * (kind == "ensemble") :]
+        keys = {name: "noise" if (kind, name) == ("channel", "variance") else name for name in names}
+        return {name: self.parameters[key] for name, key in keys.items() if key in self.parameters}
+
+    def models(self) -> tuple[Prior, Channel]:
+        """The prior and the channel."""
+        prior, channel = (load(kind, self.about[kind])(**self.arguments(kind)) for kind in _MODELS)
+        return prior, channel
+
+    def fixed_points(self) -> FixedPoints:
+        """Those of its models, which the points along a curve often share."""
+        key = repr([(self.about[kind], self.arguments(kind)) for kind in _MODELS])
+        if key not in _latest:
+            _latest.clear()
+            _latest[key] = FixedPoints(*self.models())
+        return _latest[key]
+
+    @property
+    def rows_per_measurement(self) -> int:
+        """A complex measurement of a real signal is worth two real ones."""
+        return 2 if self.about["ensemble"] == "complex_gaussian" and not self.models()[0].is_complex else 1
+
+    @property
+    def alpha(self) -> float:
+        """The rate as theory counts it."""
+        return float(self.rows_per_measurement * self.parameters["m"] / self.parameters["n"])
+
+
+Predict = Callable[[Point], ArrayLike]
+
+_MODELS: tuple[Kind, Kind] = ("prior", "channel")
+_latest: dict[str, FixedPoints] = {}
+
+
+class Predictions:
+    """Computes them, or, given those that a run stored, never touches the user's modules or files."""
+
+    def __init__(self, stored: dict[str, Any] | None = None) -> None:
+        self._replaying, self._own = stored is not None, stored or {}
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """Those that `write` stored, if it did."""
+        return cls(read_document(path)["predictions"] if path.exists() else {})
+
+    def write(self, path: Path) -> None:
+        """Store those that came from the user's modules or files."""
+        if self._own:
+            write_document(path, {"predictions": self._own})
+        else:
+            path.unlink(missing_ok=True)
+
+    def of(self, function: Predict, tables: Tables, cells: list[Parameters]) -> Array | str:
+        """The function's value at each cell, or the reason why there is none."""
+        about = tables.about
+        own = about["ensemble"] == "file" or any(about[kind] not in BUILT_IN[kind] for kind in _MODELS)
+        # The trials' errors tell a run from another whose module or file had the same name.
+        witness = f"{np.log(tables.trials['mse'] + LEAST_ERROR).sum():.6g}"
+        key = fingerprint([function.__name__, about["name"], witness, cells])
+        if own and self._replaying:
+            values = self._own.get(key, "it needs the run's own modules or files, and was not stored")
+        else:
+            try:
+                values = np.array([function(Point(about, cell)) for cell in cells], float).tolist()
+            except Exception as error:  # a model that the solvers can use must never cost its figure
+                logging.warning("%s: theory is left out: %r", about["name"], error)
+                values = str(error) or type(error).__name__
+            if own:
+                self._own[key] = values
+        return values if isinstance(values, str) else np.array(values, float)
