@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 from problems import QUIET, SPARSE, make, mse
+from scipy import optimize, sparse
 
 import swamp
 from swamp.channels import Gaussian
 from swamp.priors import NonNegative
+from swamp.solvers.baselines.products import multiply_sparse
+from swamp.solvers.matrix import Matrix
 
 POSITIVE = NonNegative(0.1, variance=0.05)
 
@@ -41,3 +44,147 @@ def test_only_an_infeasible_program_is_called_so():
         swamp.solve([[1, 1]], [-1e-9], POSITIVE, Gaussian(0), method="l1_nonnegative")
     with pytest.raises(ValueError, match="orders of magnitude"):
         swamp.solve(np.eye(2), [1, 1e25], POSITIVE, Gaussian([1e-8, 1e50]), method="l1_nonnegative")
+
+
+def least_norm(matrix, y):
+    """Basis pursuit's optimum, by a linear program."""
+    return optimize.linprog(np.ones(2 * matrix.shape[1]), A_eq=np.hstack([matrix, -matrix]), b_eq=y).fun
+
+
+def assert_minimiser(matrix, y, variance, estimate):
+    """The residual is at the bound, and its correlations are largest, with the right signs, on the support."""
+    residual = y - matrix @ estimate
+    assert np.sum(residual**2 / variance) == pytest.approx(y.size, rel=1e-6)
+    pulls = matrix.T @ (residual / variance)
+    np.testing.assert_allclose(pulls[estimate != 0] / np.abs(pulls).max(), np.sign(estimate[estimate != 0]), atol=1e-5)
+
+
+AWKWARD = {
+    "plain": lambda matrix: matrix,
+    "ties": np.sign,
+    "zeros and ones": lambda matrix: 1.0 * (matrix > 1),
+    "duplicates": lambda matrix: np.hstack([matrix, -matrix, matrix]),
+    "near duplicates": lambda matrix: np.hstack([matrix, matrix.astype(np.float32)]),
+    "averages": lambda matrix: np.hstack([matrix, (matrix + np.roll(matrix, 1, axis=1)) / 2]),
+    "empty columns": lambda matrix: matrix * (np.arange(matrix.shape[1]) % 3 == 0),
+    "unequal columns": lambda matrix: matrix * np.geomspace(1e-2, 1e2, matrix.shape[1]),
+    "rank three": lambda matrix: np.cos(np.outer(np.arange(len(matrix)), [1, 2, 3])) @ matrix[:3],
+}
+
+
+@pytest.mark.parametrize("change", AWKWARD.values(), ids=AWKWARD)
+@pytest.mark.parametrize("shape", [(12, 40), (25, 25), (40, 12), (8, 1500)])
+def test_lasso_is_exact(change, shape):
+    rng = np.random.default_rng(0)
+    for stored in (np.asarray, sparse.csr_array):
+        matrix = change(rng.standard_normal(shape))
+        matrix = matrix[matrix.any(axis=1)]
+        y = matrix @ rng.choice([-1, 0, 0, 1], matrix.shape[1])
+        result = swamp.solve(stored(matrix), y, SPARSE, Gaussian(0), method="lasso")
+        assert result.status == "converged"
+        np.testing.assert_allclose(matrix @ result.mean, y, atol=1e-9 * np.abs(y).max())
+        assert np.abs(result.mean).sum() <= least_norm(matrix, y) * (1 + 1e-6)
+        variance = y.var() * np.geomspace(1e-5, 1e-2, y.size)
+        y += np.sqrt(variance) * rng.uniform(-1, 1, y.size)
+        result = swamp.solve(stored(matrix), y, SPARSE, Gaussian(variance), method="lasso")
+        assert result.status == "converged"
+        assert_minimiser(matrix, y, variance, result.mean)
+
+
+@pytest.mark.parametrize(
+    "problem", [{"gamma": 1000}, {"ensemble": "low_rank", "eta": 0.4}, {"ensemble": "conditioned", "condition": 1e6}]
+)
+@pytest.mark.parametrize("noise", [0, 1e-8])
+def test_lasso_is_exact_on_hard_matrices(problem, noise):
+    matrix, signal, y = make(channel=Gaussian(noise), **problem)
+    result = swamp.solve(matrix, y, SPARSE, Gaussian(noise), method="lasso")
+    assert result.status == "converged"
+    if noise:
+        assert_minimiser(matrix, y, noise, result.mean)
+    else:
+        np.testing.assert_allclose(matrix @ result.mean, y, atol=1e-9)
+        assert np.abs(result.mean).sum() <= np.abs(signal).sum() * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("method", ["lasso", "adaptive_lasso", "lp"])
+@pytest.mark.parametrize("noise", [0, 1e-4])
+def test_lasso_paths_do_not_depend_on_units(method, noise):
+    matrix, _, y = make(n=80, channel=Gaussian(noise))
+    base = swamp.solve(matrix, y, SPARSE, Gaussian(noise), method=method).mean
+    for of_matrix, of_y in [(1e-30, 1), (1, 1e-30), (1e20, 1e30)]:
+        result = swamp.solve(of_matrix * matrix, of_y * y, SPARSE, Gaussian(noise * of_y**2), method=method)
+        assert result.status == "converged"
+        np.testing.assert_allclose(result.mean * of_matrix / of_y, base, atol=1e-8)
+
+
+def test_lasso_holds_exact_rows_among_noisy_ones():
+    channel = Gaussian(np.where(np.arange(60) < 10, 0, 1e-2))
+    matrix, _, y = make(n=100, channel=channel)
+    result = swamp.solve(matrix, y, SPARSE, channel, method="lasso")
+    assert result.status == "converged"
+    np.testing.assert_allclose((matrix @ result.mean)[:10], y[:10], atol=1e-6)
+
+
+def test_lasso_at_the_ends_of_its_path():
+    matrix, _, y = make(n=20, alpha=3, channel=Gaussian(1e-2))
+    silent = swamp.solve(matrix, y, SPARSE, Gaussian(10), method="lasso")
+    assert (silent.status, silent.mean.any()) == ("converged", False)
+    beyond = swamp.solve(matrix, y, SPARSE, QUIET, method="lasso")
+    assert beyond.status == "max_iter"
+    assert "noise is too small" in beyond.doubts[0]
+    np.testing.assert_allclose(beyond.mean, np.linalg.lstsq(matrix, y, rcond=None)[0], atol=1e-10)
+    assert swamp.solve([[1], [1]], [1, -1], SPARSE, QUIET, method="lasso").status == "max_iter"
+
+
+def test_lasso_reports_its_knots_and_stops_on_one():
+    matrix, _, y = make(n=80)
+    knots = []
+    result = swamp.solve(matrix, y, SPARSE, QUIET, method="lasso", callback=lambda _, point: knots.append(point))
+    assert len(knots) == result.n_iter
+    np.testing.assert_array_equal(knots[-1], result.mean)
+    for knot in knots[1::7]:
+        assert_minimiser(matrix, y, np.mean((y - matrix @ knot) ** 2), np.where(np.abs(knot) > 1e-10, knot, 0))
+    for limit in (1, 10):
+        stopped = swamp.solve(matrix, y, SPARSE, QUIET, method="lasso", max_iter=limit)
+        assert (stopped.status, stopped.n_iter) == ("max_iter", limit)
+        np.testing.assert_allclose(stopped.mean, knots[limit - 1], atol=1e-10)
+
+
+def test_lasso_does_not_trust_its_path(monkeypatch):
+    monkeypatch.setattr("swamp.solvers.baselines.working_set.WorkingSet.widen", lambda *_: False)
+    matrix, _, y = make(n=3000, alpha=0.02, gamma=100)
+    assert swamp.solve(matrix, y, SPARSE, QUIET, method="lasso").status == "max_iter"
+
+
+def test_a_reweighted_path_runs_on_past_its_estimate():
+    matrix, _, y = make(n=80)
+    knots = []
+    result = swamp.solve(matrix, y, SPARSE, QUIET, method="lp", callback=lambda _, point: knots.append(point))
+    np.testing.assert_array_equal(result.mean, swamp.solve(matrix, y, SPARSE, QUIET, method="lp").mean)
+    assert np.linalg.norm(y - matrix @ knots[-1]) < 0.9 * np.linalg.norm(y - matrix @ result.mean)
+
+
+@pytest.mark.parametrize(
+    ("problem", "status"),
+    [
+        ({"alpha": 0.7}, "converged"),
+        ({"alpha": 0.7, "channel": Gaussian(0)}, "converged"),
+        ({"channel": Gaussian(1e-2)}, "converged"),
+        ({"ensemble": "low_rank", "eta": 0.8}, "max_iter"),
+    ],
+)
+def test_l1_says_converged_only_at_the_minimiser(problem, status):
+    matrix, _, y = make(**problem)
+    channel = problem.get("channel", QUIET)
+    rough, exact = (swamp.solve(matrix, y, SPARSE, channel, method=method) for method in ("l1", "lasso"))
+    assert rough.status == status
+    assert (np.abs(rough.mean).sum() < (1 + 1e-4) * np.abs(exact.mean).sum()) == (status == "converged")
+
+
+@pytest.mark.parametrize("stored", [np.asarray, np.float32, sparse.csc_array])
+def test_a_product_skips_zeros_and_nothing_else(stored):
+    matrix, signal, _ = make(n=53)
+    matrix[3] = 0
+    np.testing.assert_allclose(
+        multiply_sparse(Matrix(stored(matrix)), signal), np.delete(matrix @ signal, 3), atol=1e-6
+    )

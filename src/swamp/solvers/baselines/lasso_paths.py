@@ -4,6 +4,8 @@ Each returns the point of its path where the residual is that of the noise, and 
 path to the callback. For the two that reweight, that path runs on well past the estimate.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from swamp.channels.gaussian import Gaussian
@@ -54,4 +56,8 @@ def _reweight(problem: Problem, exponent: float, smoothings: list[float]) -> Res
 
 
 def _result(problem: Problem, minimum: Minimum) -> Result:
-    return problem.result(minimum.estimate, "converged" if minimum.optimal else "max_iter", minimum.knots)
+    result = problem.result(minimum.estimate, "converged" if minimum.optimal else "max_iter", minimum.knots)
+    if minimum.optimal or minimum.knots == problem.max_iter:
+        return result
+    doubt = "The path ended with no minimiser within the noise: the noise is too small for y, or for rounding."
+    return replace(result, doubts=(doubt,))

@@ -2,18 +2,16 @@
 
 import logging
 import sys
-from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 from spgl1 import spgl1
 
 from swamp.checks import Array
+from swamp.solvers.baselines.duality import Product
 
 # SPGL1 logs each line search that it retries. Its estimate is checked instead.
 logging.getLogger("spgl1").addHandler(logging.NullHandler())
-
-Product = Callable[[Array], Array]
 
 
 class _LimitReached(Exception):
@@ -39,7 +37,15 @@ def run_spgl1(
         return float(np.abs(estimate).sum())
 
     try:
-        estimate = spgl1(operator, target, sigma=bound, iter_lim=sys.maxsize, opt_tol=tolerance, primal_norm=count)[0]
+        options = {"iter_lim": sys.maxsize, "opt_tol": tolerance, "primal_norm": count, "project": _project}
+        estimate = spgl1(operator, target, sigma=bound, **options)[0]
     except _LimitReached as stop:
         estimate = stop.args[0]
     return estimate, iterations
+
+
+def _project(point: Array, weights: float, radius: float) -> Array:
+    """The nearest point with ‖x‖₁ ≤ radius. SPGL1's own is the same, but sorts indices, which is slower."""
+    sizes = np.abs(point)
+    threshold = np.max((np.cumsum(np.sort(sizes)[::-1]) - radius) / np.arange(1, point.size + 1))
+    return np.asarray(np.copysign(np.maximum(sizes - max(threshold, 0), 0), point))
