@@ -12,6 +12,7 @@ from swamp.solvers.operator_attempts import best_for_operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
+from swamp.solvers.sampling.general import can_sample
 from swamp.solvers.sampling.gibbs import NOTHING, sample
 from swamp.solvers.traits import traits
 
@@ -42,7 +43,7 @@ def _needs_sampler(problem: Problem, found: Diagnosis, even: bool) -> bool:
         support = max(support, problem.prior.rho * n)
     if problem.tol == 0 or found.result.mean.dtype.kind == "c" or not problem.y.any():
         return False
-    if not is_collapsible(problem):
+    if not can_sample(problem):
         return False
     if found.sharp:  # the estimate is right, and at most its variances are not
         worthwhile = found.twins or (found.suspect and support <= _FEW)

@@ -11,6 +11,7 @@ from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import MAX_SWEEPS
 from swamp.solvers.sampling.collapsed import is_collapsible, sample_collapsed
+from swamp.solvers.sampling.general import sample_any
 from swamp.solvers.traits import traits
 
 NOTHING = np.zeros(0, np.int64)
@@ -28,4 +29,4 @@ def sample(problem: Problem, starts: Sequence[Array]) -> Result:
         problem = replace(problem, channel=Gaussian(problem.noise_shape))
     if is_collapsible(problem):
         return sample_collapsed(problem, list(starts))
-    raise ValueError("method 'gibbs' needs the BernoulliGauss prior and the Gaussian channel")
+    return sample_any(problem)

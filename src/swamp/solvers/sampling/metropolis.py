@@ -1,0 +1,245 @@
+"""The compiled Metropolis-Hastings moves of the sampler for any prior and channel.
+
+`state` is (the matrix's storage, the likelihood of `likelihoods.tabulate`, x, rows, trial). `rows` holds each
+row's z, ln P(y | z), slope and curvature. A move is tried in `trial`, which equals `rows` between moves.
+
+`prior` is (the slab's address, its parameters, the log odds of ρ, its root mean square, the alphabet). The
+alphabet is empty for a continuous slab.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from swamp.checks import Array
+from swamp.compiled.access import call_slab, column, row_number
+from swamp.compiled.jit import kernel
+
+Z, LOG_LIKELIHOOD, SLOPE, CURVATURE = range(4)
+
+# A prior has no density of its own. Its `slab` gives one, smoothed over this share of its size.
+_SMOOTHING = 1e-5
+# A pass tries at most this many exchanges, since each may cost a product with the matrix.
+_MOST_EXCHANGES = 32
+
+
+@kernel
+def evaluate_all(likelihood: Any, rows: Array) -> float:
+    """Fill `rows` from its z; gives the log likelihood."""
+    total = 0.0
+    for row in range(rows.shape[1]):
+        total += _evaluate(likelihood, rows, row)
+    return total
+
+
+@kernel
+def log_density(prior: Any, values: Array) -> float:
+    """The slab's log density, summed over non-zero values."""
+    total = 0.0
+    for value in values:
+        total += _log_slab(prior, value)
+    return total
+
+
+@kernel
+def run_passes(state: Any, prior: Any, neighbours: Any, count: int, seed: int, sums: Array, members: Array) -> int:
+    """Visit every column, then try exchanges, `count` times. Gives the number of columns that were tried.
+
+    `sums` gathers x, x² and x ≠ 0 after each pass; `members` is work space.
+    """
+    np.random.seed(seed)  # noqa: NPY002 (numba's own generator, which a kernel can use without allocating)
+    x, tried = state[2], 0
+    for _ in range(count):
+        size = 0
+        for i in range(x.size):
+            tried += _step_discrete(state, prior, i) if prior[4].size else _step_continuous(state, prior, i)
+            members[size] = i
+            size += x[i] != 0
+        for _ in range(min(2 * size, _MOST_EXCHANGES) if x.size > 1 else 0):
+            place = int(_uniform() * size)
+            members[place] = _exchange(state, prior, neighbours, members[place])
+            tried += 1
+        for i in range(x.size):
+            sums[0, i] += x[i]
+            sums[1, i] += x[i] ** 2
+            sums[2, i] += x[i] != 0
+    return tried
+
+
+@kernel
+def _step_discrete(state: Any, prior: Any, i: int) -> int:
+    """Propose any other letter of the alphabet."""
+    old, alphabet = state[2][i], prior[4]
+    new = alphabet[int(_uniform() * (alphabet.size - 1))]
+    new = alphabet[-1] if new == old else new
+    odds = _log_slab(prior, new) - _log_slab(prior, old)
+    if old == 0 or new == 0:
+        odds += prior[2] if old == 0 else -prior[2]
+    _decide(state, i, new, i, new, odds)
+    return 1
+
+
+@kernel
+def _step_continuous(state: Any, prior: Any, i: int) -> int:
+    """Propose from the posterior that a Gaussian likelihood would give; then let a non-zero take a random step."""
+    storage, _, x, _, trial = state
+    old, tried = x[i], 0
+    if old != 0:
+        _try(state, i, 0.0, i, 0.0)
+    values, places = column(storage, i)
+    precision, field = 0.0, 0.0
+    for position in range(values.size):
+        row, value = row_number(places, position), values[position]
+        precision += value * value * trial[CURVATURE, row]
+        field += value * trial[SLOPE, row]
+    if old != 0:
+        _settle(state, i, False)
+    mean, variance, log_evidence = call_slab(prior[0], precision, field, prior[1])
+    deviation = math.sqrt(max(variance, 1e-300))
+    new = mean + deviation * _normal() if _uniform() * (1 + math.exp(-prior[2] - log_evidence)) < 1 else 0.0
+    if new != old:
+        odds = 0.0
+        for value, sign in ((new, 1.0), (old, -1.0)):
+            if value != 0:
+                log_proposal = -(((value - mean) / deviation) ** 2) / 2 - math.log(deviation * math.sqrt(2 * math.pi))
+                odds += sign * (_log_slab(prior, value) - log_evidence - log_proposal)
+        _decide(state, i, new, i, new, odds)
+        tried += 2
+    if x[i] != 0:
+        new = x[i] + _step_size(deviation, prior[3])
+        _decide(state, i, new, i, new, _log_slab(prior, new) - _log_slab(prior, x[i]))
+        tried += 1
+    return tried
+
+
+@kernel
+def _exchange(state: Any, prior: Any, neighbours: Any, i: int) -> int:
+    """Hand the effect of column i to a similar column, or a part of it to one in use. Gives the holder."""
+    x, norms, discrete = state[2], neighbours[0], prior[4].size > 0
+    cosines, total = _cosines(state, neighbours, i)
+    left, j = _uniform() * total, -1
+    while j < x.size - 1 and left >= 0:
+        j += 1
+        left -= _affinity(cosines[j]) if j != i else 0.0
+    if j == i or not norms[i] * norms[j] > 0 or (discrete and x[j] != 0):
+        return i
+    ratio = 1.0 if discrete else math.copysign(norms[i] / norms[j], cosines[j])
+    if x[j] != 0:
+        step = _step_size(prior[3] / 30, prior[3])
+        first, second = x[i] - step, x[j] + step * ratio
+        odds = _log_slab(prior, first) + _log_slab(prior, second) - _log_slab(prior, x[i]) - _log_slab(prior, x[j])
+        _decide(state, i, first, j, second, odds)
+        return i
+    # Delayed acceptance: the chance of the way back, which costs a product, is looked up only if the rest passes.
+    new = x[i] * ratio
+    odds = _log_slab(prior, new) - _log_slab(prior, x[i]) + math.log(abs(ratio)) + _try(state, i, 0.0, j, new)
+    accepted = math.log(_uniform()) < odds and _uniform() * _cosines(state, neighbours, j)[1] < total
+    _conclude(state, i, 0.0, j, new, accepted)
+    return j if accepted else i
+
+
+@kernel
+def _cosines(state: Any, neighbours: Any, i: int) -> tuple[Array, float]:
+    """Column i's cosine with every column, and the sum of their affinities, through a cache."""
+    norms, owners, cosines, totals, scattered = neighbours
+    slot = i % owners.size
+    if owners[slot] != i:
+        scattered[:] = 0
+        values, places = column(state[0], i)
+        for position in range(values.size):
+            scattered[row_number(places, position)] = values[position]
+        owners[slot], totals[slot] = i, 0.0
+        for j in range(norms.size):
+            values, places = column(state[0], j)
+            product = 0.0
+            for position in range(values.size):
+                product += values[position] * scattered[row_number(places, position)]
+            cosines[slot, j] = product / (norms[i] * norms[j]) if product != 0 else 0.0
+            totals[slot] += _affinity(cosines[slot, j]) if j != i else 0.0
+    return cosines[slot], totals[slot]
+
+
+@kernel
+def _affinity(cosine: float) -> float:
+    """How readily a column is picked for an exchange. The high power lets one twin outweigh many strangers."""
+    return cosine**6 + 1e-9
+
+
+@kernel
+def _decide(state: Any, i: int, first: float, j: int, second: float, odds: float) -> None:
+    """Try these values for two columns, or twice for one, given the log odds apart from the likelihood's."""
+    _conclude(state, i, first, j, second, math.log(_uniform()) < odds + _try(state, i, first, j, second))
+
+
+@kernel
+def _try(state: Any, i: int, first: float, j: int, second: float) -> float:
+    """Bring `trial` to these values; gives the change of the log likelihood."""
+    storage, likelihood, x, rows, trial = state
+    count, change = 1 if i == j else 2, 0.0
+    for turn in range(count):
+        values, places = column(storage, j if turn else i)
+        step = second - x[j] if turn else first - x[i]
+        for position in range(values.size):
+            trial[Z, row_number(places, position)] += step * values[position]
+            trial[LOG_LIKELIHOOD, row_number(places, position)] = np.nan
+    for turn in range(count):
+        values, places = column(storage, j if turn else i)
+        for position in range(values.size):
+            row = row_number(places, position)
+            if math.isnan(trial[LOG_LIKELIHOOD, row]):  # a row of both columns counts once
+                change += _evaluate(likelihood, trial, row) - rows[LOG_LIKELIHOOD, row]
+    return change
+
+
+@kernel
+def _conclude(state: Any, i: int, first: float, j: int, second: float, accepted: bool) -> None:
+    _settle(state, i, accepted)
+    if j != i:
+        _settle(state, j, accepted)
+    if accepted:
+        state[2][i], state[2][j] = first, second
+
+
+@kernel
+def _settle(state: Any, i: int, accepted: bool) -> None:
+    """Keep or undo what was tried in the rows of column i."""
+    source, target = (state[4], state[3]) if accepted else (state[3], state[4])
+    values, places = column(state[0], i)
+    for quantity in range(4):
+        for position in range(values.size):
+            target[quantity, row_number(places, position)] = source[quantity, row_number(places, position)]
+
+
+@kernel
+def _evaluate(likelihood: Any, rows: Array, row: int) -> float:
+    address, y, numbers = likelihood
+    value, rows[SLOPE, row], rows[CURVATURE, row] = call_slab(address, y[row], rows[Z, row], numbers[row])
+    rows[LOG_LIKELIHOOD, row] = value
+    return value
+
+
+@kernel
+def _log_slab(prior: Any, value: float) -> float:
+    """The slab's log density, or the log weight of a letter; 0 at zero."""
+    if value == 0:
+        return 0.0
+    precision = (_SMOOTHING * prior[3]) ** -2
+    log_mass = call_slab(prior[0], precision, precision * value, prior[1])[2] - precision * value * value / 2
+    return log_mass if prior[4].size else log_mass + math.log(precision / (2 * math.pi)) / 2
+
+
+@kernel
+def _step_size(narrow: float, wide: float) -> float:
+    """A normal step on a random scale between two, which spares all tuning."""
+    return 2 * _normal() * narrow * (wide / narrow) ** (_uniform() ** 2)
+
+
+@kernel
+def _uniform() -> float:
+    return np.random.random()  # noqa: NPY002
+
+
+@kernel
+def _normal() -> float:
+    return np.random.standard_normal()  # noqa: NPY002

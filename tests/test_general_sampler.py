@@ -1,0 +1,112 @@
+"""The sampler for any prior and channel, against sums over every x."""
+
+import itertools
+
+import numpy as np
+import pytest
+from problems import name_of
+from scipy import sparse, special, stats
+
+import swamp
+from swamp.channels import AnyPositive, Gaussian, Logistic, Magnitude, Outliers, Quantised, Sign, SignFlip
+from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, NonNegative
+
+
+def similar_columns(rng, m, n):
+    return (0.9 * rng.normal(size=(m, 1)) + 0.4 * rng.normal(size=(m, n))) * np.linspace(0.6, 1.5, n)
+
+
+def log_likelihoods(channel, y, projections):
+    """For each row of `projections`, from the channel's own evidence."""
+    flat = np.tile(y, len(projections)), projections.ravel(), np.full(projections.size, 1e-14)
+    return channel.log_evidence(*flat).reshape(projections.shape).sum(axis=1)
+
+
+def assert_is_the_posterior(result, points, log_weights):
+    weights = special.softmax(log_weights)
+    mean = weights @ points
+    deviation = np.sqrt(weights @ (points - mean) ** 2)
+    assert (result.status, result.method) == ("converged", "gibbs")
+    np.testing.assert_allclose(result.probability_nonzero, weights @ (points != 0), atol=0.04)
+    np.testing.assert_allclose(result.mean, mean, atol=0.1 * deviation.max())
+    np.testing.assert_allclose(np.sqrt(result.variance), deviation, atol=0.15 * deviation.max())
+
+
+@pytest.mark.parametrize("channel", [AnyPositive(0.02, 0.1), AnyPositive(0, 0), Gaussian(0.3)], ids=name_of)
+@pytest.mark.parametrize("layout", [np.asarray, sparse.csc_array])
+def test_pools(channel, layout):
+    rng = np.random.default_rng(0)
+    design, prior = np.array([rng.permutation(7) < 2 for _ in range(12)], float).T, Binary(0.15)
+    y = channel.sample(rng, design @ prior.sample(rng, 12))
+    points = np.array(list(itertools.product([0.0, 1.0], repeat=12)))
+    log_weights = log_likelihoods(channel, y, points @ design.T) + points.sum(axis=1) * special.logit(0.15)
+    assert_is_the_posterior(swamp.solve(layout(design), y, prior, channel, method="gibbs"), points, log_weights)
+
+
+def test_an_alphabet_with_weights():
+    rng = np.random.default_rng(0)
+    prior, matrix = FiniteAlphabet(0.3, (-1, 2), (3, 1)), similar_columns(rng, 10, 5)
+    y = Gaussian(4.0).sample(rng, matrix @ prior.sample(rng, 5))
+    letters = np.array(list(itertools.product(range(3), repeat=5)))
+    points = np.array([0.0, -1, 2])[letters]
+    log_weights = log_likelihoods(Gaussian(4.0), y, points @ matrix.T) + np.log([0.7, 0.225, 0.075])[letters].sum(1)
+    assert_is_the_posterior(swamp.solve(matrix, y, prior, Gaussian(4.0), method="gibbs"), points, log_weights)
+
+
+@pytest.mark.parametrize(
+    ("prior", "channel"),
+    [
+        (NonNegative(0.3), Gaussian(1.0)),
+        (BernoulliGauss(0.3), Sign(0.5)),
+        (BernoulliGauss(0.3), Sign()),
+        (BernoulliGauss(0.3, mean=0.5), SignFlip(0.1)),
+        (BernoulliGauss(0.3), Logistic(0.5)),
+        (BernoulliGauss(0.3), Quantised(2, 1.0, 0.5)),
+        (BernoulliGauss(0.3), Outliers(0.5, 0.2, 50)),
+    ],
+    ids=name_of,
+)
+def test_continuous_priors_on_similar_columns(prior, channel):
+    rng = np.random.default_rng(0)
+    matrix = similar_columns(rng, 12, 3)
+    y = channel.sample(rng, matrix @ [0, 1, 0])
+    points = prior.sample_slab(rng, 90_000).reshape(-1, 3) * (rng.random((30_000, 3)) < prior.rho)
+    log_weights = log_likelihoods(channel, y, points @ matrix.T)
+    assert_is_the_posterior(swamp.solve(matrix, y, prior, channel, method="gibbs"), points, log_weights)
+
+
+def test_an_intercept_with_rare_labels():
+    rng = np.random.default_rng(0)
+    matrix, channel = similar_columns(rng, 30, 2) + 1, Sign(1.0)
+    y = channel.sample(rng, matrix @ [1, 0] - 2)
+    points, levels = rng.normal(size=(40_000, 2)) * (rng.random((40_000, 2)) < 0.5), rng.uniform(-7, 1, 40_000)
+    log_weights = log_likelihoods(channel, y, points @ matrix.T + levels[:, None])
+    result = swamp.solve(matrix, y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True)
+    assert_is_the_posterior(result, points, log_weights)
+    assert result.intercept == pytest.approx(special.softmax(log_weights) @ levels, abs=0.1)
+
+
+def test_a_learned_rho_and_error_rate_are_averaged_over():
+    rng = np.random.default_rng(0)
+    design = np.array([rng.permutation(8) < 3 for _ in range(10)], float).T
+    y = (design[:, 0] > 0) | (np.arange(8) == np.argmin(design[:, 0]))
+    points = np.array(list(itertools.product([0.0, 1.0], repeat=10)))
+    rates, count = stats.beta.ppf((np.arange(100) + 0.5) / 100, 0.5, 20), points.sum(axis=1)
+    given_rate = [log_likelihoods(AnyPositive(rate, 0.05), y * 1.0, points @ design.T) for rate in rates]
+    log_weights = special.logsumexp(given_rate, axis=0) + special.betaln(1 + count, 12 - count)
+    result = swamp.solve(design, y, Binary, AnyPositive.learned(false_negative=0.05), method="gibbs")
+    assert_is_the_posterior(result, points, log_weights)
+
+
+def test_a_seed_fixes_the_draws():
+    rng = np.random.default_rng(0)
+    matrix = similar_columns(rng, 20, 4)
+    y = np.sign(matrix[:, 0] + rng.normal(size=20))
+    first, again, other = (swamp.solve(matrix, y, method="gibbs", max_iter=20, seed=seed).mean for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+def test_a_channel_that_cannot_be_sampled_is_named():
+    with pytest.raises(ValueError, match="not Magnitude"):
+        swamp.solve(np.eye(3), np.ones(3), Binary(0.5), Magnitude(0.1), method="gibbs")
