@@ -1,5 +1,6 @@
 """The `swamp` command and the examples."""
 
+import re
 import runpy
 import shutil
 
@@ -10,9 +11,11 @@ import yaml
 from click.testing import CliRunner
 from problems import make
 from runs import ROOT, planned
+from saved import save_xlsx
 
 from swamp.channels import Sign
 from swamp.cli.main import main
+from swamp.ensembles.pooling import pooling
 
 
 @pytest.fixture(autouse=True)
@@ -63,6 +66,7 @@ def test_no_convergence_is_status_1_with_an_estimate(signal, options, words):
             "y.txt has 70 values, but transposed.npy has 100 rows and 70 columns; the matrix looks",
         ),
         ("a.csv missing.txt", "missing.txt: No such file"),
+        ("a.csv", "Missing argument 'Y'"),
         ("a.csv a.csv", "y must be one row or one column"),
         ("a.csv y.txt -o a.csv", "a.csv is one of the inputs"),
         ("a.csv y.txt -o link.csv", "link.csv is one of the inputs"),
@@ -89,6 +93,55 @@ def test_both_kinds_of_labels_give_one_answer(tmp_path):
         np.savetxt(f"{name}.txt", labels, fmt="%d")
         assert "Channel: Sign" in swamp(f"solve a.npy {name}.txt -o {name}.csv")
     assert (tmp_path / "signs.csv").read_text() == (tmp_path / "bits.csv").read_text()
+
+
+def test_an_intercept_is_advised_printed_and_saved():
+    matrix, signal, y = make(n=100, alpha=0.7)
+    np.savez("both.npz", matrix=matrix, y=y + 3, signal=signal)
+    assert re.search("Doubt: .*Try --intercept", CliRunner().invoke(main, "solve both.npz").output)
+    printed = swamp("solve both.npz --intercept")
+    assert "Doubt" not in printed
+    assert float(re.search("Intercept: (.*)", printed)[1]) == pytest.approx(3, abs=1e-3)
+    table = pd.read_csv("estimate.csv")
+    np.testing.assert_allclose(matrix @ table["mean"] + table["intercept"][0], y + 3, atol=2e-3)
+
+
+def test_columns_that_cannot_be_told_apart_are_reported_as_a_set():
+    rng = np.random.default_rng(0)
+    design = pd.DataFrame(rng.normal(size=(80, 20))).add_prefix("g").assign(twin=lambda table: table["g3"])
+    y = 2 * design["g3"] - design["g7"] + rng.normal(0, 0.1, 80)
+    save_xlsx("lab.xlsx", design=[design.columns, *design.to_numpy()], first=y.to_numpy()[:, None], second=[[1], [2]])
+    assert re.search(r"Set 1 .*: (g3|twin) \(0.\d\d\), (g3|twin) \(0.\d\d\)\.", swamp("solve lab.xlsx --y-sheet first"))
+    assert pd.read_csv("estimate.csv").query("set == 1")["name"].tolist() == ["g3", "twin"]
+
+
+def test_wild_readings_are_doubted_and_the_advised_channel_copes():
+    matrix, signal, y = make(n=200, alpha=1.5)
+    y += np.random.default_rng(0).normal(0, 0.01, y.size) + 3 * np.resize([1] + [0] * 29 + [-1] + [0] * 29, y.size)
+    np.savez("both.npz", matrix=matrix, y=y)
+    assert "Try --channel outliers" in swamp("solve both.npz")
+    swamp("solve both.npz --channel outliers")
+    np.testing.assert_allclose(pd.read_csv("estimate.csv")["mean"], signal, atol=0.05)
+
+
+def test_pools_that_read_yes_or_no(tmp_path):
+    design = pooling(np.random.default_rng(0), 150, 300).toarray()
+    hit = design[:, [11, 70, 200]].any(axis=1)
+    np.save("a.npy", design)
+    for no, yes, option in (("neg", "POS", ""), (0, 1, "--channel any_positive"), (-1, 1, "--channel any_positive")):
+        (tmp_path / "y.csv").write_text("".join(f"{n},{yes if value else no}\n" for n, value in enumerate(hit)))
+        assert re.search("Prior: Binary.*\nChannel: AnyPositive", swamp(f"solve a.npy y.csv {option}"))
+        assert pd.read_csv("estimate.csv").query("probability_nonzero > 0.5")["index"].tolist() == [11, 70, 200]
+
+
+def test_a_complex_problem(tmp_path):
+    rng = np.random.default_rng(0)
+    matrix, signal = rng.normal(size=(60, 100, 2)) @ [1, 1j], rng.normal(size=(100, 2)) @ [1, 1j] * (np.arange(100) < 9)
+    np.savetxt("a.csv", matrix, delimiter=",")
+    (tmp_path / "y.txt").write_text("".join(f"{value:.12g}\n".replace("j", "i") for value in matrix @ signal))
+    assert "Prior: ComplexBernoulliGauss" in swamp("solve a.csv y.txt --plot")
+    np.testing.assert_allclose(pd.read_csv("estimate.csv")["mean"].map(complex), signal, atol=1e-4)
+    assert "'l1_box' is for real problems only" in swamp("solve a.csv y.txt --method l1_box", status=2)
 
 
 def test_the_pooled_screen_is_decoded_whatever_the_order_of_its_counts(tmp_path, capsys):

@@ -76,6 +76,7 @@ TEXTS = {
     "named, with units and groups": ("size,,mass\né,b c,d\n" + text(header=["[mm]", "[mm]", "[kg]"])).encode(),
     "named, with units in comments": ("# é,b c,d\n# " + text(header=["mm", "s", "kg"])).encode(),
     "named, under a wide title": ("Run 3, May, Ann\n\n" + text(header=NAMES)).encode(),
+    "fenced": f"```csv\n{text()}```\n".encode(),
     "nested lists": str(MATRIX.tolist()).encode(),
     "lists of NumPy's scalars": str([list(row) for row in MATRIX]).encode(),
     "printed row by row": "".join(f"{row}\n" for row in MATRIX).encode(),
@@ -244,6 +245,23 @@ def test_an_empty_cell_of_y_is_placed(tmp_path, content, place):
     (path := tmp_path / "y.csv").write_text(content)
     with pytest.raises(FileError, match=f"has 3 values.*missing at {place}, which is empty"):
         match(Table(np.ones((4, 9))), read_vector(path), tmp_path / "a.csv", path)
+
+
+@pytest.mark.parametrize("header", ["", "pool,y\n"])
+@pytest.mark.parametrize(("cell", "cause"), [("", "the cell is empty"), ("about 3", "'about 3' is not a number")])
+def test_a_bad_first_reading_is_not_taken_for_a_header(tmp_path, header, cell, cause):
+    (tmp_path / "y.csv").write_text(f"{header}P1,{cell}\nP2,5\nP3,7\n")
+    with pytest.raises(FileError, match=f"line {1 + bool(header)}, column 2: {cause}"):
+        read_vector(tmp_path / "y.csv")
+
+
+def test_totals_are_left_out_only_if_they_are_totals(tmp_path):
+    rows = np.column_stack([MATRIX, MATRIX.sum(axis=1)])
+    for last, expected in ((rows.mean(axis=0), MATRIX), (np.ones(4), np.vstack([rows, np.ones(4)]))):
+        (tmp_path / "a.csv").write_text(text([*rows, last], header=["", *"abc", "Total"], labels=[*"wxyz", "Mean"]))
+        table = read_matrix(tmp_path / "a.csv")
+        np.testing.assert_allclose(table.values, expected, atol=0.01)
+        assert len(table.notes) == 2
 
 
 def test_the_note_on_row_numbers_of_y_names_no_option_of_the_matrix(tmp_path):

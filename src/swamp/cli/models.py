@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from swamp.channels.base import OneBit
+from swamp.channels.any_positive import AnyPositive
+from swamp.channels.base import Channel, OneBit
 from swamp.checks import unknown
 from swamp.io.table import Table
 from swamp.model import Learned
@@ -43,17 +44,22 @@ def _option_names(family: Any, kind: str) -> dict[str, str]:
     }
 
 
-def choose_models(prior: str, channel: str | None, given: dict[str, Any], matrix: Table, y: Table) -> list[Learned]:
-    """The prior and the channel, with what is not `given` left to learn. Turns 0/1 labels in y into ±1."""
+def choose_models(
+    prior: str | None, channel: str | None, given: dict[str, Any], matrix: Table, y: Table
+) -> list[Learned]:
+    """The prior and the channel, with what is not `given` left to learn. Codes y's two labels as the channel does."""
     labels = set(np.unique(y.values).tolist())
-    if channel is None:
-        # With no negative entry in the matrix, zeros and ones are more likely counts than signs.
-        signs = labels == {-1, 1} or (labels == {0, 1} and bool(matrix.values.min() < 0))
-        channel = "sign" if signs else "gaussian"
-        y.notes += ["y has two values, so it is read as signs; if it is not, give --channel gaussian"] * signs
-    families = {"prior": load("prior", prior), "channel": load("channel", channel)}
-    if issubclass(families["channel"], OneBit) and labels <= {0, 1}:
+    is_complex = np.iscomplexobj(matrix.values) or np.iscomplexobj(y.values)
+    channel = channel or ("gaussian" if is_complex else _usual_channel(labels, matrix, y))
+    channel_family = load("channel", channel)
+    if not (isinstance(channel_family, type) and issubclass(channel_family, Channel)):
+        raise ValueError(f"--channel {channel} is not a subclass of swamp.channels.Channel")
+    prior = prior or ("complex_bernoulli_gauss" if is_complex else channel_family.usual_prior)
+    families = {"prior": load("prior", prior), "channel": channel_family}
+    if issubclass(channel_family, OneBit) and labels <= {0, 1}:
         y.values = 2 * y.values - 1
+    elif issubclass(channel_family, AnyPositive) and labels <= {-1, 1}:
+        y.values = (y.values + 1) / 2
     names = {kind: _option_names(family, kind) for kind, family in families.items()}
     for name in given:
         if name not in names["prior"] | names["channel"]:
@@ -64,11 +70,26 @@ def choose_models(prior: str, channel: str | None, given: dict[str, Any], matrix
     ]
 
 
+def _usual_channel(labels: set[float], matrix: Table, y: Table) -> str:
+    if labels == {-1, 1} or ((labels == {0, 1} or y.yes_no) and bool(matrix.values.min() < 0)):
+        y.notes.append("y has two values, so it is read as signs; if it is not, give --channel gaussian")
+        return "sign"
+    # With no negative entry in the matrix, zeros and ones may well be counts. Words are not.
+    if y.yes_no:
+        y.notes.append("y is read as whether each pool holds a positive; for two classes, give --channel logistic")
+        return "any_positive"
+    return "gaussian"
+
+
 def describe(kind: str, model: Any, request: Learned) -> str:
     """Such as "Prior: BernoulliGauss, rho = 0.2 (given), mean = 0.013 (learned)"."""
     parts = [type(model).__name__]
     for name, field in _option_names(type(model), kind).items():
-        value = ", ".join(f"{number:.4g}" for number in np.ravel(getattr(model, field)))
+        numbers = np.ravel(getattr(model, field))
+        if name == "noise" and numbers.size > 1:
+            value = f"{numbers.min():.4g} to {numbers.max():.4g}, by row"
+        else:
+            value = ", ".join(f"{number:.4g}" for number in numbers)
         source = "given" if field in request.given else "default" if field in model.settings else "learned"
         parts.append(f"{name} = {value} ({source})")
     return f"{kind.capitalize()}: {', '.join(parts)}"

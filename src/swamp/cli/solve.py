@@ -12,34 +12,31 @@ import numpy as np
 from tqdm import tqdm
 
 from swamp.checks import Array
-from swamp.cli.models import assignments, choose_models, describe
+from swamp.cli.models import assignments, choose_models
+from swamp.cli.report import report
 from swamp.io.atomic import check_writable
 from swamp.io.estimate import write_estimate
 from swamp.io.match import match
 from swamp.io.read import read_matrix, read_vector
-from swamp.io.table import TextOptions
+from swamp.io.table import Table, TextOptions
 from swamp.registry import BUILT_IN, load
-from swamp.solvers.result import DivergenceWarning, Result
+from swamp.solvers.result import DivergenceWarning
 from swamp.solvers.solve import solve
 from swamp.solvers.traits import check_options
 
 _FILE = click.Path(path_type=Path)
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
-_OUTCOMES = {
-    "converged": "converged after {} iterations",
-    "max_iter": "did not converge in {} iterations; try a higher --max-iter, or more measurements",
-    "diverged": "diverged after {} iterations; the estimate is not to be trusted",
-}
 
 
 @click.command("solve")
 @click.argument("matrix_path", metavar="MATRIX", type=_FILE)
-@click.argument("y_path", metavar="Y", type=_FILE)
+@click.argument("y_path", metavar="[Y]", type=_FILE, required=False)
 @click.option("-o", "--output", type=_FILE, default="estimate.csv", show_default=True, help="The CSV file to write.")
 @click.option("--plot", is_flag=False, flag_value="", metavar="[FILE]", help="Also draw a .png, .pdf or .svg file.")
-@click.option("--prior", default="bernoulli_gauss", help=f"One of {', '.join(BUILT_IN['prior'])}.", show_default=True)
-@click.option("--channel", help=f"One of {', '.join(BUILT_IN['channel'])}. By default gaussian, or sign for labels.")
+@click.option("--prior", help=f"One of {', '.join(BUILT_IN['prior'])}. By default it suits the data and the channel.")
+@click.option("--channel", help=f"One of {', '.join(BUILT_IN['channel'])}. By default it suits the values of Y.")
 @click.option("--method", default="auto", help=f"One of {', '.join(BUILT_IN['method'])}.", show_default=True)
+@click.option("--intercept", is_flag=True, help="Also fit a constant that is added to every measurement.")
 @click.option("--rho", metavar="NUMBER", help="The share of non-zero coefficients, if it is known.")
 @click.option("--noise", metavar="NUMBER", help="The noise variance, if it is known.")
 @click.option("--set", "parameters", multiple=True, metavar="NAME=VALUE", help="Any other known parameter.")
@@ -47,31 +44,31 @@ _OUTCOMES = {
 @click.option("--max-iter", type=int, help="The most iterations of a solver.")
 @click.option("--tol", type=float, help="The relative change at which to stop.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Fixes the order of the sweeps.")
-@click.option("--matrix-variable", help="The matrix's name in a .mat or .npz file.")
-@click.option("--y-variable", help="y's name in a .mat or .npz file.")
+@click.option("--matrix-variable", "--matrix-sheet", help="The matrix's name in a .mat, .npz or .xlsx file.")
+@click.option("--y-variable", "--y-sheet", help="y's name in such a file.")
 @click.option("--transpose", is_flag=True, help="MATRIX has a column for each measurement.")
 @click.option("--encoding", help="The code page of text files, such as cp1251.")
 @click.option("--delimiter", type=click.Choice(list(_DELIMITERS)), help="The delimiter of MATRIX.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark of text files.")
 @click.option("--header/--no-header", default=None, help="Whether the first row of MATRIX is names.")
 @click.option("--index-column/--no-index-column", default=None, help="Whether its first column is row numbers.")
-def solve_command(matrix_path: Path, y_path: Path, output: Path, plot: str | None, **given: Any) -> None:
+def solve_command(matrix_path: Path, y_path: Path | None, output: Path, plot: str | None, **given: Any) -> None:
     """Estimate a sparse x from the measurements Y of MATRIX · x, learning what is not given.
 
-    The files may be .npy, .npz, .mtx, .mat or delimited text. The exit status is 0 if the solver
-    converged, 1 if it did not (the estimate is still written), and 2 for bad input.
+    The files may be .npy, .npz, .mtx, .mat, .xlsx or text. Without Y, one file holds both. The exit status
+    is 0 if the solver converged, 1 if it did not (the estimate is still written), and 2 for bad input.
     """
     sys.path.append(os.getcwd())  # for a user's own module:object
+    if y_path is None and matrix_path.suffix.lower() not in (".mat", ".npz", ".xlsx", ".xlsm"):
+        raise click.UsageError("Missing argument 'Y'. Only a .mat, .npz or .xlsx file can hold both MATRIX and Y.")
+    y_path = y_path or matrix_path
     picture = None if plot is None else Path(plot) if plot else output.with_suffix(".png")
     _check_outputs(output, picture, [matrix_path, y_path])
     shortcuts = [f"{name}={given[name]}" for name in ("rho", "noise") if given[name] is not None]
     parameters, options = assignments([*given["parameters"], *shortcuts]), assignments(given["options"])
     check_options(given["method"], load("method", given["method"]), options)
 
-    layout = _DELIMITERS.get(given["delimiter"]), given["decimal"], given["header"], given["index_column"]
-    matrix = read_matrix(matrix_path, given["matrix_variable"], TextOptions(given["encoding"], *layout))
-    matrix = matrix.transposed() if given["transpose"] else matrix
-    y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]))
+    matrix, y = _read_inputs(matrix_path, y_path, given)
     try:
         match(matrix, y, matrix_path, y_path)
         prior, channel = choose_models(given["prior"], given["channel"], parameters, matrix, y)
@@ -79,24 +76,28 @@ def solve_command(matrix_path: Path, y_path: Path, output: Path, plot: str | Non
         for note in matrix.notes + y.notes:
             click.echo(f"Note: {note}", err=True)
 
-    start, limits = time.perf_counter(), {name: given[name] for name in ("method", "max_iter", "tol", "seed")}
+    settings = {name: given[name] for name in ("method", "intercept", "max_iter", "tol", "seed")}
+    start = time.perf_counter()
     with _Progress() as progress, warnings.catch_warnings(action="ignore", category=DivergenceWarning):
-        result = solve(matrix.values, y.values, prior, channel, callback=progress.record, **limits, **options)
+        result = solve(matrix.values, y.values, prior, channel, callback=progress.record, **settings, **options)
     seconds = time.perf_counter() - start
-    write_estimate(output.resolve(), result, matrix.column_names)
+    write_estimate(output.resolve(), result, matrix.column_names, given["intercept"])
     if picture:
         from swamp.plots.estimate import save_estimate
 
         save_estimate(picture, result, progress.changes)
 
     click.echo("{} measurements of {} coefficients.".format(*matrix.values.shape))
-    outcome = _OUTCOMES[result.status].format(result.n_iter)
-    click.echo(f"Method: {result.method} {outcome} ({seconds:.1f} s).")
-    click.echo(describe("prior", result.prior, prior))
-    click.echo(describe("channel", result.channel, channel))
-    _report_certainty(result)
+    click.echo("\n".join(report(result, prior, channel, matrix.column_names, given["intercept"], seconds)))
     click.echo(f"Wrote {output}{f' and {picture}' if picture else ''}.")
     sys.exit(0 if result.status == "converged" else 1)
+
+
+def _read_inputs(matrix_path: Path, y_path: Path, given: dict[str, Any]) -> tuple[Table, Table]:
+    layout = _DELIMITERS.get(given["delimiter"]), given["decimal"], given["header"], given["index_column"]
+    matrix = read_matrix(matrix_path, given["matrix_variable"], TextOptions(given["encoding"], *layout))
+    y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]))
+    return matrix.transposed() if given["transpose"] else matrix, y
 
 
 def _check_outputs(output: Path, picture: Path | None, inputs: list[Path]) -> None:
@@ -111,14 +112,6 @@ def _check_outputs(output: Path, picture: Path | None, inputs: list[Path]) -> No
         if path.exists() and not path.is_file():
             raise ValueError(f"{path} is not a plain file, so the output cannot go there")
         check_writable(path.resolve().parent)
-
-
-def _report_certainty(result: Result) -> None:
-    if result.status != "diverged" and np.isfinite(result.variance).all():
-        variance = float(result.variance.sum())
-        error = np.sqrt(variance / (variance + float(result.mean @ result.mean) or 1))
-        likely = np.count_nonzero(result.probability_nonzero > 0.5)
-        click.echo(f"{likely} coefficients are probably non-zero; the model expects a relative error of {error:.2g}.")
 
 
 class _Progress(tqdm):

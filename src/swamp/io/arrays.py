@@ -29,7 +29,7 @@ def require_sparse(shape: Shape, entries: int = 0) -> None:
 
 
 def choose(shapes: Mapping[str, Shape], name: str | None, vector: bool, kind: str = "variable") -> str:
-    """The named variable or sheet, or else the only one that is a matrix, or a vector."""
+    """The named variable or sheet, or else the only one of the right shape, or the one called "matrix" or "y"."""
     if name is not None:
         if name not in shapes:
             raise ValueError(unknown(f"numeric {kind}", name, shapes))
@@ -39,6 +39,8 @@ def choose(shapes: Mapping[str, Shape], name: str | None, vector: bool, kind: st
     fitting = [name for name, shape in shapes.items() if sum(size > 1 for size in shape) == (1 if vector else 2)]
     if len(fitting) == 1 or len(shapes) == 1:
         return (fitting or list(shapes))[0]
+    if (usual := "y" if vector else "matrix") in fitting:
+        return usual
     listed = ", ".join(f"{name} ({spell(shape)})" for name, shape in shapes.items())
     raise ValueError(f"the file holds {listed}; {ask_for_name(vector, kind)}")
 

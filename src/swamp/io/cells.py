@@ -11,6 +11,7 @@ from swamp.io.layout import SAMPLE, Layout, find_layout
 from swamp.io.numbers import detect_decimal, is_value, parse_row
 from swamp.io.readings import find_readings
 from swamp.io.table import Table, TextOptions
+from swamp.io.totals import without_totals
 
 
 def read_cells(grid: Grid, options: TextOptions, vector: bool) -> Table:
@@ -53,7 +54,8 @@ def _read(grid: Grid, layout: Layout, options: TextOptions, vector: bool) -> Tab
         row, column = np.argwhere(values.imag)[0]
         notes.append(f"most numbers are real, but {grid.place(grid.numbers[rows[row]], first + column + 1)} is complex")
     names = layout.header[1][first:stop] if layout.header else None
-    return Table(values, names, labels if all(labels) else None, notes, _gaps(grid, layout) if vector else [])
+    gaps = _gaps(grid, layout) if vector else []
+    return without_totals(Table(values, names, labels if all(labels) else None, notes, gaps))
 
 
 def _gaps(grid: Grid, layout: Layout) -> list[str]:

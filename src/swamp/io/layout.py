@@ -28,6 +28,10 @@ def find_layout(grid: Grid, options: TextOptions, vector: bool) -> Layout:
     """Each guess gets a note. The options that overrule one act on the matrix only, so a `vector`'s name none."""
     notes: list[str] = []
     start, above = _find_start(grid, options.header, vector, notes)
+    # A row that is labelled as the next one is, such as "P1" above "P2", is data with a bad value.
+    while vector and start and _labelled_alike(*grid.rows(start - 1, start + 1)):
+        start -= 1
+        above = [row for row in above if row[0] < grid.numbers[start]]
     sample = grid.rows(start, start + SAMPLE)
     width = Counter(len(trimmed(cells)) for cells in sample).most_common(1)[0][0]
     above = above or [row for row in grid.comments if len(row[1]) == width]
@@ -44,6 +48,11 @@ def find_layout(grid: Grid, options: TextOptions, vector: bool) -> Layout:
     columns = [[cells[column] if column < len(cells) else "" for cells in sample] for column in range(width)]
     numeric = _number_columns(columns, header[1] if header else None, options.index_column, vector, notes)
     return Layout(start, numeric, width, header, notes)
+
+
+def _labelled_alike(upper: list[str], lower: list[str]) -> bool:
+    forms = {re.sub(r"\d+", "0", cells[0]) for cells in (upper, lower)}
+    return len(upper) > 1 and len(forms) == 1 and "0" in forms.pop() and not is_value(lower[0])
 
 
 def _are_labels(cells: list[str]) -> bool:

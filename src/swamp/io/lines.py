@@ -21,7 +21,7 @@ _MARKS = {
 }
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.,]+([eE][+-]?\d+)?[ij])")
-_COMMENT = re.compile(r"\s*[#%](?!\w*[/!?])")  # but not a spreadsheet's #DIV/0!
+_COMMENT = re.compile(r"\s*([#%](?!\w*[/!?])|```.*)")  # also Markdown's fence, but not a spreadsheet's #DIV/0!
 
 
 class Lines(NamedTuple):

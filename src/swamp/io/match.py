@@ -22,7 +22,7 @@ def match(matrix: Table, y: Table, matrix_path: Path, y_path: Path) -> None:
         if size < m <= size + len(y.gaps):
             hint = f"; a value may be missing at {' or '.join(y.gaps[:3])}, which is empty"
         elif size == m - 1 and y.column_names:
-            hint = f"; {y.column_names[0]!r} was read as a header"
+            hint = f"; {y.column_names[0]!r}, above the first value, was read as a header"
         raise FileError(f"{y_path} has {size} values, but {matrix_path} has {m} rows and {n} columns{hint}")
     ours, theirs = matrix.row_names, y.row_names
     if not ours or not theirs or ours == theirs or set(ours).isdisjoint(theirs):

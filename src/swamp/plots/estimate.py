@@ -8,21 +8,26 @@ from matplotlib.figure import Figure
 from swamp.io.atomic import atomic_write
 from swamp.solvers.result import Result
 
-_COLOUR = "#0072B2"
+_COLOURS = "#0072B2", "#D55E00"
 
 
 def save_estimate(path: Path, result: Result, changes: list[float]) -> None:
     """The estimate with two posterior deviations, over the relative change that each iteration made."""
     figure = Figure(figsize=(8, 5.5), layout="constrained")
     top, bottom = figure.subplots(2, height_ratios=[3, 2])
-    index, spread = np.arange(result.mean.size), 2 * np.sqrt(result.variance)
-    many = index.size > 10_000
-    top.vlines(index, result.mean - spread, result.mean + spread, color=_COLOUR, alpha=0.35, rasterized=many)
-    top.plot(index, result.mean, ".", color=_COLOUR, markersize=4, rasterized=many)
+    index, many = np.arange(result.mean.size), result.mean.size > 10_000
+    parts = {"real part": result.mean.real, "imaginary part": result.mean.imag}
+    parts = parts if np.iscomplexobj(result.mean) else {"": result.mean}
+    spread = 2 * np.sqrt(result.variance / len(parts))
+    for (label, mean), colour in zip(parts.items(), _COLOURS, strict=False):
+        top.vlines(index, mean - spread, mean + spread, color=colour, alpha=0.35, rasterized=many)
+        top.plot(index, mean, ".", color=colour, markersize=4, rasterized=many, label=label)
+    if len(parts) > 1:
+        top.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     top.set(xlabel="coefficient", ylabel="mean ± 2 deviations")
     top.set_title(f"{result.method}: {result.status} after {result.n_iter} iterations", parse_math=False)
     if any(change > 0 for change in changes):
-        bottom.semilogy(range(1, len(changes) + 1), np.maximum(changes, 1e-16), color=_COLOUR)
+        bottom.semilogy(range(1, len(changes) + 1), np.maximum(changes, 1e-16), color=_COLOURS[0])
     else:
         bottom.text(0.5, 0.5, "this solver reports no iterates", ha="center", transform=bottom.transAxes)
     bottom.set(xlabel="iteration, over all the solvers tried", ylabel="relative change")
