@@ -7,7 +7,7 @@ from scipy import optimize, sparse
 
 import swamp
 from swamp.channels import Gaussian
-from swamp.priors import NonNegative
+from swamp.priors import Binary, NonNegative
 from swamp.solvers.baselines.products import multiply_sparse
 from swamp.solvers.matrix import Matrix
 
@@ -27,6 +27,13 @@ def test_l1_can_reach_a_limit_above_ten_thousand():
     assert (result.status, result.n_iter) == ("max_iter", 10_001)
 
 
+@pytest.fixture(params=["interior point", "HiGHS"])
+def _either_solver(request, monkeypatch):
+    if request.param == "HiGHS":
+        monkeypatch.setattr("swamp.solvers.baselines.linear_program.interior_point", lambda *_: None)
+
+
+@pytest.mark.usefixtures("_either_solver")
 @pytest.mark.parametrize("method", ["l1_nonnegative", "l1_box"])
 @pytest.mark.parametrize(("of_matrix", "of_x"), [(1, 1e-9), (1e-8, 1), (1e-12, 1e-12), (1e18, 1), ("rows", 1)])
 @pytest.mark.parametrize("noise", [0, 1e-12])
@@ -39,11 +46,36 @@ def test_linear_programs_do_not_depend_on_units(method, of_matrix, of_x, noise):
     np.testing.assert_allclose(result.mean / of_x, signal, atol=1e-4)
 
 
-def test_only_an_infeasible_program_is_called_so():
+@pytest.mark.parametrize(("method", "upper"), [("l1_nonnegative", None), ("l1_box", 1)])
+@pytest.mark.parametrize(
+    "problem",
+    [
+        {"prior": POSITIVE, "alpha": 0.2, "channel": Gaussian(1e-6)},
+        {"prior": POSITIVE, "alpha": 2, "channel": Gaussian(1e-4)},
+        {"prior": Binary(0.2), "alpha": 0.3, "ensemble": "pooling", "channel": Gaussian(0)},
+        {"prior": Binary(0.2), "alpha": 0.6, "ensemble": "pooling", "channel": Gaussian(0)},
+    ],
+)
+def test_the_interior_point_method_finds_the_optimum_of_highs(method, upper, problem, monkeypatch):
+    matrix, _, y = make(n=200, **problem)
+    slack, rows = 5 * np.sqrt(problem["channel"].variance), sparse.csr_array(matrix)
+    theirs = optimize.linprog(np.ones(200), sparse.vstack([rows, -rows]), np.append(y, -y) + slack, bounds=(0, upper))
+    monkeypatch.setattr("scipy.optimize.linprog", None)
+    ours = swamp.solve(matrix, y, problem["prior"], problem["channel"], method=method).mean
+    assert ours.sum() == pytest.approx(theirs.fun, rel=1e-6)
+    assert np.abs(y - matrix @ ours).max() <= slack + 1e-7
+    assert ours.min() == 0 or problem["alpha"] == 0.3
+
+
+def test_only_an_infeasible_program_is_called_so(monkeypatch):
     with pytest.raises(ValueError, match=r"no x in \[0, inf\]"):
         swamp.solve([[1, 1]], [-1e-9], POSITIVE, Gaussian(0), method="l1_nonnegative")
+    wild = swamp.solve(np.eye(2), [1, 1e25], POSITIVE, Gaussian([1e-12, 1e50]), method="l1_nonnegative")
+    np.testing.assert_allclose(wild.mean, [1, 0], atol=1e-5)
+    refusal = optimize.linprog([1], A_eq=[[1e16]], b_eq=[1])
+    monkeypatch.setattr("scipy.optimize.linprog", lambda *_, **__: refusal)
     with pytest.raises(ValueError, match="orders of magnitude"):
-        swamp.solve(np.eye(2), [1, 1e25], POSITIVE, Gaussian([1e-8, 1e50]), method="l1_nonnegative")
+        swamp.solve([[1, 1]], [-1], POSITIVE, QUIET, method="l1_nonnegative")
 
 
 def least_norm(matrix, y):

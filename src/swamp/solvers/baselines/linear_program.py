@@ -1,12 +1,12 @@
-"""ℓ1 minimisation for non-negative signals, as a linear program solved by HiGHS."""
+"""ℓ1 minimisation for non-negative signals, as a linear program."""
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
+from swamp.solvers.baselines.interior_point import interior_point
 from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -16,13 +16,13 @@ _SLACK = 5  # noise deviations that a measurement may be off by
 _FEASIBLE = 1e-6  # ten times HiGHS's own tolerance, which applies after it has dropped tiny entries
 
 
-@traits(channel=Gaussian, learns=False, copies=30, cost=30)
+@traits(channel=Gaussian, learns=False, copies=30, cost=10)
 def l1_nonnegative(problem: Problem) -> Result:
     """Minimise Σx subject to x ≥ 0 and Φx = y, within the noise."""
     return _solve(problem, np.inf)
 
 
-@traits(channel=Gaussian, learns=False, copies=30, cost=30)
+@traits(channel=Gaussian, learns=False, copies=30, cost=10)
 def l1_box(problem: Problem) -> Result:
     """Minimise Σx subject to 0 ≤ x ≤ 1 and Φx = y, within the noise."""
     return _solve(problem, 1.0)
@@ -36,28 +36,32 @@ def _solve(problem: Problem, upper: float) -> Result:
         y, slack = np.rint(y), np.zeros(m)
     if (np.abs(y) <= slack).all():
         return problem.result(np.zeros(n))
-    # HiGHS's tolerances are absolute, so it is given rows, columns and a y whose largest entries are 1.
+    # Both solvers' tolerances are absolute, so they are given rows, columns and a y whose largest entries are 1.
     rows = _largest(matrix, axis=1)
     matrix = sparse.diags_array(1 / rows) @ matrix
     columns = _largest(matrix, axis=0)
     matrix = matrix @ sparse.diags_array(1 / columns)
     size = np.max((np.abs(y) - slack) / rows)
     y, slack, units = y / (size * rows), slack / (size * rows), size / columns
-    solution = linprog(
-        np.concatenate([1 / columns, np.zeros(m)]),
-        A_eq=sparse.hstack([matrix, sparse.eye_array(m)]),
-        b_eq=y,
-        bounds=np.column_stack([np.concatenate([np.zeros(n), -slack]), np.concatenate([upper / units, slack])]),
-        method="highs-ipm",
-        options={"maxiter": problem.max_iter},
-    )
+    # A noisy row gets a costless variable between 0 and 1, which spans its slack.
+    noisy = np.flatnonzero(slack)
+    matrix = sparse.hstack([matrix, sparse.diags_array(2 * slack, format="csc")[:, noisy]], format="csr")
+    shrink = 1 / np.maximum(slack, 1)
+    matrix, y = sparse.diags_array(shrink) @ matrix, shrink * (y + slack)
+    costs, limits = np.append(1 / columns, np.zeros(noisy.size)), np.append(upper / units, np.ones(noisy.size))
+    if found := interior_point(matrix, y, costs, limits, problem.max_iter):
+        return problem.result(units * found[0][:n], "converged", found[1])
+    from scipy.optimize import linprog
+
+    bounds, options = np.column_stack([np.zeros(limits.size), limits]), {"maxiter": problem.max_iter}
+    solution = linprog(costs, A_eq=matrix, b_eq=y, bounds=bounds, method="highs-ipm", options=options)
     if solution.status == 2:  # SciPy's one status for an infeasible model, and for one that HiGHS refuses
         if "infeasible" not in solution.message.lower():
             raise ValueError(f"the linear program spans too many orders of magnitude for HiGHS: {solution.message}")
         raise ValueError(f"no x in [0, {upper:g}] explains y to within {_SLACK} deviations of the noise")
-    estimate = np.zeros(n) if solution.x is None else solution.x[:n]
-    fits = solution.success and (np.abs(y - matrix @ estimate) <= slack + _FEASIBLE).all()
-    return problem.result(units * estimate, "converged" if fits else "max_iter", int(solution.nit))
+    estimate = np.zeros(limits.size) if solution.x is None else solution.x
+    fits = solution.success and np.abs(y - matrix @ estimate).max() <= _FEASIBLE
+    return problem.result(units * estimate[:n], "converged" if fits else "max_iter", int(solution.nit))
 
 
 def _largest(matrix: sparse.sparray, axis: int) -> Array:
