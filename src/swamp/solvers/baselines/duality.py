@@ -21,7 +21,7 @@ def duality_gap(objective: float, dual: Array, correlations: Array, y: Array, ra
     largest = np.abs(correlations).max()
     if not (largest and objective):
         return np.inf
-    return float(1 - (y @ dual - radius * np.linalg.norm(dual)) / largest / objective)
+    return float(1 - (np.vdot(y, dual).real - radius * np.linalg.norm(dual)) / largest / objective)
 
 
 def is_near_least(
@@ -37,14 +37,15 @@ def is_near_least(
     objective, residual = float(np.abs(estimate).sum()), y - forward(estimate)
     step, least = _STEP * np.abs(estimate).max(), np.inf
 
-    def loss(dual: Array) -> tuple[float, Array]:
+    def loss(parts: Array) -> tuple[float, Array]:
         nonlocal least
+        dual = parts.view(y.dtype)  # L-BFGS sees a complex number as two real ones
         correlations, size = transposed(dual), np.linalg.norm(dual)
         least = min(least, duality_gap(objective, dual, correlations, y, radius))
         excess = estimate / step + correlations
-        excess -= excess.clip(-1, 1)
+        excess -= excess / np.maximum(np.abs(excess), 1)
         slope = (y - radius * dual / (size or 1)) / step
-        return excess @ excess / 2 - slope @ dual, forward(excess) - slope
+        return (np.vdot(excess, excess) / 2 - np.vdot(slope, dual)).real, (forward(excess) - slope).view(np.float64)
 
     def stop_once_shown(_: Array) -> None:
         if least <= tolerance:
@@ -52,5 +53,5 @@ def is_near_least(
 
     start = residual / (np.abs(transposed(residual)).max() or 1)
     options = {"maxiter": _SEARCH_ITERATIONS, "ftol": 0, "gtol": 0}
-    minimize(loss, start, jac=True, method="L-BFGS-B", callback=stop_once_shown, options=options)
+    minimize(loss, start.view(np.float64), jac=True, method="L-BFGS-B", callback=stop_once_shown, options=options)
     return least <= tolerance

@@ -17,7 +17,15 @@ from swamp.solvers.traits import traits
 _GAP = 1e-4  # at ten times this, the MSE can be a thousand times the minimiser's
 
 
-@traits(channel=Gaussian, learns=False, ranges={"opt_tol": "(0, 1)"}, cost=2, iterations=5000)
+@traits(
+    channel=Gaussian,
+    learns=False,
+    ranges={"opt_tol": "(0, 1)"},
+    cost=2,
+    iterations=5000,
+    operators=True,
+    takes_complex=True,
+)
 def l1(problem: Problem, *, opt_tol: float = 1e-6) -> Result:
     """Minimise ‖x‖₁ subject to Σ (y − Φx)²/Δ ≤ M.
 
@@ -32,12 +40,12 @@ def l1(problem: Problem, *, opt_tol: float = 1e-6) -> Result:
     """
     matrix, (m, n) = problem.matrix, problem.matrix.shape
     noise = deviations(problem)
-    if np.sum((problem.y / noise) ** 2) <= m:
+    if np.sum(np.abs(problem.y / noise) ** 2) <= m:
         return problem.result(np.zeros(n))
     # SPGL1's tolerances are absolute, so it is given columns of about unit norm, and y of unit size.
     weights = noise.min() / noise
     weights /= np.sqrt(weights**2 @ matrix.row_squares / n)
-    size = float(np.sqrt(np.mean((weights * problem.y) ** 2)))
+    size = float(np.sqrt(np.mean(np.abs(weights * problem.y) ** 2)))
     target, bound = weights * problem.y / size, float(np.linalg.norm(weights * noise)) / size
 
     def forward(estimate: Array) -> Array:

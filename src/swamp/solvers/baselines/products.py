@@ -10,7 +10,7 @@ from swamp.solvers.operator import Operator
 
 def multiply_sparse(matrix: Matrix, vector: Array) -> Array:
     """Φ x, in the matrix's precision."""
-    if matrix.sparse or isinstance(matrix, Operator):
+    if matrix.sparse or isinstance(matrix, Operator) or np.iscomplexobj(vector):
         return matrix.multiply(vector)
     support, result = np.flatnonzero(vector != 0), np.zeros(matrix.stored_rows, matrix.dtype)
     _add_columns(matrix.storage, support, vector[support].astype(matrix.dtype), result)

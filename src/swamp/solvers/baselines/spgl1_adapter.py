@@ -22,9 +22,9 @@ def run_spgl1(
     forward: Product, transposed: Product, target: Array, bound: float, n: int, limit: int, tolerance: float
 ) -> tuple[Array, int]:
     """SPGL1's estimate of the least ‖x‖₁ with ‖target − forward(x)‖ ≤ bound, and its number of iterations."""
-    operator = LinearOperator((target.size, n), matvec=forward, rmatvec=transposed, dtype=np.float64)
+    operator = LinearOperator((target.size, n), matvec=forward, rmatvec=transposed, dtype=target.dtype)
     # SPGL1 calls np.isreal(operator).all(), which from NumPy 2.5 needs the operator to answer for itself.
-    operator.imag = np.float64(0)
+    operator.imag = np.float64(np.iscomplexobj(target))
     iterations = -1
 
     def count(estimate: Array, weights: float) -> float:
@@ -48,4 +48,4 @@ def _project(point: Array, weights: float, radius: float) -> Array:
     """The nearest point with ‖x‖₁ ≤ radius. SPGL1's own is the same, but sorts indices, which is slower."""
     sizes = np.abs(point)
     threshold = np.max((np.cumsum(np.sort(sizes)[::-1]) - radius) / np.arange(1, point.size + 1))
-    return np.asarray(np.copysign(np.maximum(sizes - max(threshold, 0), 0), point))
+    return point if threshold <= 0 else point * (1 - threshold / np.maximum(sizes, threshold))
