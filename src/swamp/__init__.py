@@ -6,12 +6,22 @@ from typing import TYPE_CHECKING, Any
 from swamp.version import __version__
 
 if TYPE_CHECKING:
-    from swamp import channels, priors, theory
+    from swamp import channels, operators, priors, theory
     from swamp.solvers.problem import Problem
     from swamp.solvers.result import DivergenceWarning, Result
     from swamp.solvers.solve import solve
 
-__all__ = ["DivergenceWarning", "Problem", "Result", "__version__", "channels", "priors", "solve", "theory"]
+__all__ = [
+    "DivergenceWarning",
+    "Problem",
+    "Result",
+    "__version__",
+    "channels",
+    "operators",
+    "priors",
+    "solve",
+    "theory",
+]
 
 # Each name is imported on first use, so that a solve does not wait for SciPy, nor a table for numba.
 _HOMES = {"DivergenceWarning": "result", "Problem": "problem", "Result": "result", "solve": "solve"}
