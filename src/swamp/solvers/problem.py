@@ -86,7 +86,12 @@ class Problem:
             return self.initial.copy(), projection, np.maximum(variance, self.least_variance)
         beliefs = Beliefs(self.prior.denoise(0.0, np.zeros(1)).table.repeat(self.matrix.shape[1], axis=1))
         variance = np.maximum(beliefs.variance[0] * self.matrix.row_squares, self.least_variance)
-        return beliefs, beliefs.mean[0] * self.matrix.row_sums, variance
+        # An operator's row sums cost a product, which a prior of mean zero can do without.
+        return (
+            beliefs,
+            beliefs.mean[0] * (self.matrix.row_sums if beliefs.mean[0] else np.zeros(variance.size)),
+            variance,
+        )
 
     def learn_prior(self, prior: Prior, beliefs: Beliefs) -> Prior:
         """`prior` after an EM step, if it is being learned."""

@@ -58,7 +58,7 @@ class MatrixFree(LinearStage):
 
     def fit(self, guess: Array, variance: float, target: Array | None, noise: float) -> Fit:
         values, counts, n = self.values, self.counts, guess.size
-        misfit = (self.y if target is None else target) - self._forward(guess)
+        misfit = (self.y if target is None else target) - (self._forward(guess) if guess.any() else 0)
         ridge = max(noise / variance, self.least_ridge)
         needs_residual = target is not None or self._problem.channel_to_learn is not None
         if values.size == 1:
