@@ -34,6 +34,13 @@ def correlations_among(matrix: Matrix, columns: Array) -> Array:
     return np.asarray(products / sizes / sizes[:, None])
 
 
+def typical_entries(matrix: Matrix, columns: Array) -> float:
+    """The number of entries that carry the median one of these columns, counted as (Σ Φ²)² / Σ Φ⁴."""
+    array = matrix.array()[:, columns].astype(np.float64)
+    squares = (array / np.sqrt(matrix.row_squares.max())) ** 2
+    return float(np.median(squares.sum(axis=0) ** 2 / ((squares**2).sum(axis=0) + 1e-300)))
+
+
 def closest_correlation(matrix: Matrix, columns: Array) -> float:
     """The largest correlation that one of `columns` has with any other column; one below 0.6 may be missed.
 

@@ -4,16 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
+from swamp.channels.any_positive import AnyPositive
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
-from swamp.solvers.columns import closest_correlation
+from swamp.solvers.columns import closest_correlation, typical_entries
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 
-# Message passing averages over rows and over columns, and needs this many of each.
-_MANY = 64
+# Message passing averages over rows and over columns, and needs this many of each, and of entries in a column.
+_MANY, _ENTRIES = 64, 2.5
 # A result is sharp if it leaves less than this share of y's variance unexplained.
 _SHARP = 1e-4
 # Coefficients that leave more than this many times the noise in a row are not held by the data.
@@ -96,11 +97,14 @@ class Diagnosis:
     @cached_property
     def correlation(self) -> float:
         """The largest that a likely column has with any other."""
-        matrix = self.problem.matrix
-        if isinstance(matrix, Operator) or np.iscomplexobj(self.result.mean):
-            return 0.0
-        likeliest = np.argsort(-self.result.probability_nonzero)[: max(self.likely.size, _LIKELIEST)]
-        return closest_correlation(matrix, likeliest)
+        return closest_correlation(self.problem.matrix, self._likeliest) if self._likeliest.size else 0.0
+
+    @cached_property
+    def _likeliest(self) -> Array:
+        """The columns to examine; none where there is no sampler to turn to."""
+        if isinstance(self.problem.matrix, Operator) or np.iscomplexobj(self.result.mean):
+            return np.zeros(0, int)
+        return np.argsort(-self.result.probability_nonzero)[: max(self.likely.size, _LIKELIEST)]
 
     @property
     def twins(self) -> bool:
@@ -112,15 +116,17 @@ class Diagnosis:
         """Whether a likely column has a rival, and not by chance."""
         return self.twins or self.correlation > max(_RIVALS, 5.5 / self.problem.y.size**0.5)
 
-    @property
+    @cached_property
     def small(self) -> bool:
-        """Whether there are too few rows or columns for message passing's averages."""
-        return min(self.problem.matrix.shape) < _MANY
+        """Whether there are too few rows, columns, or entries in a column for message passing's averages."""
+        matrix, columns = self.problem.matrix, self._likeliest[:_LIKELIEST]
+        return bool(columns.size and (min(matrix.shape) < _MANY or typical_entries(matrix, columns) < _ENTRIES))
 
     @property
     def suspect(self) -> bool:
         """Whether the problem breaks an assumption of message passing."""
-        return self.small or self.problem.noise_shape is not None or self.correlated
+        pooled = self.problem.noise_shape is not None or isinstance(self.problem.channel, AnyPositive)
+        return self.small or pooled or self.correlated
 
 
 def mean_share(matrix: Matrix) -> float:

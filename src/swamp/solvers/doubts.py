@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from swamp.channels.any_positive import AnyPositive
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.diagnosis import Diagnosis
 from swamp.solvers.operator import Operator
@@ -46,6 +47,8 @@ def _about_model(found: Diagnosis) -> Iterator[str]:
         yield "y has a baseline that the columns do not explain, which makes for false effects. Try intercept=True."
     if not found.fits and found.result.status == "converged":
         yield "The estimate misses y by more than the channel allows. Let the noise be learned, or check the prior."
+    if isinstance(channel, AnyPositive) and _largest_effect(problem) <= channel.threshold:
+        yield "No single positive can lift a pool over the channel's threshold. Lower it, or give a matrix of 0 and 1."
     if not gaussian or found.sharp:
         return
     if problem.channel_to_learn and problem.y.size > 2 and np.unique(problem.y).size == 2:
@@ -80,7 +83,7 @@ def _about_method(found: Diagnosis, thorough: bool) -> Iterator[str]:
     elif found.problem.noise_shape is not None and not found.sharp:
         cause = "The noise grows with the reading"
     elif found.small and not found.sharp and found.problem.prior_to_learn:
-        cause = "The matrix is small"
+        cause = "The matrix has few rows, columns or entries"
     else:
         return
     yield f"{cause}, which makes message passing overconfident. Method 'gibbs' allows for that."
@@ -108,6 +111,14 @@ def _offset(found: Diagnosis) -> float:
         sums = matrix.multiply_transposed(weights * direction)
     spread = np.abs(weights * direction) ** 2 @ found.noise + np.abs(sums) ** 2 @ found.result.variance
     return float(abs(np.vdot(weights * direction, found.residual)) / np.sqrt(spread))
+
+
+def _largest_effect(problem: Problem) -> float:
+    """The most that one coefficient can add to a row."""
+    alphabet = problem.prior.alphabet()
+    if alphabet is None or isinstance(problem.matrix, Operator):
+        return np.inf
+    return float(np.abs(alphabet).max() * abs(problem.matrix.array()).max())
 
 
 def _count_wild(found: Diagnosis) -> int:

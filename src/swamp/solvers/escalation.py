@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 
 from swamp.channels.gaussian import Gaussian
+from swamp.channels.symmetry import blind_to_sign
 from swamp.memory import memory_limit
 from swamp.solvers.diagnosis import Diagnosis, has_even_spectrum, mean_share
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.message_passing.amp_mean_removal import amp_mean_removal
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
 from swamp.solvers.message_passing.swept import swamp
-from swamp.solvers.message_passing.vamp import solve_vamp
+from swamp.solvers.message_passing.vamp import solve_vamp, vamp
 from swamp.solvers.message_passing.whitened import solve_whitened
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -31,7 +32,10 @@ def first_attempt(problem: Problem) -> tuple[Diagnosis, bool]:
     centred = dense and isinstance(problem.channel, Gaussian) and mean_share(matrix) > _LARGE_MEAN
     result = _remove_mean(problem) if centred else replace(with_intercept(swamp, problem), method="swamp")
     first = Diagnosis(problem, result)
-    return first, first.conclusive or (result.status != "diverged" and has_even_spectrum(matrix, centred))
+    # In phase retrieval SwAMP and VAMP fail on different instances, whatever the matrix.
+    stuck = not first.sound and blind_to_sign(problem.channel, problem.y, problem.unit)
+    optimal = first.conclusive or (result.status != "diverged" and not stuck and has_even_spectrum(matrix, centred))
+    return first, optimal
 
 
 def escalate(problem: Problem, first: Diagnosis, thorough: bool) -> Diagnosis:
@@ -69,10 +73,12 @@ def _others(problem: Problem, thorough: bool) -> Iterator[Result]:
     """The other solvers' results, in the order of preference. Only a `thorough` search has SwAMP's variants."""
     gaussian, entries = isinstance(problem.channel, Gaussian), problem.matrix.shape[0] * problem.matrix.shape[1]
     if entries <= (_LARGEST_TO_DENSIFY if problem.matrix.sparse else memory_limit() / (16 * DENSE_COPIES)):
-        spectrum = Spectrum(problem)
-        yield replace(with_intercept(lambda plain: solve_vamp(plain, spectrum), problem), method="vamp")
         if gaussian and (is_centred(problem) or not problem.intercept):
+            spectrum = Spectrum(problem)
+            yield replace(solve_vamp(problem, spectrum), method="vamp")
             yield replace(solve_whitened(problem, spectrum), method="swamp_whitened")
+        else:
+            yield replace(with_intercept(vamp, problem), method="vamp")
     if thorough and gaussian and not problem.channel_to_learn:
         yield replace(with_intercept(partial(swamp, anneal=False), problem), method="swamp")
     if thorough:

@@ -32,13 +32,14 @@ class _Shifted(Channel):
         return self.inner.outcomes()
 
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
-        return self.inner.log_evidence(y, mean + self.level, variance)
+        return self.inner.log_evidence(y, mean + self.level, variance + _doubt(variance))
 
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
-        return self.inner.score(y, mean + self.level, variance)
+        return self.inner.score(y, mean + self.level, variance + _doubt(variance))
 
     def linearise(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array | float]:
-        return self.inner.linearise(y, mean + self.level, variance)
+        residual, noise = self.inner.linearise(y, mean + self.level, variance + _doubt(variance))
+        return residual, noise + _doubt(variance)
 
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         return self.inner.sample(rng, projection + self.level)
@@ -50,7 +51,12 @@ class _Shifted(Channel):
 
     def learn(self, y: Array, mean: Array, variance: Array) -> Self:
         moved = self.learn_level(y, mean, variance)
-        return replace(moved, inner=self.learn_inner(self.inner, mean + moved.level, variance))
+        return replace(moved, inner=self.learn_inner(self.inner, mean + moved.level, variance + _doubt(variance)))
+
+
+def _doubt(variance: Array) -> float:
+    """The level's own variance, roughly. Without it an empty row would be infinitely sure of its label."""
+    return float(variance.mean()) / variance.size
 
 
 def is_centred(problem: Problem) -> bool:

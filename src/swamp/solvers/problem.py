@@ -95,7 +95,17 @@ class Problem:
 
     def learn_prior(self, prior: Prior, beliefs: Beliefs) -> Prior:
         """`prior` after an EM step, if it is being learned."""
-        return self.prior_to_learn.hold(prior.learn(beliefs)) if self.prior_to_learn else prior
+        if self.prior_to_learn is None:
+            return prior
+        learned = prior.learn(beliefs)
+        if self.channel.blind_to_scale and (excess := learned.power() / self._most_power) > 1:
+            learned = learned.rescaled(excess**-0.5)
+        return self.prior_to_learn.hold(learned)
+
+    @cached_property
+    def _most_power(self) -> float:
+        """Labels that a plane separates would let EM raise the size of x for ever: it stops at ten times the start."""
+        return 100 * self.prior.power()
 
     def learn_channel(self, channel: Channel, mean: Array, variance: Array) -> Channel:
         """`channel` after an EM step, if it is being learned.

@@ -60,7 +60,7 @@ class _Chain:
     """One chain. `level` is the largest of the channel's variances; the tableau is shared work space."""
 
     def __init__(self, problem: Problem, tableau: Tableau, level: float, start: Array) -> None:
-        self.problem, self.tableau, self.level, self.work, self.full = problem, tableau, level, 0.0, False
+        self.problem, self.tableau, self.level, self.full = problem, tableau, level, False
         self.parameters = Parameters(problem, tableau.gram, None if problem.channel_to_learn else level)
         self.members = start[: tableau.capacity]
         self.penalties = self.parameters.fresh_penalties()[self.members]
@@ -71,7 +71,6 @@ class _Chain:
         for _ in range(_MOST_COOLING // _COOLING):
             if self._cool(moving=True):
                 break
-        self.work = 0.0
 
     def _cool(self, moving: bool) -> bool:
         """Some sweeps with the noise free; tells whether it has stopped falling."""
@@ -85,7 +84,7 @@ class _Chain:
     def advance(self, sweeps: int) -> Batch:
         """Make some sweeps, and average over them."""
         problem, parameters, gram = self.problem, self.parameters, self.tableau.gram
-        self._sums[:], self.work, self.full = 0, -gram.work, False
+        self._sums[:], self.full, before = 0, False, gram.work + self.tableau.work
         supports, means, variances, noise = [], [], [], 0.0
         for _ in range(sweeps):
             self._move()
@@ -106,7 +105,8 @@ class _Chain:
         if problem.channel_to_learn:
             assert isinstance(channel, Gaussian)
             channel = Gaussian(channel.variance * (noise / self.level))
-        return Batch(mean, variance, probability, supports, gram.intercept(mean), prior, channel, self.work + gram.work)
+        work = gram.work + self.tableau.work - before
+        return Batch(mean, variance, probability, supports, gram.intercept(mean), prior, channel, work)
 
     def _move(self) -> None:
         """Let each column join or leave, then let each member give its place to any column."""
@@ -134,8 +134,7 @@ class _Chain:
                 tableau.add(chosen)
         self.members = tableau.members.copy()
         self.penalties = penalties[self.members]
-        size, changes = tableau.size, tableau.changes
-        self.work += 2e5 + 1e4 * changes + n * (60 + size * (15 + 0.1 * size + 0.6 * changes))
+        tableau.work += 1e5 + 60 * n + tableau.size * (1e4 + 15 * n)
 
     def _draw(self, cooling: bool) -> tuple[Array, Array]:
         """Draw the coefficients, and from them the parameters; gives their mean and variance for this support."""

@@ -20,7 +20,7 @@ _LEAST_EFFECT = 20
 # does not hide the others.
 _TAILS = 4
 # Products of columns resolve no less than this share of y's energy.
-_RESOLUTION = 1e-11
+_RESOLUTION = 1e-10
 # A given noise is raised while the residual exceeds it by this many standard deviations. Otherwise a chain
 # that has not found the signal would take in every column.
 _IMPLAUSIBLE = 6
