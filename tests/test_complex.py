@@ -8,20 +8,18 @@ from scipy.special import expit
 import swamp
 from swamp.channels import Gaussian, Sign
 from swamp.ensembles.complex_gaussian import complex_gaussian
-from swamp.ensembles.gaussian import gaussian
 from swamp.priors import BernoulliGauss, Binary, ComplexBernoulliGauss
 from swamp.registry import BUILT_IN, load
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.traits import traits_of
 
 CIRCULAR, QUIET = ComplexBernoulliGauss(0.2), Gaussian(1e-8)
-ENSEMBLES = {"complex_gaussian": complex_gaussian, "gaussian": gaussian}
 STORAGES = [np.asarray, sparse.csc_array]
 
 
 def make(n=256, alpha=0.6, prior=CIRCULAR, channel=QUIET, seed=0, ensemble="complex_gaussian", **parameters):
     rng = np.random.default_rng(seed)
-    matrix = ENSEMBLES[ensemble](rng, round(alpha * n), n, **parameters) * np.float64(1)
+    matrix = load("ensemble", ensemble)(rng, round(alpha * n), n, **parameters) * np.float64(1)
     signal = prior.sample(rng, n)
     return matrix, signal, channel.sample(rng, matrix @ signal)
 

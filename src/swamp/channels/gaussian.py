@@ -66,7 +66,4 @@ class Gaussian(Channel):
         return cls(**{"variance": power, **given})
 
     def learn(self, y: Array, mean: Array, variance: Array) -> Self:
-        slope, curvature = self.score(y, mean, variance)
-        expected = float(np.sum(self.variance * curvature))
-        observed = float(np.vdot(slope, self.variance * slope).real)
-        return replace(self, variance=self.variance * (observed / expected)) if expected > 0 else self
+        return replace(self, variance=self.variance * self.noise_step(y, mean, variance, self.variance))

@@ -67,3 +67,15 @@ def _row_number(rows: Any, position: Any) -> Any:
     if isinstance(rows, types.NoneType):
         return lambda rows, position: position
     return lambda rows, position: rows[position]
+
+
+def row_value(values: Any, row: int) -> float:
+    """A row's entry of an array, or a scalar that all rows share."""
+    raise TypeError("row_value() can only be called from compiled code")
+
+
+@overload(row_value, jit_options={"_nrt": False}, strict=False)
+def _row_value(values: Any, row: Any) -> Any:
+    if isinstance(values, types.Array):
+        return lambda values, row: values[row]
+    return lambda values, row: values

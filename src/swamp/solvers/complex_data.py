@@ -32,7 +32,7 @@ def check_complex(
     cause = f"{max(inputs, key=inputs.__getitem__)} is complex"
     if not traits_of(solver).takes_complex:
         raise ValueError(f"method {name!r} is for real problems only, but {cause}; 'auto', 'swamp' and 'amp' take it")
-    if not getattr(channel, "takes_complex", False):
+    if not channel.takes_complex:
         raise ValueError(f"the {channel.__name__} channel is for real problems only, but {cause}; Gaussian takes it")
     if prior.is_complex:
         return

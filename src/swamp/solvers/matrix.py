@@ -1,14 +1,13 @@
 """A checked measurement matrix, stored by columns."""
 
-import contextlib
 import sys
 from typing import Any
 
 import numpy as np
 
-from swamp.checks import Array, real_array
+from swamp.checks import Array, number_array
 from swamp.memory import require_memory
-from swamp.solvers.kernels.products import project
+from swamp.solvers.kernels.products import project_dense, project_sparse
 
 
 def is_sparse(matrix: Any) -> bool:
@@ -24,15 +23,6 @@ def squared_norm(vector: Array) -> float:
 def in_double(values: Any) -> Array:
     """`values` as float64, or as complex128 if they are complex."""
     return np.asarray(values, complex if np.iscomplexobj(values) else float)
-
-
-def number_array(name: str, values: Any) -> Array:
-    """`values` as an array of real or complex numbers, not copied if it is one."""
-    with contextlib.suppress(ValueError):  # `real_array` names the cause
-        if np.iscomplexobj(values):
-            real_array(name, np.asanyarray(values).real)
-            return np.asarray(values)
-    return real_array(name, values)
 
 
 class Matrix:
@@ -93,7 +83,8 @@ class Matrix:
         """Φ a and |Φ|² v, in double precision."""
         mean = np.ascontiguousarray(mean, np.promote_types(self.dtype_for(mean), float))
         means, variances = np.zeros(self.stored_rows, mean.dtype), np.zeros(self.stored_rows)
-        project(self.storage, mean, np.ascontiguousarray(variance, float), means, variances)
+        run = project_sparse if self.sparse else project_dense
+        run(self.storage, mean, np.ascontiguousarray(variance, float), means, variances)
         return means[self.rows], variances[self.rows]
 
     def multiply(self, vector: Array) -> Array:

@@ -17,7 +17,7 @@ from swamp.registry import load
 from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.intercept import is_centred, with_intercept
-from swamp.solvers.matrix import Matrix, number_array
+from swamp.solvers.matrix import Matrix
 from swamp.solvers.operator import Operator, as_matrix, prior_for
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
@@ -148,8 +148,7 @@ def solve(
 
 
 def _measurements(y: Any, matrix: Matrix) -> Array:
-    y = number_array("y", y)
-    vector = finite_vector("y", y.real) + (1j * finite_vector("y", y.imag) if y.dtype.kind == "c" else 0)
+    vector = finite_vector("y", y, allow_complex=True)
     m, n = matrix.stored_rows, matrix.shape[1]
     if vector.size != m:
         hint = "; the matrix may be transposed" if vector.size == n else ""

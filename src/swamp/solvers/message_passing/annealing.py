@@ -3,7 +3,7 @@
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.matrix import squared_norm
+from swamp.solvers.kernels.rows import noise_factor
 from swamp.solvers.problem import Problem
 
 
@@ -29,7 +29,6 @@ class Annealing:
     def cool(self, misfit: Array, noise: Array | float, variance: Array) -> None:
         """Multiply the level by Σ |g|² / Σ (Δ + V)⁻¹, given y − ω, the assumed Δ and V."""
         if self.enabled:
-            curvature = 1 / (noise + variance)
-            score, level = misfit * curvature, noise.min() if isinstance(noise, np.ndarray) else noise
-            level = float(level) * (squared_norm(score) / float(curvature.sum()))
+            level = float(noise.min() if isinstance(noise, np.ndarray) else noise)
+            level *= noise_factor(misfit, noise, variance)
             self.level = max(self.limits[0], min(self.limits[1], level))

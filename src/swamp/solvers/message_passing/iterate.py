@@ -11,6 +11,7 @@ from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
+from swamp.solvers.kernels.progress import compare
 from swamp.solvers.matrix import squared_norm
 from swamp.solvers.problem import Problem, signal_power
 from swamp.solvers.result import Result, Status
@@ -37,7 +38,7 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
     A solver yields before its EM step, so that learning never sees a non-finite estimate.
     """
     n = problem.matrix.shape[1]
-    kept = problem.start()[0].table[:3].copy()
+    kept = np.zeros((3, n), complex if problem.prior.is_complex else float)
     prior, channel = problem.prior, problem.channel
     expected = n * prior.power()
     if not channel.blind_to_scale:
@@ -47,18 +48,16 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
     n_iter = 0
     with np.errstate(all="ignore"):
         for n_iter, step in enumerate(itertools.islice(steps, problem.max_iter or max_iter), start=1):
-            mean = step.beliefs.mean
-            square = squared_norm(mean)
-            if not square + step.beliefs.variance.sum() < largest:  # also true of NaN
-                status = "diverged"
+            square, variance, change = compare(step.beliefs.table, kept, channel.blind_to_scale)
+            if not square + variance < largest:  # also true of NaN
+                status, kept = "diverged", kept if n_iter > 1 else problem.start()[0].table
                 break
-            change = _change(mean, kept[0], channel.blind_to_scale)
             if problem.channel_to_learn and _noise_is_moving(problem, channel, step.channel):
                 change = np.inf
             kept[:] = step.beliefs.table[:3]
             prior, channel = step.prior, step.channel
             if problem.callback:
-                problem.callback(n_iter, mean.copy())
+                problem.callback(n_iter, kept[0].copy())
             if square > _HOPELESS * expected:
                 break
             # The second term lets an estimate that tends to zero converge.
@@ -91,9 +90,3 @@ def _noise_is_moving(problem: Problem, old: Channel, new: Channel) -> bool:
         return False
     before, after = np.min(old.variance), np.min(new.variance)
     return bool(abs(after - before) > max(0.05 * before, (problem.tol * problem.unit) ** 2))
-
-
-def _change(new: Array, old: Array, direction_only: bool) -> float:
-    if direction_only and old.any():
-        old = old * np.sqrt(squared_norm(new) / squared_norm(old))
-    return squared_norm(new - old)

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.message_passing.annealing import Annealing
 from swamp.solvers.message_passing.iterate import Step, iterate
@@ -35,27 +33,24 @@ def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, dampi
 
 
 def _sweeps(problem: Problem, annealing: Annealing, onsager: bool, step: float) -> Iterator[Step]:
-    y, prior, channel, state = problem.y, problem.prior, problem.channel, Sweeper(problem, step)
-    score = np.zeros_like(state.projection)
+    y, prior, channel, state = problem.y, problem.prior, problem.channel, Sweeper(problem, step, onsager)
+    # Gaussian noise is learned before g is set, since g depends on it; another channel is learned at the new ω.
+    learns_noise = problem.channel_to_learn and isinstance(channel, Gaussian)
     while True:
-        reaction = state.variance * score
-        omega = state.projection - reaction
-        residual, noise = channel.linearise(y, omega, state.variance)
+        residual, noise = channel.linearise(y, state.omega, state.variance)
         assumed = annealing.assumed(noise)
-        state.sweep(prior, residual, assumed, score if onsager else None)
+        state.sweep(prior, residual, assumed)
         yield Step(state.beliefs, prior, channel, step)
 
         prior = problem.learn_prior(prior, state.beliefs)
-        measured = y if isinstance(channel, Gaussian) else omega + residual
-        omega = state.projection - (state.variance * score if onsager else reaction)
-        misfit = measured - omega
         if state.count > 1:
-            annealing.cool(misfit, assumed, state.variance)
-            if problem.channel_to_learn and isinstance(channel, Gaussian):
+            annealing.cool(state.misfit, assumed, state.variance)
+            if learns_noise:
+                omega = y - state.misfit
                 channel = problem.learn_channel(channel, omega, state.variance)
                 noise = channel.linearise(y, omega, state.variance)[1]
         # g belongs to the Gaussian measurement that the sweep saw. Another channel's own g at this ω has
         # the same fixed points, but is unstable where the channel is not log-concave.
-        score = misfit * (1 / (annealing.assumed(noise) + state.variance))
-        if problem.channel_to_learn and not isinstance(channel, Gaussian):
-            channel = problem.learn_channel(channel, state.projection - state.variance * score, state.variance)
+        state.react(annealing.assumed(noise))
+        if not learns_noise:
+            channel = problem.learn_channel(channel, state.omega, state.variance)
