@@ -33,13 +33,15 @@ class State(NamedTuple):
 
 @traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
 @retrieves_phase
-def amp(problem: Problem, *, damping: float = 0.0) -> Result:
+def amp(problem: Problem, *, damping: float = 0.0, stop_on_stall: bool = False) -> Result:
     """The parallel iteration.
 
     Parameters
     ----------
     damping : float
         The share of the old V, score and mean that an iteration keeps.
+    stop_on_stall : bool
+        As for SwAMP.
     """
 
     def steps() -> Iterator[Step]:
@@ -51,7 +53,7 @@ def amp(problem: Problem, *, damping: float = 0.0) -> Result:
             channel = problem.learn_channel(channel, state.omega, state.variance + problem.least_variance)
             state = advance(problem, state, prior, channel, 1.0 - damping)
 
-    return iterate(problem, steps())
+    return iterate(problem, steps(), stop_on_stall=stop_on_stall)
 
 
 def first_state(problem: Problem) -> State:

@@ -13,6 +13,7 @@ from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
 from swamp.solvers.kernels.progress import compare
 from swamp.solvers.matrix import squared_norm
+from swamp.solvers.message_passing.stall import Stall
 from swamp.solvers.problem import Problem, signal_power
 from swamp.solvers.result import Result, Status
 
@@ -21,6 +22,8 @@ MAX_ITER = 500
 # Limits on the estimate's mean square, relative to what the prior and y allow. A run may pass through
 # the lower one and come back, but may not end beyond it.
 _HOPELESS, _IMPLAUSIBLE = 1e10, 1e3
+
+_STALLED = "The iteration stalled without converging, and was stopped after {} iterations as stop_on_stall asks."
 
 
 class Step(NamedTuple):
@@ -32,10 +35,11 @@ class Step(NamedTuple):
     size: float = 1.0
 
 
-def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -> Result:
+def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER, stop_on_stall: bool = False) -> Result:
     """Run `steps` until the estimate settles, blows up, or runs out of iterations.
 
-    A solver yields before its EM step, so that learning never sees a non-finite estimate.
+    A solver yields before its EM step, so that learning never sees a non-finite estimate. A run that is
+    stopped on a stall has not converged, so its status is "max_iter".
     """
     n = problem.matrix.shape[1]
     kept = np.zeros((3, n), complex if problem.prior.is_complex else float)
@@ -45,7 +49,7 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
         expected = max(expected, n * signal_power(problem.matrix, problem.y))
     largest = float(np.finfo(problem.matrix.dtype).max)
     status: Status = "max_iter"
-    n_iter = 0
+    n_iter, stall, stalled = 0, Stall(problem.tol), False
     with np.errstate(all="ignore"):
         for n_iter, step in enumerate(itertools.islice(steps, problem.max_iter or max_iter), start=1):
             square, variance, change = compare(step.beliefs.table, kept, channel.blind_to_scale)
@@ -64,9 +68,12 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER) -
             if n_iter > 1 and change < (problem.tol * step.size) ** 2 * (square + 1e-6 * expected):
                 status = "converged"
                 break
+            if stalled := stop_on_stall and stall.reached(change / step.size**2, variance):
+                break
     if squared_norm(kept[0]) > _IMPLAUSIBLE * expected or (status == "converged" and _fled(problem, channel, kept[0])):
         status = "diverged"
-    return Result(kept[0], kept[1].real, kept[2].real, status, n_iter, prior, channel)
+    doubts = (_STALLED.format(n_iter),) if stalled and status == "max_iter" else ()
+    return Result(kept[0], kept[1].real, kept[2].real, status, n_iter, prior, channel, doubts=doubts)
 
 
 def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:

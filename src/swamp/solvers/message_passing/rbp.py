@@ -16,14 +16,21 @@ from swamp.solvers.traits import traits
 
 @traits(ranges={"damping": "[0, 1)"}, copies=2, cost=100)
 @retrieves_phase
-def rbp(problem: Problem, *, sequential: bool = True, anneal: bool = False, damping: float = 0.0) -> Result:
+def rbp(
+    problem: Problem,
+    *,
+    sequential: bool = True,
+    anneal: bool = False,
+    damping: float = 0.0,
+    stop_on_stall: bool = False,
+) -> Result:
     """Keep a mean and a variance for every stored entry of the matrix: 16 bytes each.
 
     Parameters
     ----------
     sequential : bool
         Update one coefficient's messages at a time, in random order; if false, all at once.
-    anneal, damping
+    anneal, damping, stop_on_stall
         As for SwAMP.
     """
     matrix, n = problem.matrix, problem.matrix.shape[1]
@@ -52,4 +59,4 @@ def rbp(problem: Problem, *, sequential: bool = True, anneal: bool = False, damp
             prior = problem.learn_prior(prior, beliefs)
             channel = problem.learn_channel(channel, omega, variance)
 
-    return iterate(problem, steps())
+    return iterate(problem, steps(), stop_on_stall=stop_on_stall)

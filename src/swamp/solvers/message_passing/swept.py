@@ -14,7 +14,9 @@ from swamp.solvers.traits import traits
 
 @traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
 @retrieves_phase
-def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, damping: float = 0.0) -> Result:
+def swamp(
+    problem: Problem, *, anneal: bool = True, onsager: bool = False, damping: float = 0.0, stop_on_stall: bool = False
+) -> Result:
     """Update one coefficient at a time, in a new random order each sweep.
 
     A channel other than the Gaussian is linearised once a sweep, which keeps the fixed points.
@@ -28,8 +30,12 @@ def swamp(problem: Problem, *, anneal: bool = True, onsager: bool = False, dampi
         Include the term −g (V' − V) when ω is updated within a sweep.
     damping : float
         The share of its old mean and variance that a coefficient keeps.
+    stop_on_stall : bool
+        Stop, with the status "max_iter", once the estimate only creeps within its own error or wanders without gain.
     """
-    return iterate(problem, _sweeps(problem, Annealing(problem, anneal), onsager, 1.0 - damping))
+    return iterate(
+        problem, _sweeps(problem, Annealing(problem, anneal), onsager, 1.0 - damping), stop_on_stall=stop_on_stall
+    )
 
 
 def _sweeps(problem: Problem, annealing: Annealing, onsager: bool, step: float) -> Iterator[Step]:

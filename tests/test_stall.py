@@ -1,0 +1,44 @@
+"""The stop on a stall."""
+
+import numpy as np
+import pytest
+from problems import QUIET, SPARSE, direction_db, make, mse
+
+import swamp
+from swamp.channels import Sign
+from swamp.priors import Binary
+
+
+def both(matrix, y, prior, channel, method="swamp"):
+    return (swamp.solve(matrix, y, prior, channel, method=method, **more) for more in ({}, {"stop_on_stall": True}))
+
+
+def test_hopeless_runs_stop_early_and_say_so():
+    limits = 0
+    for seed in range(3):
+        matrix, _, y = make(n=1024, alpha=0.44, prior=Binary(0.4), ensemble="pooling", seed=seed)
+        full, stopped = both(matrix, y, Binary(0.4), QUIET)
+        limits += full.n_iter == 500
+        assert stopped.status == "max_iter"
+        assert stopped.n_iter < min(full.n_iter, 200)
+        assert "stalled" in stopped.doubts[0]
+    assert limits
+
+
+def test_signs_stop_early_with_the_same_error():
+    sweeps, gaps = [], []
+    for seed in range(6):
+        matrix, signal, y = make(alpha=3, channel=Sign(), gamma=14, seed=seed)
+        full, stopped = both(matrix, y, SPARSE, Sign())
+        sweeps.append((full.n_iter, stopped.n_iter))
+        gaps.append(direction_db(stopped.mean, signal) - direction_db(full.mean, signal))
+    assert np.sum(sweeps, axis=0) @ [1, -2] > 0
+    assert abs(np.mean(gaps)) < 0.2
+
+
+@pytest.mark.parametrize(("method", "gamma"), [("swamp", 18), ("amp", 0), ("rbp", 0)])
+def test_a_recovery_is_not_cut_short(method, gamma):
+    matrix, signal, y = make(gamma=gamma)
+    full, stopped = both(matrix, y, SPARSE, QUIET, method)
+    assert mse(full, signal) < 2e-8
+    assert mse(stopped, signal) == pytest.approx(mse(full, signal), rel=0.01)
