@@ -226,3 +226,12 @@ def test_the_dense_spectral_solvers_take_complex_data(transform, prior, method):
     result = swamp.solve(matrix, y, type(prior), method=method)
     assert error(result, signal) < 1e-7
     assert result.channel.variance == pytest.approx(1e-8, rel=0.4)
+
+
+@pytest.mark.parametrize(("transform", "prior"), [(dct, REAL), (fourier, REAL), (fourier, COMPLEX), (dct, COMPLEX)])
+def test_l1_takes_an_operator(transform, prior):
+    operator = transform(N, 1000)
+    signal, y = measure(operator, prior)
+    result = swamp.solve(operator, y, prior, QUIET, method="l1")
+    assert result.status == "converged"
+    assert error(result, signal) < 1e-6

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from swamp.checks import Array
+from swamp.memory import require_memory
 from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.solvers.matrix import Matrix
 
@@ -151,7 +152,16 @@ class Operator(Matrix):
         m, n = self.shape
         if n > _SMALL_COLUMNS or m * n > _SMALL_ENTRIES or self.real_only:
             return self
-        return Matrix(np.array([self.multiply(np.eye(1, n, i)[0]) for i in range(n)], self.dtype).T)
+        return Matrix(self.stored())
+
+    def stored(self) -> Array:
+        """All the entries, by columns, from one product for each."""
+        m, n = self.shape
+        require_memory(m * n * self.dtype.itemsize, "storing the operator", "method 'vamp' needs only its products")
+        entries = np.empty((m, n), self.dtype, order="F")
+        for i in range(n):
+            entries[:, i] = self.multiply(np.eye(1, n, i)[0])
+        return entries
 
 
 def _is_single(dtype: np.dtype[Any]) -> bool:
