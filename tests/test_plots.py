@@ -135,6 +135,9 @@ def test_regions_end_where_noise_leaves_no_transition(tmp_path):
     ("ensemble", "prior", "expected"),
     [
         ("complex_gaussian", "bernoulli_gauss", lambda rho: theory.l1_threshold(rho) / 2),
+        ("fourier", "complex_bernoulli_gauss", lambda rho: theory.l1_threshold(rho, is_complex=True)),
+        ("fourier", "bernoulli_gauss", lambda rho: 1 - np.sqrt(1 - theory.l1_threshold(rho))),
+        ("dct", "bernoulli_gauss", theory.l1_threshold),
     ],
 )
 def test_complex_and_operator_ensembles_have_their_lines(tmp_path, ensemble, prior, expected):
@@ -207,7 +210,9 @@ def test_any_grid_has_a_default_figure(tmp_path, grid, panels):
     assert len(drawn(tiny(grid=grid, trials=1), tmp_path).axes) == panels
 
 
-@pytest.mark.parametrize("stored", sorted(path.parent for path in ROOT.glob("tests/stored/*/results")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "stored", sorted(path.parent for path in ROOT.glob("tests/stored/*/results")), ids=lambda path: path.name
+)
 def test_a_stored_run_still_opens(stored, tmp_path):
     """Never regenerate these folders: each is what a release wrote. Add one for each new format."""
     result = CliRunner().invoke(main, ["replot", str(stored / "results"), "-o", str(tmp_path)])

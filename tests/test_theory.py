@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from problems import PRIORS, QUIET, SPARSE, make, mse
 from scipy.optimize import brentq
-from scipy.special import log_ndtr, ndtr
+from scipy.special import i0e, i1e, log_ndtr, ndtr
 
 import swamp
 from swamp import theory
@@ -89,6 +89,28 @@ class Rectifier(Channel):
         return np.maximum(projection, 0)
 
 
+@dataclass(frozen=True)
+class Modulus(Channel):
+    """y = |z| for a complex z, in the plain formulas, whose curvature loses all its digits at small variances."""
+
+    takes_complex = True
+
+    def log_evidence(self, y, mean, variance):
+        return np.log(2 * y / variance * i0e(2 * y * abs(mean) / variance)) - (y - abs(mean)) ** 2 / variance
+
+    def score(self, y, mean, variance):
+        length = y * i1e(2 * y * abs(mean) / variance) / i0e(2 * y * abs(mean) / variance)
+        return (length * mean / abs(mean) - mean) / variance, (variance - y**2 + length**2) / variance**2
+
+    def sample(self, rng, projection):
+        return abs(projection)
+
+
+class Mismatched(Rectifier):
+    def sample(self, rng, projection):
+        return np.maximum(3 * projection, 0)
+
+
 @pytest.mark.parametrize(
     ("prior", "channel", "expected"),
     [
@@ -107,6 +129,10 @@ class Rectifier(Channel):
 )
 def test_phase_boundaries(prior, channel, expected):
     assert theory.phase_boundaries(prior, channel) == pytest.approx(expected, abs=2e-4)
+
+
+def test_complex_phase_retrieval_through_a_users_channel():
+    assert theory.phase_boundaries(ComplexBernoulliGauss(1), Modulus()) == pytest.approx((2, 2.027), abs=2e-3)
 
 
 def test_the_binary_perceptron_is_learned_where_its_entropy_ends():
@@ -148,7 +174,7 @@ def test_the_optimal_error_leaves_state_evolution_only_in_the_hard_phase():
 
 
 def test_state_evolution_leaves_the_fixed_point_of_no_knowledge():
-    assert theory.state_evolution(BernoulliGauss(1), Magnitude(0), 1.5)[-1] < 1e-11
+    assert theory.state_evolution(BernoulliGauss(1), Magnitude(0), 1.5, tol=1e-3)[-1] < 1e-11
 
 
 @pytest.mark.parametrize(("condition", "expected"), [(1, 2.45e-6), (100, 6.53e-6), (1e4, 4.29e-5)])
@@ -212,6 +238,7 @@ def test_a_wave_of_recovery_crosses_the_hard_phase():
         (lambda: theory.phase_boundaries(BernoulliGauss.learned(), QUIET), "prior with all its parameters"),
         (lambda: theory.phase_boundaries(SPARSE, Gaussian([1, 2])), "one noise variance"),
         (lambda: theory.state_evolution(ComplexBernoulliGauss(0.2), Sign(), 1), "Sign channel is real only"),
+        (lambda: theory.phase_boundaries(SPARSE, Mismatched()), "does not fit its samples"),
         (lambda: theory.phase_boundaries(Binary(1), QUIET), "only one value"),
         (lambda: theory.vamp_state_evolution(SPARSE, QUIET, [1, -1], 4), "must not be negative"),
         (lambda: theory.vamp_state_evolution(SPARSE, QUIET, [1, 1, 1], 2), "cannot have 3"),

@@ -73,7 +73,7 @@ def _finer(cells: list[Parameters], along: str) -> list[Parameters]:
     if along not in ("alpha", "m"):
         return cells
     ends = np.array([[cell[along], cell["m"]] for cell in (cells[0], cells[-1])], float)
-    return [cells[0] | {along: x, "m": m} for x, m in np.linspace(*ends, _RATES).round(9).tolist()]
+    return [cells[0] | {along: x, "m": m} for x, m in np.geomspace(*ends, _RATES).round(9).tolist()]
 
 
 def _as_drawn(point: Point, error: float) -> tuple[float, float]:
@@ -120,9 +120,10 @@ def _spectrum(point: Point) -> tuple[Array, int, int]:
     """The singular values of one matrix of the ensemble, and its M and N."""
     name, m, n = point.about["ensemble"], point.parameters["m"], point.parameters["n"]
     arguments, is_real = point.arguments("ensemble"), not point.models()[0].is_complex
+    if point.measures_real_signal("fourier"):  # a direction is seen twice where both k and −k were drawn
+        twice = round(m * m / n)
+        return np.repeat([np.sqrt(2), 1], [twice, min(2 * (m - twice), n - twice)]), 2 * m, n
     if name in TRANSFORMS:
-        if name == "fourier" and is_real:
-            raise ValueError("a real signal's Fourier coefficients come in pairs that say the same")
         return np.ones(m), m, n
     if name != "file" and n > _SPECTRUM_SIZE:
         m, n = max(round(m * _SPECTRUM_SIZE / n), 1), _SPECTRUM_SIZE

@@ -96,18 +96,18 @@ def _whose(view: View) -> str:
 
 
 def _boundaries(point: Point) -> Array:
-    return np.array(point.fixed_points().boundaries(), float) / point.rows_per_measurement
+    return point.rate_for(np.array(point.fixed_points().boundaries(), float))
 
 
-def _amp_threshold(point: Point) -> float:
+def _amp_threshold(point: Point) -> Array:
+    """The noiseless threshold of the real or the complex Bernoulli-Gauss prior."""
     if point.models()[0].is_complex:
-        return float(_boundaries(Point(point.about, point.parameters | {"noise": 0}))[1])
-    return theory.amp_threshold(point.parameters["rho"]) / point.rows_per_measurement
+        return np.asarray(_boundaries(Point(point.about, point.parameters | {"noise": 0}))[1])
+    return point.rate_for(theory.amp_threshold(point.parameters["rho"]))
 
 
-def _l1_threshold(point: Point) -> float:
-    rate = theory.l1_threshold(point.parameters["rho"], is_complex=point.models()[0].is_complex)
-    return rate / point.rows_per_measurement
+def _l1_threshold(point: Point) -> Array:
+    return point.rate_for(theory.l1_threshold(point.parameters["rho"], is_complex=point.models()[0].is_complex))
 
 
 def _counting_bound(point: Point) -> float:

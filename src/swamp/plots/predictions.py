@@ -46,15 +46,27 @@ class Point:
             _latest[key] = FixedPoints(*self.models())
         return _latest[key]
 
-    @property
-    def rows_per_measurement(self) -> int:
-        """A complex measurement of a real signal is worth two real ones."""
-        return 2 if self.about["ensemble"] == "complex_gaussian" and not self.models()[0].is_complex else 1
+    def measures_real_signal(self, ensemble: str) -> bool:
+        """Whether the ensemble is this one, and the signal is real."""
+        return self.about["ensemble"] == ensemble and not self.models()[0].is_complex
 
     @property
     def alpha(self) -> float:
-        """The rate as theory counts it."""
-        return float(self.rows_per_measurement * self.parameters["m"] / self.parameters["n"])
+        """The rate as theory counts it.
+
+        A complex measurement of a real signal is worth two, but Fourier coefficients k and −k say the same.
+        """
+        rate = float(self.parameters["m"] / self.parameters["n"])
+        if self.measures_real_signal("fourier"):
+            return rate * (2 - rate)
+        return 2 * rate if self.measures_real_signal("complex_gaussian") else rate
+
+    def rate_for(self, alpha: ArrayLike) -> Array:
+        """The M/N at which `alpha` has this value."""
+        rate = np.array(alpha, float)
+        if self.measures_real_signal("fourier"):
+            return np.asarray(1 - np.sqrt(1 - np.minimum(rate, 1)))
+        return rate / 2 if self.measures_real_signal("complex_gaussian") else rate
 
 
 Predict = Callable[[Point], ArrayLike]

@@ -20,13 +20,16 @@ _MOST_NODES = 200_001
 _SAMPLES, _STRIDE = 121_393, 75_025
 # A sampled mean with a larger relative standard error rests on a few rare draws.
 _ROUGHEST = 0.1
+# Two means that must agree, and differ by more than this many standard errors, show that a score has lost its digits.
+_MOST_DEVIATIONS = 5
 
 
 class Information(NamedTuple):
-    """A channel's mean curvature, and whether its nodes were fine enough for that error."""
+    """A channel's mean curvature, and whether the nodes and the channel's digits sufficed at that error."""
 
     value: float
     resolved: bool
+    sampled: bool = False
 
 
 def check_models(prior: Prior, channel: Channel) -> None:
@@ -102,7 +105,8 @@ def _sampled_information(channel: Channel, spread: float, error: float, is_compl
     gap = curvature - np.abs(slope) ** 2
     terms = curvature - gap * (np.mean((curvature - curvature.mean()) * gap) / (gap.var() or 1))
     value = float(terms.mean())
-    return Information(value, bool(terms.std() < _ROUGHEST * value * np.sqrt(terms.size)))
+    consistent = abs(gap.mean()) <= _MOST_DEVIATIONS * gap.std() / np.sqrt(_SAMPLES)
+    return Information(value, bool(consistent and terms.std() / np.sqrt(_SAMPLES) < _ROUGHEST * value), sampled=True)
 
 
 @cache

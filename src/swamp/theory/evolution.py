@@ -81,7 +81,8 @@ def _vamp_steps(prior: Prior, channel: Channel, squares: Array, m: int, n: int) 
             noise = channel.variance
         else:
             curvature = information(channel, gain * prior.power(), spread, prior.is_complex).value
-            noise = max(1 / curvature - spread, EXACT_SHARE * spread)
+            share = min(max(curvature * spread, EXACT_SHARE), 1 - EXACT_SHARE)
+            noise = spread * (1 - share) / share
         # Each direction is shared between what the measurements explain and what they leave.
         totals = noise + variance * squares
         explained, left = np.sum(variance * squares / totals), np.sum(noise / totals)
@@ -100,9 +101,11 @@ def until_settled(start: Error, steps: Iterator[Error], power: float, max_iter: 
     """`start` and the errors after it, until each has settled or stands for exact recovery."""
     check_count("max_iter", max_iter)
     check_number("tol", tol, "[0, inf)")
-    errors = [start]
+    errors, changes = [start], []
     while len(errors) <= max_iter and np.max(errors[-1]) > EXACT_SHARE * power:
         errors.append(next(steps))
-        if np.all(np.abs(errors[-1] - errors[-2]) < tol * np.maximum(errors[-1], EXACT_SHARE * power)):
+        changes.append(np.max(np.abs(errors[-1] - errors[-2]) / np.maximum(errors[-1], EXACT_SHARE * power)))
+        # Small changes that grow lead away from an unstable fixed point. The first may be the head start.
+        if changes[-1] < tol and len(errors) > 3 and changes[-1] <= changes[-2]:
             break
     return np.array(errors)

@@ -15,6 +15,8 @@ LEAST_SHARE = 1e-24
 _PRECISIONS = np.geomspace(1e-4, 1e11, 181)
 # A threshold's information has become a power law by the error that this many nodes resolve.
 _MOST_NODES = 20_001
+# A fault that sampling can detect has been growing over this many knots before.
+_SUSPECT_KNOTS = 5
 
 
 class Tabulated:
@@ -48,7 +50,9 @@ class Tabulated:
         """The channel's mean curvature at each error."""
         spline = self._log_information
         known = np.maximum(-logit(np.clip(error / self.power, 1e-300, 1)), spline.x[0])
-        return np.asarray(np.exp(_continued(spline, known, np.clip(spline(spline.x[-1], 1), 0, 1))))
+        # J tends to a constant with noise, to E^(−1/2) with thresholds, and to 1/E with exact measurements.
+        exponent = np.clip(np.round(2 * spline(spline.x[-1], 1)) / 2, 0, 1)
+        return np.asarray(np.exp(_continued(spline, known, exponent)))
 
     def _prior_table(self, prior: Prior) -> tuple[Array, Array]:
         mmse, precisions, errors = mmse_function(prior), _PRECISIONS * prior.rho / self.power, []
@@ -67,12 +71,16 @@ class Tabulated:
         knots = np.concatenate([np.arange(start, start + 20, 0.5), np.arange(start + 20, 2 - np.log(LEAST_SHARE))])
         for error in self.power * expit(-knots):
             with np.errstate(all="ignore"):
-                value, resolved = information(channel, self.power, error, is_complex, _MOST_NODES)
+                value, resolved, sampled = information(channel, self.power, error, is_complex, _MOST_NODES)
             if not (resolved and 0 < value < np.inf):
+                values = values[:-_SUSPECT_KNOTS] if sampled else values
                 break
             values.append(value)
         if len(values) < 4:
-            raise ValueError(f"the score of {channel} gives no finite, positive information at an error of {error:.3g}")
+            raise ValueError(
+                f"the score of {channel} does not fit its samples at a variance of {error:.3g}: over y, the mean "
+                "curvature must be finite, positive, and equal to the mean squared slope"
+            )
         return CubicSpline(knots[: len(values)], np.log(values))
 
 
