@@ -38,12 +38,8 @@ _ASPECT, _DPI = 0.75, 250
 
 
 def draw_figure(layout: Layout, tables: Mapping[str, Tables], predictions: Predictions | None = None) -> Figure:
-    """The figure at its printed size, with its caption as its label.
-
-    A layout without panels gets the default ones of its only experiment.
-    """
-    panels = layout["panels"] or _default_panels(*tables.values())
-    panels = [part for panel in panels for part in _split(panel, tables[panel["experiment"]])]
+    """The figure at its printed size, with its caption as its label."""
+    panels = panels_of(layout, tables)
     columns = min(layout["columns"] or math.ceil(math.sqrt(len(panels) / 2)), len(panels))
     rows = math.ceil(len(panels) / columns)
     width = _COLUMN if columns == 1 else max(_PAGE, _NARROWEST * columns)
@@ -52,7 +48,7 @@ def draw_figure(layout: Layout, tables: Mapping[str, Tables], predictions: Predi
     views, headings = [View(tables[panel["experiment"]], panel, predictions) for panel in panels], [0.0] * rows
     for index, view in enumerate(views):
         axes, tag = figure.add_subplot(rows, columns, index + 1), f"({letters(index)})" if len(views) > 1 else ""
-        _DRAW[view.panel["show"]](axes, view)
+        draw_panel(axes, view)
         heading = draw_heading(axes, view, f"{tag} {view.panel.get('title') or ''}".strip(), room)
         headings[index // columns] = max(headings[index // columns], heading)
     if maps := [index for index, panel in enumerate(panels) if panel["show"] == "phase"]:
@@ -81,6 +77,17 @@ def save_figure(
                 else:
                     crop = "tight" if beneath.get_visible() else None
                     figure.savefig(file, format=path.suffix[1:], dpi=_DPI, bbox_inches=crop, pad_inches=0.04)
+
+
+def panels_of(layout: Layout, tables: Mapping[str, Tables]) -> list[PanelLayout]:
+    """One for each set of axes. A layout without panels gets the default ones of its only experiment."""
+    panels = layout["panels"] or _default_panels(*tables.values())
+    return [part for panel in panels for part in _split(panel, tables[panel["experiment"]])]
+
+
+def draw_panel(axes: Axes, view: View) -> None:
+    """The data and the theory, without the heading. Legend entries and notes gather in the view."""
+    _DRAW[view.panel["show"]](axes, view)
 
 
 def _split(panel: PanelLayout, tables: Tables) -> list[PanelLayout]:
