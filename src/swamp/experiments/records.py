@@ -94,6 +94,8 @@ class Refinement(TypedDict):
 
     stride: int
     pilot: int
+    width: NotRequired[float]  # with this or a budget, rounds go on until every band is so narrow
+    budget: NotRequired[int]  # the most trials of the whole experiment
 
 
 class Batch(TypedDict):
@@ -129,6 +131,7 @@ class Plan(About):
     cells: list[Cell]  # the last axis runs fastest
     batches: list[Batch]  # of all rounds so far
     settled: NotRequired[bool]  # set by the last round of refinement
+    ended: NotRequired[list[str]]  # for each of `batches.lines`, what ended its refinement to a precision, or ""
 
 
 class Job(TypedDict):

@@ -7,7 +7,7 @@ from scipy.special import expit, ndtri, rel_entr, stdtrit
 
 from swamp.checks import Array
 
-_Z = float(ndtri(0.975))
+Z = float(ndtri(0.975))
 RESAMPLES = 1000
 _MISFIT_LEVEL = 0.01
 NOT_ONE_STEP = "bracketed, but not one step: fitted to the nearest cells"
@@ -15,8 +15,8 @@ NOT_ONE_STEP = "bracketed, but not one step: fitted to the nearest cells"
 
 def wilson_interval(successes: Array, trials: Array) -> tuple[Array, Array]:
     """Wilson's interval for a success rate."""
-    centre = (successes + _Z**2 / 2) / (trials + _Z**2)
-    half = _Z * np.sqrt(successes * (trials - successes) / trials + _Z**2 / 4) / (trials + _Z**2)
+    centre = (successes + Z**2 / 2) / (trials + Z**2)
+    half = Z * np.sqrt(successes * (trials - successes) / trials + Z**2 / 4) / (trials + Z**2)
     return np.clip(centre - half, 0, successes / trials), np.clip(centre + half, successes / trials, 1)
 
 
@@ -35,8 +35,21 @@ class Transition(NamedTuple):
     status: str
 
 
+class Curve(NamedTuple):
+    """A logistic curve: its 50% point, the slope of its log odds, and the places of the cells that it is fitted to."""
+
+    transition: Transition
+    slope: float
+    kept: Array
+
+
 def fit_transition(x: Array, successes: Array, trials: Array) -> Transition:
-    """Where a logistic curve through the success counts crosses 50%, with a parametric bootstrap band.
+    """Where a logistic curve through the success counts crosses 50%, with a parametric bootstrap band."""
+    return fit_curve(x, successes, trials).transition
+
+
+def fit_curve(x: Array, successes: Array, trials: Array) -> Curve:
+    """The logistic curve through the success counts at increasing `x`.
 
     Success may level off below 100%, or fall again, which would drag the curve's crossing far from that of
     the data. So while the counts reject the curve, the cells farthest from their main crossing are left out.
@@ -44,23 +57,28 @@ def fit_transition(x: Array, successes: Array, trials: Array) -> Transition:
     rates = successes / trials
     if x.size < 2 or not (rates.min() < 0.5 <= rates.max()):
         side = "above" if rates.min() >= 0.5 else "below"
-        return Transition(np.nan, np.nan, np.nan, f"not bracketed: success is {side} 50% throughout")
+        return _not_bracketed(f"success is {side} 50% throughout")
     before = _main_crossing(successes, trials)
     # The fit does not depend on the origin, but converges best from one near the crossing.
     centre, width = float(x[before] + x[before + 1]) / 2, float(np.ptp(x))
     nearest, count = np.argsort(np.abs(np.arange(x.size) - before - 0.5), kind="stable"), x.size
     while True:
         kept = np.sort(nearest[:count])
-        crossings, rejected = _bootstrap((x[kept] - centre) / width, successes[kept], trials[kept])
+        crossings, slope, rejected = _bootstrap((x[kept] - centre) / width, successes[kept], trials[kept])
         if not rejected or count == 2:
             break
         count -= max(1, count // 5)
     points = centre + width * crossings
     if not x[kept].min() <= points[0] <= x[kept].max():
-        return Transition(np.nan, np.nan, np.nan, "not bracketed: the fitted 50% point is outside the grid")
+        return _not_bracketed("the fitted 50% point is outside the grid")
     low, high = np.quantile(points[1:], [0.025, 0.975])
     status = "bracketed" if count == x.size else NOT_ONE_STEP
-    return Transition(float(points[0]), float(min(low, points[0])), float(max(high, points[0])), status)
+    transition = Transition(float(points[0]), float(min(low, points[0])), float(max(high, points[0])), status)
+    return Curve(transition, slope / width, kept)
+
+
+def _not_bracketed(reason: str) -> Curve:
+    return Curve(Transition(np.nan, np.nan, np.nan, f"not bracketed: {reason}"), np.nan, np.arange(0))
 
 
 def _main_crossing(successes: Array, trials: Array) -> int:
@@ -71,8 +89,8 @@ def _main_crossing(successes: Array, trials: Array) -> int:
     return int(crossings[agreement.argmax()])
 
 
-def _bootstrap(x: Array, successes: Array, trials: Array) -> tuple[Array, bool]:
-    """The 50% points of the counts and then of their resamples, and whether the counts' deviance rejects the curve."""
+def _bootstrap(x: Array, successes: Array, trials: Array) -> tuple[Array, float, bool]:
+    """The 50% points of the counts and then of their resamples, the slope, and whether the deviance rejects it."""
     fit = _logistic_fit(x, successes[None], trials, np.zeros((1, 2)))
     resampled = np.random.default_rng(0).binomial(trials, expit(fit[0, 0] + fit[0, 1] * x), (RESAMPLES, x.size))
     intercepts, slopes = np.vstack([fit, _logistic_fit(x, resampled, trials, np.repeat(fit, RESAMPLES, axis=0))]).T
@@ -80,7 +98,7 @@ def _bootstrap(x: Array, successes: Array, trials: Array) -> tuple[Array, bool]:
     cells = rel_entr(counts, trials * expit(log_odds)) + rel_entr(trials - counts, trials * expit(-log_odds))
     deviances = cells.sum(axis=1)
     rejected = np.mean(deviances[1:] >= deviances[0] - 1e-6) < _MISFIT_LEVEL
-    return -intercepts / np.where(slopes == 0, 1e-300, slopes), bool(rejected)
+    return -intercepts / np.where(slopes == 0, 1e-300, slopes), float(slopes[0]), bool(rejected)
 
 
 def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array) -> Array:
@@ -108,8 +126,8 @@ def fit_exponent(x: Array, point: Array, low: Array, high: Array) -> tuple[float
 
     The points are weighted by their bands, and the interval grows if they scatter more than those allow.
     """
-    errors = np.maximum((np.log(high) - np.log(np.maximum(low, high * 1e-6))) / (2 * _Z), 1e-3)
+    errors = np.maximum((np.log(high) - np.log(np.maximum(low, high * 1e-6))) / (2 * Z), 1e-3)
     (exponent, log_factor), covariance = np.polyfit(np.log(x), np.log(point), 1, w=1 / errors, cov="unscaled")
     scatter = np.sum(((np.log(point) - log_factor - exponent * np.log(x)) / errors) ** 2) / (x.size - 2)
-    half = float(np.sqrt(covariance[0, 0]) * max(_Z, stdtrit(x.size - 2, 0.975) * np.sqrt(scatter)))
+    half = float(np.sqrt(covariance[0, 0]) * max(Z, stdtrit(x.size - 2, 0.975) * np.sqrt(scatter)))
     return float(np.exp(log_factor)), float(exponent), float(exponent - half), float(exponent + half)

@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self, cast
@@ -9,9 +10,11 @@ from typing import Any, Self, cast
 import numpy as np
 import pandas as pd
 
+from swamp.experiments.analysis.limits import has_sizes, limits_table
+from swamp.experiments.analysis.line import Line, has_precision
 from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
-from swamp.experiments.planning.batches import read_rows
-from swamp.experiments.records import About, GridAxis, Plan, Value
+from swamp.experiments.planning.batches import lines, read_rows
+from swamp.experiments.records import About, Plan, Value
 from swamp.experiments.store import read_document, table_paths, write_document
 from swamp.io.atomic import write_text
 
@@ -57,15 +60,20 @@ class Tables:
                 "%s: %s raised in %d trial(s), counted as failures: %s", plan["name"], label, count, message
             )
         summary = _summarise(trials, list(plan["cells"][0]["parameters"]))
-        about = cast(About, {key: value for key, value in plan.items() if key not in ("cells", "batches")})
+        about = cast(About, {key: value for key, value in plan.items() if key in About.__annotations__})
         columns = [*axes, "solver", "trial", "iteration", "value"]
-        return cls(about, trials, pd.DataFrame(traces, columns=columns), summary, _transitions(summary, plan["axes"]))
+        return cls(about, trials, pd.DataFrame(traces, columns=columns), summary, _transitions(summary, plan))
 
     def write(self, paths: dict[str, Path]) -> None:
-        """Store each table at its place in `table_paths`."""
+        """Store each table at its place in `table_paths`, and any limits in a folder beside the transitions'."""
         write_document(paths["about"], self.about)
         for name in _STORED:
             write_text(paths[name], getattr(self, name).to_csv(index=False, float_format="%.12g"))
+        limits = paths["transitions"].parents[1] / "limits" / paths["transitions"].name
+        if has_sizes(self.about):
+            write_text(limits, limits_table(self.summary, self.about).to_csv(index=False, float_format="%.6g"))
+        else:
+            limits.unlink(missing_ok=True)
 
     @classmethod
     def read(cls, paths: dict[str, Path]) -> Self:
@@ -122,21 +130,43 @@ def _summarise(trials: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
     return _rounded(summary).reset_index()
 
 
-def _transitions(summary: pd.DataFrame, axes: list[GridAxis]) -> pd.DataFrame:
+def _transitions(summary: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """The 50% point along the last axis, for each solver and each setting of the other axes."""
+    axes = plan["axes"]
     keys = ["solver", *(axis["name"] for axis in axes[:-1])]
+    ended = _endings(plan, keys[1:]) if has_precision(plan) else None
     rows = []
     if axes and axes[-1]["numeric"]:
         along, log = axes[-1]["name"], axes[-1]["log"]
         for key, line in summary.groupby(keys, sort=False):
+            if ended is not None:
+                fit = Line.of(axes[-1], line.to_dict("records")).transition
+                rows.append([*key, along, *_digits(fit[:3]), fit.status, ended.get(key, "")])
+                continue
             x = line[along].to_numpy(float)
             fit = fit_transition(np.log(x) if log else x, line["successes"].to_numpy(), line["trials"].to_numpy())
             with np.errstate(over="ignore"):
-                values = np.exp(fit[:3]) if log else fit[:3]
-            rows.append([*key, along, *(float(f"{value:.6g}") for value in values), fit.status])
-    return pd.DataFrame(rows, columns=[*keys, "along", *Transition._fields])
+                rows.append([*key, along, *_digits(np.exp(fit[:3]) if log else fit[:3]), fit.status])
+    return pd.DataFrame(rows, columns=[*keys, "along", *Transition._fields, *["ended"] * (ended is not None)])
+
+
+def _endings(plan: Plan, axes: list[str]) -> dict[tuple[object, ...], str]:
+    """What ended each line's refinement to a precision, by its solver's label and its values of these axes."""
+    ended = {}
+    for (solver, cells), reason in zip(lines(plan), plan.get("ended", []), strict=False):
+        parameters = plan["cells"][cells[0]]["parameters"]
+        ended[plan["solvers"][solver]["label"], *(as_cell(parameters[name]) for name in axes)] = reason
+    if "width" in (plan["refine"] or {}):
+        for reason, count in Counter(ended.values()).items():
+            if reason not in ("width", ""):
+                logging.warning("%s: %d band(s) missed the width; ended by: %s", plan["name"], count, reason)
+    return ended
+
+
+def _digits(values: Iterable[float]) -> list[float]:
+    return [float(f"{value:.6g}") for value in values]
 
 
 def _rounded(table: pd.DataFrame) -> pd.DataFrame:
     floats = table.select_dtypes(float)
-    return table.assign(**{str(name): floats[name].map(lambda value: float(f"{value:.6g}")) for name in floats})
+    return table.assign(**{str(name): _digits(floats[name]) for name in floats})

@@ -49,10 +49,14 @@ def _check_totals(config: Config) -> None:
     for name, experiment in config.experiments.items():
         cells = math.prod(len(axis.values or []) for axis in experiment.grid.values())
         counts = [solver.trials or experiment.trials for solver in experiment.solvers]
-        jobs = cells * math.ceil(max(counts) / (experiment.batch or config.batch))
+        batch, trials = experiment.batch or config.batch, cells * sum(counts)
+        jobs = cells * math.ceil(max(counts) / batch)
+        if experiment.refine and experiment.refine.budget:
+            trials = min(trials, experiment.refine.budget)
+            jobs = min(jobs, math.ceil(trials / batch))
         for key, things, count, most in (
             ("grid", "cells", cells, MOST_CELLS),
-            ("trials", "trials", cells * sum(counts), MOST_TRIALS),
+            ("trials", "trials", trials, MOST_TRIALS),
             ("batch", "jobs", jobs, MOST_JOBS),
         ):
             totals[things] += count

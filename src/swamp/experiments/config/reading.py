@@ -67,7 +67,8 @@ def read_text(text: str, source: str) -> Any:
         raise ConfigError([f"{source}: {TOO_DEEP}"]) from None
     except (yaml.YAMLError, ValueError) as error:
         reason = str(error).replace('in "<unicode string>", ', "")
-        raise ConfigError([f"{source} is not valid YAML or JSON: {reason}"]) from None
+        hint = "\nIt has a no-break space, which YAML does not take for a space." if "\xa0" in text else ""
+        raise ConfigError([f"{source} is not valid YAML or JSON: {reason}{hint}"]) from None
 
 
 def check_command_line() -> None:

@@ -70,6 +70,10 @@ class Refine(Section):
     """The first round runs every `stride`-th value of the last axis."""
     pilot: Count = 4
     """Trials of a cell in the first round."""
+    width: Positive | None = None
+    """Go on until each 50% point's band is no wider than this, in the units of the last axis."""
+    budget: Count | None = None
+    """Go on until the experiment has run this many trials, over all its cells and solvers."""
 
 
 def _refinement(given: object) -> object:

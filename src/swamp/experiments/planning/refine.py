@@ -1,32 +1,38 @@
-"""Refinement: two more rounds of trials, only where a solver's outcome changes along the last axis.
+"""Refinement: more rounds of trials, only where a solver's outcome changes along the last axis.
 
-The rule treats success and failure alike and looks only at outcomes that stay in the table. So the
-likelihood of the table is that of a fixed design, and the fitted 50% line is not biased by it.
+Without a width or a budget there are two; with one, precision.py decides. Either rule treats success and failure alike,
+and looks only at outcomes that stay in the table. So the likelihood of the table is that of a fixed design.
 """
 
 import itertools
 from collections import defaultdict
 from pathlib import Path
 
+from swamp.experiments.analysis.line import has_precision
 from swamp.experiments.planning.batches import lines, make_batches, read_rows
-from swamp.experiments.store import Record
+from swamp.experiments.planning.precision import add_round
+from swamp.experiments.records import Batch, Plan
 
 ROUNDS = 2
 
 
-def next_round(plan: Record, results: Path, number: int) -> Record:
-    """The plan with round 1 or 2 added."""
-    outcomes: dict[tuple[int, int], set[bool]] = defaultdict(set)
+def next_round(plan: Plan, results: Path, number: int) -> Plan:
+    """The plan with this round added, which is `settled` if it is the last."""
+    outcomes: dict[tuple[int, int], list[bool]] = defaultdict(list)
     for cell, solver, row in read_rows(plan, results):
-        outcomes[cell, solver].add(row["success"])
-    return plan | {"batches": plan["batches"] + choose_batches(plan, outcomes, number), "settled": number == ROUNDS}
+        outcomes[cell, solver].append(row["success"])
+    if has_precision(plan):
+        return add_round(plan, outcomes, number)
+    batches = choose_batches(plan, {pair: set(seen) for pair, seen in outcomes.items()}, number)
+    return plan | {"batches": plan["batches"] + batches, "settled": number == ROUNDS}
 
 
-def choose_batches(plan: Record, outcomes: dict[tuple[int, int], set[bool]], number: int) -> list[Record]:
+def choose_batches(plan: Plan, outcomes: dict[tuple[int, int], set[bool]], number: int) -> list[Batch]:
     """Two neighbouring cells are unsettled if their pilots hold both a success and a failure.
 
     Round 1 pilots the cells that were skipped between them. Round 2 gives them all their trials.
     """
+    assert plan["refine"]
     pilot, pairs = plan["refine"]["pilot"], set()
     for solver, cells in lines(plan):
         piloted = [cell for cell in cells if (cell, solver) in outcomes]
