@@ -70,6 +70,8 @@ class Family:
         m, n = _shape(given)
         if natural_shape and m > rows:
             raise ValueError(f"M = {m} (alpha = {m / n:g}) is more than the matrix's {rows} rows")
+        if getattr(self.pieces["ensemble"], "is_operator", False):  # it is cheap to draw, and may refuse the shape
+            self.pieces["ensemble"](np.random.default_rng(0), m, n, **self._arguments("ensemble", given))
         k, rho = _sparsity(given, n)
         dtype = given.get("dtype", "float64")
         if dtype not in ("float32", "float64"):
@@ -116,7 +118,7 @@ class Family:
         try:
             if kind != "ensemble":
                 piece(**arguments)
-            elif self.names[kind] in BUILT_IN[kind] and not hasattr(piece, "shape"):
+            elif self.names[kind] in BUILT_IN[kind] and not {"shape", "is_operator"} & vars(piece).keys():
                 piece(np.random.default_rng(0), rows, 2, **arguments)
         except TypeError as error:
             raise ValueError(f"the {kind} {self.names[kind]!r} cannot take {arguments}: {error}") from error
