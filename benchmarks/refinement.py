@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 import numpy as np
@@ -24,17 +24,17 @@ SHAPES: dict[str, Callable[[Array], Array]] = {  # each is 1/2 at 0
 }
 
 
-def planned(width: float) -> Plan:
-    """81 values of α from 0.2 to 0.6."""
+def planned(width: float, start: float, stop: float) -> Plan:
+    """A grid of α in steps of 0.005."""
     experiment = {
         "ensemble": "gaussian",
         "prior": "bernoulli_gauss",
         "channel": "gaussian",
         "fixed": {"n": 400, "rho": 0.2, "noise": 0},
-        "grid": {"alpha": {"start": 0.2, "stop": 0.6, "step": 0.005}},
+        "grid": {"alpha": {"start": start, "stop": stop, "step": 0.005}},
         "solvers": ["swamp"],
         "trials": 1000,
-        "refine": {"stride": 8, "pilot": 2, "width": width},
+        "refine": {"stride": 12, "pilot": 2, "width": width},
     }
     return Run({"name": "a", "experiments": {"e": experiment}}, Path()).plans["e"]
 
@@ -66,8 +66,8 @@ def uniform_trials(plan: Plan, chances: Array, width: float, rng: np.random.Gene
     return float(trials.sum() * (np.mean([band.high - band.low for band in bands]) / width) ** 2)
 
 
-def row(shape: str, width: float) -> list[str]:
-    plan, rng = planned(width), np.random.default_rng(0)
+def row(shape: str, width: float, start: float = 0.05, stop: float = 1) -> list[str]:
+    plan, rng = planned(width, start, stop), np.random.default_rng(0)
     x, results = np.array(plan["axes"][-1]["values"]), []
     for truth in rng.uniform(0.3, 0.5, REPEATS):
         line, rounds = refined(plan, SHAPES[shape]((x - truth) / SPREAD), rng)
@@ -77,11 +77,10 @@ def row(shape: str, width: float) -> list[str]:
     share = trials / uniform_trials(plan, SHAPES[shape]((x - 0.4) / SPREAD), width, rng)
     met = "met" if share <= 0.2 and covered >= 0.9 and reached == 1 else "MISSED"
     figures = f"{trials:.0f} {share:.2f} {rounds:.1f} {reached:.0%} {covered:.0%} {bias / width:+.2f}"
-    return [shape, str(width), *figures.split(), met]
+    return [shape, f"{start}–{stop}", str(width), *figures.split(), met]
 
 
 def main() -> None:
-    header = ["curve", "width", "trials", "share of a uniform grid's", "rounds", "reached", "covered", "bias / width"]
-    print_table(
-        [*header, "share ≤ 0.2, covered ≥ 90%"], (row(shape, width) for shape in SHAPES for width in (0.01, 0.003))
-    )
+    header = ["curve", "α", "width", "trials", "share of a uniform grid's", "rounds", "reached", "covered"]
+    cases = [*product(SHAPES, (0.01, 0.003)), ("normal", 0.003, 0.2, 0.6)]
+    print_table([*header, "bias / width", "share ≤ 0.2, covered ≥ 90%"], (row(*case) for case in cases))

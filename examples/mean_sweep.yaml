@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../config/schema.json
 name: mine
 seed: 0
 experiments:

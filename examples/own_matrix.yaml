@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../config/schema.json
 # How many positives the example pooling design can decode, against the pools used. Run it from the repository's root.
 name: own_matrix
 experiments:

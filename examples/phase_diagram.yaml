@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../config/schema.json
 # The classic diagram of density against measurement rate. SwAMP's line approaches the AMP threshold as n grows.
 name: phase_diagram
 experiments:

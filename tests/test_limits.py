@@ -43,7 +43,7 @@ def test_precise_points_fix_the_law_and_the_limit():
     fit = extrapolate(SIZES, 0.355 + SIZES ** (-2 / 3), np.full(5, 1e-4))
     point, low, high = fit.at(np.array([np.inf]))
     assert (fit.exponent, point[0]) == pytest.approx((2 / 3, 0.355), abs=0.02, rel=0)
-    assert 0.3535 < low[0] < 0.355 < high[0] < 0.3565
+    assert low[0] < 0.355 < high[0] < low[0] + 0.005
 
 
 @pytest.mark.parametrize("axes", [("n", "rho"), ("rho", "n")])

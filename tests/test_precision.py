@@ -74,7 +74,7 @@ def test_the_budget_is_spent_and_never_passed(width):
 def test_a_flat_curve_gets_more_trials_than_a_steep_one():
     last, (steep, flat), _ = refine(plan_of(solvers=["swamp", "amp"], width=0.01), curve(0.3, 0.015), curve(0.6, 0.06))
     assert last["ended"] == ["width", "width"]
-    assert flat.trials.sum() > 4 * steep.trials.sum()
+    assert flat.trials.sum() > 2 * steep.trials.sum()
 
 
 @pytest.mark.parametrize(

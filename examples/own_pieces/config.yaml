@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../config/schema.json
 name: own_pieces
 experiments:
   spikes:

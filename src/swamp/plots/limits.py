@@ -1,5 +1,7 @@
 """Panels over an axis of N: the 50% point's way to its limit, and the success curves laid on one another."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -13,6 +15,7 @@ from swamp.plots.view import View
 
 _TICK_GAP = 0.11  # of the axis: the room that a size's label takes
 _LOG_ODDS_SHOWN = 6
+_FEW_TRIALS = 10  # the bars of such cells would hide the others
 
 
 def draw_limit(axes: Axes, view: View) -> None:
@@ -55,17 +58,16 @@ def draw_collapse(axes: Axes, view: View) -> None:
         slopes = {n: abs(line.curve.slope) for n, line in lines.items() if not line.step}
         fitted = len(slopes) > 1
         exponent = np.polyfit(np.log(list(slopes)), np.log(list(slopes.values())), 1)[0] if fitted else 0.5
-        look = {"marker": style.marker, "linestyle": ""}
+        look: Any = {"marker": style.marker, "linestyle": ""}
         for n, line in lines.items():
             x, rates = (line.x - line.curve.transition.point) * n**exponent, line.successes / line.trials
             low, high = wilson_interval(line.successes, line.trials)
-            # Cells of a few trials would hide the others behind their bars.
-            for strength, shown in ((0.25, high - low > 0.5), (1, high - low <= 0.5)):
-                bars = np.array([rates - low, high - rates])[:, shown] if strength == 1 else None
-                axes.errorbar(x[shown], rates[shown], bars, color=colours[n], alpha=strength, elinewidth=0.5, **look)
+            many, bars = line.trials >= _FEW_TRIALS, np.array([rates - low, high - rates])
+            axes.plot(x[~many], rates[~many], color=colours[n], alpha=0.25, **look)
+            axes.errorbar(x[many], rates[many], bars[:, many], color=colours[n], elinewidth=0.5, **look)
             reaches.append(_LOG_ODDS_SHOWN * n**exponent / abs(line.curve.slope))
-        detail = f"ν = {exponent:.2f}{'' if fitted else ', assumed'}" if lines else "no transition in the grid"
-        view.entries[f"{text} ({detail})"] = Line2D([], [], color="k", **look)
+        detail = f"ν = {exponent:.2f}{'' if fitted else ' (assumed)'}" if lines else "no transition in the grid"
+        view.entries[f"{text}, {detail}"] = Line2D([], [], color="k", **look)
     for n, colour in colours.items():
         view.entries[f"N = {n}"] = Line2D([], [], color=colour, linewidth=3)
     if reaches:
@@ -74,4 +76,4 @@ def draw_collapse(axes: Axes, view: View) -> None:
     distance = f"ln({name} / 50% point)" if along["log"] else f"({name} − 50% point)"
     axes.set_xlabel(f"{distance} · N^ν", parse_math=False)
     axes.set_ylabel("success rate")
-    view.notes += [success_note(view), "bars: 95% Wilson intervals; cells of few trials are faint"]
+    view.notes += [success_note(view), f"bars: 95% Wilson intervals; faint: fewer than {_FEW_TRIALS} trials"]

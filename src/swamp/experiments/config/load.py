@@ -39,10 +39,6 @@ def load_config(given: dict[str, Any], presets: Path) -> Config:
     return config
 
 
-def check_repeated_keys(path: Path) -> None:
-    read_file(path)
-
-
 def _check_totals(config: Config) -> None:
     """Refuse a run that is too large, before any cell is planned."""
     totals: Counter[str] = Counter()
