@@ -16,11 +16,6 @@ from swamp.experiments.records import About, GridAxis
 EXTRAPOLATED = "extrapolated"
 
 
-def has_sizes(about: About) -> bool:
-    """Whether an experiment has a 50% point for each N."""
-    return "n" in (axis["name"] for axis in about["axes"][:-1]) and about["axes"][-1]["numeric"]
-
-
 def other_axes(about: About) -> list[GridAxis]:
     """The axes beside `n` and the last: there is a limit for each of their settings."""
     return [axis for axis in about["axes"][:-1] if axis["name"] != "n"]

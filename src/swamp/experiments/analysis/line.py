@@ -17,6 +17,11 @@ def has_precision(about: About) -> bool:
     return bool(about["refine"] and about["refine"].keys() & {"width", "budget"})
 
 
+def has_sizes(about: About) -> bool:
+    """Whether an experiment has a 50% point for each N."""
+    return "n" in (axis["name"] for axis in about["axes"][:-1]) and about["axes"][-1]["numeric"]
+
+
 def realised(name: str, cell: Mapping[Any, Any]) -> float:
     """A parameter as the cell's instances have it: M and K are whole, so a ratio is not quite the one asked for."""
     if name == "alpha":

@@ -10,8 +10,8 @@ from typing import Any, Self, cast
 import numpy as np
 import pandas as pd
 
-from swamp.experiments.analysis.limits import has_sizes, limits_table
-from swamp.experiments.analysis.line import Line, has_precision
+from swamp.experiments.analysis.limits import limits_table
+from swamp.experiments.analysis.line import Line, has_precision, has_sizes
 from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
 from swamp.experiments.planning.batches import lines, read_rows
 from swamp.experiments.records import About, Plan, Value
