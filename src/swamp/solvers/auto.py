@@ -3,6 +3,13 @@
 docs/choosing.md explains the rule.
 """
 
+from dataclasses import replace
+
+import numpy as np
+
+from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array
+from swamp.solvers.baselines.lasso_paths import lasso
 from swamp.solvers.diagnosis import Diagnosis
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.escalation import escalate, first_attempt
@@ -18,6 +25,10 @@ from swamp.solvers.traits import traits
 
 # Up to this many non-zeros the sampler is cheap, so a slight reason is enough to run it.
 _FEW = 50
+# The exact path is tried where message passing leaves less than this share of y's variance in the residual.
+_QUIET = 1e-3
+# Its limit, and the share of its largest coefficient below which one is taken for rounding.
+_MOST_KNOTS, _ROUNDING = 5000, 1e-6
 
 
 @traits(copies=DENSE_COPIES, cost=20, operators=True, intercept=True, doubts=True, takes_complex=True)
@@ -32,7 +43,7 @@ def auto(problem: Problem) -> Result:
     if not (final or spare):
         best = escalate(problem, best, thorough=not best.suspect)
     if _needs_sampler(problem, best, final):
-        best = _better(best, _sampled(problem, best))
+        best = _better(best, Diagnosis(problem, sample(problem, _start(problem, best))))
     return with_doubts(problem, best.result, best)
 
 
@@ -43,20 +54,27 @@ def _needs_sampler(problem: Problem, found: Diagnosis, even: bool) -> bool:
         support = max(support, problem.prior.rho * n)
     if problem.tol == 0 or found.result.mean.dtype.kind == "c" or not problem.y.any():
         return False
-    if not can_sample(problem):
+    # Only the collapsed sampler can be started from an exact fit, and so be trusted to keep it.
+    if not (is_collapsible(problem) if found.sharp else can_sample(problem)):
         return False
-    if found.sharp:  # the estimate is right, and at most its variances are not
-        worthwhile = found.twins or (found.suspect and support <= _FEW)
-        return worthwhile and is_collapsible(problem) and support <= largest_support(n)
     if found.suspect:
         return support <= largest_support(n) or bool(problem.prior_to_learn and not found.sound)
-    return support <= _FEW and not (found.sound and even) and not (found.loose and even)
+    return support <= _FEW and not found.sharp and not (even and (found.sound or found.loose))
 
 
-def _sampled(problem: Problem, found: Diagnosis) -> Diagnosis:
-    """The sampler's answer. Its chains share a start only where that is known to explain y."""
-    starts = [found.likely] if found.sharp else [NOTHING]
-    return Diagnosis(problem, sample(problem, starts))
+def _start(problem: Problem, found: Diagnosis) -> Array:
+    """The support that the chains start from: none, unless a small one is known to explain y.
+
+    Without noise a chain can hardly leave a wrong support, so the exact Lasso path is asked for the right one.
+    """
+    half = problem.matrix.shape[0] / 2
+    known = [found.likely] if found.sharp and found.likely.size <= half else []
+    if is_collapsible(problem) and found.correlated and found.unexplained < _QUIET:
+        path = lasso(replace(problem, channel=Gaussian(0), max_iter=_MOST_KNOTS, callback=None))
+        sizes = np.abs(path.mean)
+        support = np.flatnonzero(sizes > _ROUNDING * sizes.max())
+        known += [support] if path.status == "converged" and support.size <= half else []
+    return min(known, key=len, default=NOTHING)
 
 
 def _better(passed: Diagnosis, sampled: Diagnosis) -> Diagnosis:

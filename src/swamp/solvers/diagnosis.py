@@ -42,6 +42,8 @@ class Diagnosis:
         The data do not hold its coefficients.
     conclusive : bool
         No other message passing could do much better.
+    unexplained : float
+        Under Gaussian noise, the share of y's variance that is left in the residual.
     misfit : float
         Ranks results that are not sound; lower is better.
     """
@@ -49,7 +51,7 @@ class Diagnosis:
     def __init__(self, problem: Problem, result: Result) -> None:
         self.problem, self.result, self.sampled = problem, result, result.method == "gibbs"
         self.fits = self.sharp = self.loose = self.conclusive = False
-        self.misfit, settled = np.inf, result.status == "converged"
+        self.misfit, self.unexplained, settled = np.inf, np.inf, result.status == "converged"
         if result.status != "diverged":
             projection, variance = problem.matrix.project(result.mean, result.variance)
             self.variance = variance + problem.least_variance
@@ -75,9 +77,9 @@ class Diagnosis:
         self.fits = bool(np.mean(squares / self.noise) < 1 + 5 * np.sqrt(2 / y.size))
         # Φ²v leaves out the covariances, which cancel most of a sampler's variances.
         self.loose = not self.sampled and bool(np.mean(variance / self.noise) > _LOOSE)
-        unexplained = np.mean(self.noise + (squares if self.sampled else variance))
-        self.sharp = bool(self.fits and not self.loose and unexplained < _SHARP * np.var(y)) or not y.any()
-        self.misfit = float(np.mean(squares + variance))
+        unsure = np.mean(self.noise + (squares if self.sampled else variance))
+        self.sharp = bool(self.fits and not self.loose and unsure < _SHARP * np.var(y)) or not y.any()
+        self.misfit, self.unexplained = float(np.mean(squares + variance)), float(squares.mean() / (np.var(y) or 1))
 
     def _judge_other(self, projection: Array) -> None:
         y, channel, variance, rng = self.problem.y, self.result.channel, self.variance, np.random.default_rng(0)

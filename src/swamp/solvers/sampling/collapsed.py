@@ -38,14 +38,14 @@ def largest_support(n: int) -> int:
     return min(n, math.isqrt(int(_LARGEST_SWEEP / n)))
 
 
-def sample_collapsed(problem: Problem, starts: list[Array]) -> Result:
-    """Run chains that start from these supports in turn."""
+def sample_collapsed(problem: Problem, start: Array) -> Result:
+    """Run chains that start from this support."""
     assert isinstance(problem.channel, Gaussian)
     variances = np.broadcast_to(problem.channel.variance, problem.y.shape)
     level = float(variances.max())
     shape = np.maximum(variances / level, 1 / _WIDEST_WEIGHTS) if level else np.ones(variances.size)
     tableau = Tableau(Gram(problem, 1 / shape), largest_support(problem.matrix.shape[1]))
-    chains = [_Chain(problem, tableau, level, starts[number % len(starts)]) for number in range(CHAINS)]
+    chains = [_Chain(problem, tableau, level, start) for _ in range(CHAINS)]
     result = run_chains(problem, [chain.advance for chain in chains])
     if any(chain.full for chain in chains):
         doubt = (

@@ -1,6 +1,5 @@
 """`method="gibbs"`: draw from the posterior, by the best sampler that the model allows."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,13 +19,13 @@ NOTHING = np.zeros(0, np.int64)
 @traits(intercept=True, copies=2, cost=40, iterations=MAX_SWEEPS)
 def gibbs(problem: Problem) -> Result:
     """Run several Markov chains until they agree. `max_iter` limits each chain's sweeps."""
-    return sample(problem, [NOTHING])
+    return sample(problem, NOTHING)
 
 
-def sample(problem: Problem, starts: Sequence[Array]) -> Result:
-    """`gibbs`, with supports from which collapsed chains start."""
+def sample(problem: Problem, start: Array) -> Result:
+    """`gibbs`, with a support from which collapsed chains start."""
     if problem.noise_shape is not None:
         problem = replace(problem, channel=Gaussian(problem.noise_shape))
     if is_collapsible(problem):
-        return sample_collapsed(problem, list(starts))
+        return sample_collapsed(problem, start)
     return sample_any(problem)
