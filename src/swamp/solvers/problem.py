@@ -76,7 +76,9 @@ class Problem:
         if self.prior.alphabet() is not None and self.channel.outcomes() is not None:
             # Only rows near a threshold inform. As a discrete estimate becomes certain, none would be
             # left, and it would fall back to the prior. So each row keeps some doubt of one coefficient.
-            return self.unit**2 / (2 * self.matrix.shape[1])
+            # Where most entries are zero, as in pools, that is an eighth of the square of one item's step in z.
+            filled = float((self.matrix.array() != 0).mean()) if isinstance(self.matrix, Matrix) else 1.0
+            return self.unit**2 / (2 * self.matrix.shape[1]) * max(1, (1 - filled) / (4 * self.prior.rho * filled))
         return max((10 * float(np.finfo(self.matrix.dtype).eps)) ** 2, 1e-24) * self.unit**2
 
     def start(self) -> tuple[Beliefs, Array, Array]:
