@@ -15,6 +15,8 @@ from runs import ROOT, obey_permissions, planned, tables_of, tiny
 import swamp
 from swamp.experiments.planning.batches import job_of
 from swamp.experiments.running import job
+from swamp.experiments.running.instance import draw
+from swamp.experiments.running.scores import Scorer
 from swamp.experiments.store import read_document
 
 
@@ -96,6 +98,27 @@ def test_the_oracle_takes_the_best_point_of_the_path(tmp_path):
     )
     assert (errors["best"] <= errors["adaptive_lasso"]).all()
     assert (errors["best"] < errors["adaptive_lasso"]).any()
+
+
+def test_the_sign_does_not_count_where_the_channel_hides_it():
+    for channel, error in (("magnitude", 0), ("gaussian", 4)):
+        instance = draw(planned(tiny(channel=channel)).plans["sweep"]["cells"][0]["problem"], 0)
+        scorer = Scorer(instance)
+        assert scorer.direction_error(-instance.signal) == pytest.approx(error)
+        assert scorer.mse(-instance.signal) == pytest.approx(error * np.mean(instance.signal**2))
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"ensemble": "dct", "grid": {}}, "needs the matrix's columns"),
+        ({"ensemble": "complex_gaussian", "channel": "sign"}, "takes no complex measurements"),
+        ({"prior": "complex_bernoulli_gauss", "solvers": ["rbp"]}, "cannot estimate the complex x"),
+    ],
+)
+def test_a_solver_that_would_always_raise_is_refused(changes, message):
+    with pytest.raises(ValueError, match=message):
+        planned(tiny(**changes))
 
 
 def test_a_changed_matrix_file_reruns_its_cells(tmp_path):

@@ -128,6 +128,23 @@ def test_a_reopened_trial_gives_its_stored_error(tmp_path, changes, file):
     assert swamp("reopen", "results/tiny", "sweep", "--cell", key, "--solver=swamp", "--trial=2", "-o", file) == script
 
 
+@pytest.mark.parametrize(
+    ("ensemble", "prior", "n"),
+    [("dct", "bernoulli_gauss", 2048), ("fourier", "complex_bernoulli_gauss", 64), ("complex_gaussian", "binary", 64)],
+)
+def test_operators_and_complex_matrices_are_solved_and_reopened(tmp_path, ensemble, prior, n):
+    fixed = {"n": n, "rho": 0.1, "alpha": 0.5, "noise": 1e-10}
+    config = tiny(ensemble=ensemble, prior=prior, fixed=fixed, grid={}, solvers=["vamp"], trials=1)
+    run, plans = run_here(config, tmp_path)
+    (stored,) = Tables.aggregate(plans["sweep"], run.results_folder).trials["mse"]
+    assert stored < 1e-8
+    names = {}
+    exec(swamp("reopen", "results/tiny", "sweep"), names)
+    matrix, signal, y = (names["data"][name] for name in ("matrix", "signal", "y"))
+    np.testing.assert_allclose(matrix @ signal, y, atol=1e-4)
+    assert np.mean(np.abs(names["result"].mean - signal.ravel()) ** 2) == pytest.approx(stored, rel=1e-6, abs=0)
+
+
 def test_reopen_says_what_it_cannot_find(tmp_path):
     run_here(tiny(), tmp_path)
     for arguments, message in [

@@ -10,6 +10,7 @@ rule plot:
             labels={"figure": "{figure}"},
         ),
         pdf=f"{FIGURES}/{{figure}}.pdf",
+        caption=f"{FIGURES}/{{figure}}.txt",
     log:
         f"{RESULTS}/logs/plot/{{figure}}.log",
     localrule: True

@@ -63,9 +63,9 @@ def reopen_command(
     if malformed := [text for text in place if "=" not in text]:
         raise ValueError(f"--at {malformed[0]!r} must have the form AXIS=VALUE")
     stored = find_trial(results, experiment, cell, dict(text.split("=", 1) for text in place), solver, trial)
-    instance, row = export(stored, output), stored.row
+    (instance, names), row = export(stored, output), stored.row
     remarks = [
-        f"Wrote matrix, signal and y to {output}.",
+        f"Wrote {', '.join(names)} to {output}.",
         f"Stored: {row['status']} after {row['n_iter']} iterations, with an MSE of {row['mse']:.12g}. {row['error']}",
     ]
     if stored.solver["settings"]["oracle"]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from swamp.cli.runs import NEEDS_EXTRA, RESULTS, require_extra
-from swamp.experiments.store import read_document, table_paths
+from swamp.experiments.store import read_document, table_paths, theory_path
 from swamp.experiments.template import template_folder
 from swamp.io.atomic import atomic_write
 
@@ -49,6 +49,7 @@ def replot_command(results: Path, output: Path) -> None:
     from swamp.experiments.analysis.tables import Tables
     from swamp.experiments.planning.history import FINISHED, is_latest, open_run
     from swamp.plots.figure import save_figure
+    from swamp.plots.predictions import Predictions
 
     is_folder = results.is_dir()
     results, run = open_run(results, FINISHED)
@@ -59,5 +60,6 @@ def replot_command(results: Path, output: Path) -> None:
         table.write(table_paths(output, output, name))
     for name, layout in run["layouts"].items():
         drawn = tables if layout["panels"] else {name: tables[name]}
-        save_figure(layout, drawn, [output / f"{name}.png", output / f"{name}.pdf"])
+        paths = [output / f"{name}.{ending}" for ending in ("png", "pdf", "txt")]
+        save_figure(layout, drawn, paths, Predictions.read(theory_path(results, name)))
     click.echo(f"Wrote {len(tables)} experiments' tables and {len(run['layouts'])} figures to {output}.")

@@ -45,6 +45,11 @@ def read_document(path: Path) -> Any:
     return document
 
 
+def theory_path(results: Path, figure: str) -> Path:
+    """Where a figure's theory is kept, if it needs the user's modules or files."""
+    return results / "theory" / f"{figure}.json"
+
+
 def table_paths(results: Path, figures: Path, name: str) -> dict[str, Path]:
     """Where an experiment's tables are kept. The small ones go beside the figures."""
     return {

@@ -11,6 +11,7 @@ from swamp.experiments.config.schema import Config, Experiment, Solver
 from swamp.experiments.planning.batches import first_round
 from swamp.experiments.planning.keys import solver_key
 from swamp.experiments.planning.parameters import KINDS, Family
+from swamp.experiments.planning.precision import check_budget
 from swamp.experiments.planning.resources import drawing_seconds, memory_mb, usual_seconds
 from swamp.experiments.records import (
     Cell,
@@ -25,7 +26,7 @@ from swamp.experiments.records import (
 )
 from swamp.experiments.store import fingerprint
 from swamp.registry import load
-from swamp.solvers.traits import check_options, check_use
+from swamp.solvers.traits import Traits, check_options, check_use, traits_of
 
 
 class Mistakes(list[str]):
@@ -91,7 +92,12 @@ def make_plan(config: Config, name: str, memory_gb: float) -> Plan:
         "cells": cells,
         "batches": [],
     }
-    return plan | {"batches": first_round(plan)}
+    plan["batches"] = first_round(plan)
+    with mistakes.at(f"{key}.refine.budget"):
+        check_budget(plan)
+    if mistakes:
+        raise ConfigError(mistakes)
+    return plan
 
 
 def selects(only: Selection, parameters: Parameters) -> bool:
@@ -150,6 +156,7 @@ def _solver(
     if not callable(function):
         raise ValueError(f"{solver.method!r} must be a function (problem, *, options)")
     check_use(solver.method, function, family.pieces["prior"], family.pieces["channel"])
+    _check_matrix_and_signal(solver, traits_of(function), family)
     options = dict(solver.options)
     check_count("max_iter", options.pop("max_iter", 1))
     check_number("tol", options.pop("tol", 0), "[0, inf)")
@@ -172,6 +179,20 @@ def _solver(
         "trials": solver.trials or experiment.trials,
         "only": solver.only,
     }
+
+
+def _check_matrix_and_signal(solver: Solver, needs: Traits, family: Family) -> None:
+    """Refuse now what would make every trial of this solver raise."""
+    ensemble, prior, channel = (family.pieces[kind] for kind in KINDS)
+    if getattr(ensemble, "is_operator", False) and not (needs.operators or solver.storage):
+        raise ValueError(
+            f"method {solver.method!r} needs the matrix's columns, and the ensemble {family.names['ensemble']!r} is an "
+            "operator; use 'vamp', 'auto' or 'l1', or set storage: dense"
+        )
+    if (prior.is_complex or getattr(ensemble, "is_complex", False)) and not channel.takes_complex:
+        raise ValueError(f"the channel {family.names['channel']!r} takes no complex measurements")
+    if prior.is_complex and not needs.takes_complex:
+        raise ValueError(f"method {solver.method!r} cannot estimate the complex x of {family.names['prior']!r}")
 
 
 def _success(experiment: Experiment, by_direction: bool, discrete: bool) -> Criterion:

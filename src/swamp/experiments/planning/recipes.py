@@ -7,7 +7,7 @@ from swamp.experiments.planning.digest import code_digest
 from swamp.experiments.planning.history import FINISHED
 from swamp.experiments.planning.run import Run
 from swamp.experiments.records import Step
-from swamp.experiments.store import fingerprint, table_paths
+from swamp.experiments.store import fingerprint, table_paths, theory_path
 
 
 def aggregate_step(run: Run, experiment: str) -> Step:
@@ -21,7 +21,8 @@ def aggregate_step(run: Run, experiment: str) -> Step:
 def plot_step(run: Run, figure: str) -> Step:
     """A figure."""
     recipe = run.layouts[figure], code_digest("swamp.plots.figure")
-    return _step(run, f"figures/{figure}", recipe, run.experiments_of(figure), run.figures_folder / f"{figure}.png")
+    output, theory = run.figures_folder / f"{figure}.png", theory_path(run.results_folder, figure)
+    return _step(run, f"figures/{figure}", recipe, run.experiments_of(figure), output, theory)
 
 
 def scorecard_step(run: Run) -> Step:

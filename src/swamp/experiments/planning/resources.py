@@ -1,46 +1,40 @@
 """The memory and the time that a job needs, from its cell's size."""
 
 import math
-from typing import cast
+from typing import Literal, NamedTuple, cast
 
 from swamp.experiments.records import CellProblem, Job, Settings
 from swamp.registry import load
-from swamp.solvers.traits import traits_of
+from swamp.solvers.traits import Traits, traits_of
 
 _PROCESS_MB = 600  # Python, numba and, on a cluster, Snakemake itself
 _WATCHER_MB = 200  # the job's own process, where workers run its trials under a time limit
-# float64 arrays of M × N that an ensemble needs while it draws, beside its result.
+# Double-precision arrays of the stored entries that an ensemble needs while it draws, beside its result.
 _DRAWING_COPIES = {"gaussian": 0.5, "low_rank": 2.5, "correlated": 1, "conditioned": 6, "coupled": 5}
 # In the presets' tables, solvers use about this share of their default limit on iterations, failures included.
 _USUAL_SHARE = 0.3
 _SLOW_NODE = 4  # how much slower than `_sweep_seconds` a cluster's node may be
 
 
-def _entries(problem: CellProblem) -> tuple[float, bool]:
-    """How many entries the matrix stores, and whether it is sparse."""
-    name, arguments, m, n = problem["ensemble"]["name"], problem["ensemble"]["arguments"], problem["m"], problem["n"]
-    if name == "pooling":
-        return n * cast(int, arguments.get("pools_per_item", 7)), True
-    if name == "sparse_gaussian":
-        return m * n * cast(float, arguments.get("density", 0.25)), True
-    ensemble = load("ensemble", name)
-    if hasattr(ensemble, "stored_entries"):
-        return ensemble.stored_entries(m, n, **arguments), True
-    if hasattr(ensemble, "sparse_entries") and (count := ensemble.sparse_entries(**arguments)):
-        return count, True
-    return m * n, False
+class _Matrix(NamedTuple):
+    form: Literal["dense", "sparse", "operator"]
+    entries: float  # the real numbers that it stores
+    full: int  # and those that it would store if it were dense
+    drawing_copies: float
 
 
 def memory_mb(problem: CellProblem, solvers: list[Settings], threads: int = 1) -> int:
     """An upper estimate of a job's memory."""
-    (entries, sparse), full = _entries(problem), problem["m"] * problem["n"]
-    matrix = entries * (12 if sparse else 4 if problem["dtype"] == "float32" else 8)
-    working = [8 * entries * _DRAWING_COPIES.get(problem["ensemble"]["name"], 3)]
+    drawn = _drawn(problem)
+    stored = drawn.entries * (12 if drawn.form == "sparse" else 4 if problem["dtype"] == "float32" else 8)
+    working = [8 * drawn.entries * drawn.drawing_copies]
     for solver in solvers:
-        needs = traits_of(load("method", solver["method"]))
-        converted = {"dense": 8 * full * sparse, "sparse": 40 * full * (not sparse), None: 0}[solver["storage"]]
-        working.append(converted + 8 * (needs.copies * entries + needs.dense_copies * full))
-    trial = matrix + max(working) + 400 * (problem["m"] + problem["n"])
+        needs, held = _traits(solver), _held(drawn, solver)
+        converted = 0 if held.form == drawn.form else held.entries * (40 if held.form == "sparse" else 8)
+        dense_copies = 0 if held.form == "operator" else needs.dense_copies
+        working.append(converted + 8 * (needs.copies * held.entries + dense_copies * held.full))
+    vectors = (800 if load("prior", problem["prior"]["name"]).is_complex else 400) * (problem["m"] + problem["n"])
+    trial = stored + max(working) + vectors
     watcher = _WATCHER_MB * any("time_limit" in solver for solver in solvers)
     return math.ceil(threads * (_PROCESS_MB + 1.2 * trial / 1e6)) + watcher
 
@@ -49,19 +43,16 @@ def runtime_minutes(job: Job) -> int:
     """A time limit with room for a slow node: every trial is taken to run all its iterations."""
     seconds = 0.0
     for key, solver in job["solvers"].items():
-        needs = traits_of(load("method", solver["method"]))
-        iterations = cast(int, solver["options"].get("max_iter", needs.iterations))
-        each = _SLOW_NODE * (iterations * needs.cost + 100) * _sweep_seconds(job["problem"], solver)
+        sweeps = _most_iterations(solver) * _traits(solver).cost + 100
+        each, limit = _SLOW_NODE * sweeps * _sweep_seconds(job["problem"], solver), solver.get("time_limit")
         # One trial more may hang until its limit, and the scheduler must not end the job before that is recorded.
-        limit = solver.get("time_limit")
         seconds += (job["stops"][key] - job["first"]) * min(each, limit or each) + (limit or 0)
     return 5 + math.ceil(seconds / 60)
 
 
 def usual_seconds(problem: CellProblem, solver: Settings) -> float:
     """A guess at one trial's time, for where none is stored."""
-    needs = traits_of(load("method", solver["method"]))
-    iterations: float = cast(int, solver["options"].get("max_iter", needs.iterations))
+    needs, iterations = _traits(solver), float(_most_iterations(solver))
     if solver["options"].get("tol") != 0:
         iterations = min(iterations, _USUAL_SHARE * needs.iterations)
     return float(f"{iterations * needs.cost * _sweep_seconds(problem, solver):.3g}")
@@ -69,14 +60,44 @@ def usual_seconds(problem: CellProblem, solver: Settings) -> float:
 
 def drawing_seconds(problem: CellProblem) -> float:
     """A guess at the time to draw one instance."""
-    return float(
-        f"{1e-3 + 1e-8 * _entries(problem)[0] * (1 + _DRAWING_COPIES.get(problem['ensemble']['name'], 3)):.3g}"
-    )
+    drawn = _drawn(problem)
+    return float(f"{1e-3 + 1e-8 * drawn.entries * (1 + drawn.drawing_copies):.3g}")
 
 
 def _sweep_seconds(problem: CellProblem, solver: Settings) -> float:
     """The time of a sweep over the matrix as this solver holds it, fitted to the presets' tables."""
-    entries, sparse = _entries(problem)
-    if traits_of(load("method", solver["method"])).dense_copies or solver["storage"] == "dense":
-        entries, sparse = problem["m"] * problem["n"], False
-    return entries * (2e-9 if sparse else 6e-10) + 1e-7 * (problem["m"] + problem["n"]) + 5e-5
+    held = _held(_drawn(problem), solver)
+    is_dense = held.form == "dense" or (held.form == "sparse" and _traits(solver).dense_copies)
+    return (6e-10 * held.full if is_dense else 2e-9 * held.entries) + 1e-7 * (problem["m"] + problem["n"]) + 5e-5
+
+
+def _drawn(problem: CellProblem) -> _Matrix:
+    name, arguments, m, n = problem["ensemble"]["name"], problem["ensemble"]["arguments"], problem["m"], problem["n"]
+    ensemble, copies = load("ensemble", name), _DRAWING_COPIES.get(name, 3)
+    parts = 2 if getattr(ensemble, "is_complex", False) else 1
+    if getattr(ensemble, "is_operator", False):  # its time and memory are those of its vectors
+        return _Matrix("operator", 0, parts * m * n, copies)
+    sparse_entries: float | None = None
+    if name == "pooling":
+        sparse_entries = n * cast(int, arguments.get("pools_per_item", 7))
+    elif name == "sparse_gaussian":
+        sparse_entries = m * n * cast(float, arguments.get("density", 0.25))
+    elif hasattr(ensemble, "stored_entries"):
+        sparse_entries = ensemble.stored_entries(m, n, **arguments)
+    elif hasattr(ensemble, "sparse_entries"):
+        sparse_entries = ensemble.sparse_entries(**arguments)
+    return _Matrix("sparse" if sparse_entries else "dense", parts * (sparse_entries or m * n), parts * m * n, copies)
+
+
+def _held(drawn: _Matrix, solver: Settings) -> _Matrix:
+    """The matrix after the conversion that a solver's `storage` asks for."""
+    form = solver["storage"] or drawn.form
+    return drawn if form == drawn.form else drawn._replace(form=form, entries=drawn.full)
+
+
+def _traits(solver: Settings) -> Traits:
+    return traits_of(load("method", solver["method"]))
+
+
+def _most_iterations(solver: Settings) -> int:
+    return cast(int, solver["options"].get("max_iter", _traits(solver).iterations))

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from swamp.checks import unknown
+from swamp.experiments.analysis.line import has_sizes
 from swamp.experiments.config.load import load_config
 from swamp.experiments.config.mistakes import ConfigError
 from swamp.experiments.config.schema import Panel
@@ -78,6 +79,8 @@ class Run:
         check_selection(panel.only, plan["axes"])
         if panel.show == "traces" and not plan["trace"]:
             raise ValueError(f"show: traces needs trace: true in the experiment {panel.experiment!r}")
+        if panel.show in ("limit", "collapse") and not has_sizes(plan):
+            raise ValueError(f"show: {panel.show} needs n as a grid axis, before a last one of numbers")
         pinned = all(len(panel.only.get(axis["name"], axis["values"])) == 1 for axis in plan["axes"][:-2])
         if panel.show in ("phase", "lines", "scaling") and (len(plan["axes"]) < 2 or not pinned):
             raise ValueError(f"show: {panel.show} needs two axes, and `only` to pick one value of any before them")

@@ -1,6 +1,7 @@
 """Write a stored trial's instance to a file, and spell out the calls that repeat it."""
 
 import dataclasses
+import math
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,52 +17,67 @@ from swamp.experiments.running.trial import stored_as, to_learn
 from swamp.io.atomic import atomic_write
 from swamp.model import Model
 from swamp.solvers.matrix import is_sparse
+from swamp.solvers.operator import is_operator
 
 _MOST_MAT_BYTES = 2**31  # in one variable, as MATLAB reads this format
+_MOST_OPERATOR_ENTRIES = 2**25  # 512 MB if they are complex
 
 
-def export(trial: StoredTrial, path: Path) -> Instance:
-    """Draw the instance again, and write `matrix`, `signal` and `y` to a .mat or .npz file."""
+def export(trial: StoredTrial, path: Path) -> tuple[Instance, list[str]]:
+    """Draw the instance again, and write it to a .mat or .npz file. Gives it, and the names of the variables.
+
+    An operator is written as a matrix, unless that would be too large.
+    """
     if path.suffix not in (".mat", ".npz"):
         raise ValueError(f"{path}: the name must end in .mat or .npz")
     check_files(trial.cell["problem"])
     instance = draw(trial.cell["problem"], trial.row["trial"])
     matrix = stored_as(instance.matrix, trial.solver["settings"]["storage"])
-    if path.suffix == ".npz" and is_sparse(matrix):
-        raise ValueError(f"{path}: the matrix is sparse, so it needs a .mat file")
-    if path.suffix == ".mat" and not is_sparse(matrix) and matrix.nbytes >= _MOST_MAT_BYTES:
+    arrays = {"matrix": matrix, "signal": instance.signal, "y": instance.y}
+    if is_operator(matrix) and math.prod(matrix.shape) > _MOST_OPERATOR_ENTRIES:
+        del arrays["matrix"]
+    elif is_operator(matrix):
+        arrays["matrix"] = stored_as(matrix, "dense")
+    elif is_sparse(matrix):
+        if path.suffix == ".npz":
+            raise ValueError(f"{path}: the matrix is sparse, so it needs a .mat file")
+        arrays["matrix"] = matrix.astype(np.result_type(matrix.dtype, np.float64))  # MATLAB has no other sparse kind
+    elif path.suffix == ".mat" and matrix.nbytes >= _MOST_MAT_BYTES:
         raise ValueError(f"{path}: a .mat file holds at most 2 GB in a variable, so this matrix needs a .npz file")
-    # MATLAB's sparse matrices are in double precision.
-    written = matrix.astype(np.result_type(matrix.dtype, np.float64)) if is_sparse(matrix) else matrix
-    arrays = {"matrix": written, "signal": instance.signal, "y": instance.y}
     with atomic_write(path) as file:
         if path.suffix == ".mat":
             savemat(file, arrays, oned_as="column")
         else:
             np.savez(file, **arrays)
-    return instance._replace(matrix=matrix)
+    return instance._replace(matrix=matrix), list(arrays)
 
 
 def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]:
     """A script that gives the trial's `result` again."""
-    settings, models = trial.solver["settings"], (instance.prior, instance.channel)
-    reader, module = ("loadmat", "scipy.io") if path.suffix == ".mat" else ("load", "numpy")
-    matrix = 'data["matrix"]' + f'.astype("{instance.matrix.dtype}")' * is_sparse(instance.matrix)
-    options = {"method": settings["method"], **settings["options"]}
+    settings, problem = trial.solver["settings"], trial.cell["problem"]
+    imports = [("scipy.io", "loadmat") if path.suffix == ".mat" else ("numpy", "load")]
+    imports += [(type(model).__module__, type(model).__name__) for model in (instance.prior, instance.channel)]
+    matrix = 'data["matrix"]' + (f'.astype("{instance.matrix.dtype}")' if is_sparse(instance.matrix) else "")
+    if is_operator(instance.matrix):  # solvers treat it otherwise than its entries, so it is drawn again
+        imports.append((draw.__module__, "draw"))
+        matrix = f"draw({problem!r}, {trial.row['trial']}).matrix"
+    options = _keywords({"method": settings["method"], **settings["options"]})
     return [
         "import swamp",
-        f"from {module} import {reader}",
-        *(f"from {type(model).__module__} import {type(model).__name__}" for model in models),
-        f"data = {reader}({str(path)!r})",
-        f"prior = {_constructor(instance.prior, settings, trial.cell['problem']['prior']['arguments'])}",
-        f"channel = {_constructor(instance.channel, settings, trial.cell['problem']['channel']['arguments'])}",
+        *(f"from {module} import {name}" for module, name in imports),
+        f"data = {imports[0][1]}({str(path)!r})",
+        f"matrix = {matrix}",
+        f"prior = {_constructor(instance.prior, settings, problem['prior']['arguments'])}",
+        f"channel = {_constructor(instance.channel, settings, problem['channel']['arguments'])}",
         f"seed = {instance.solver_seed}",
-        f'result = swamp.solve({matrix}, data["y"].ravel(), prior, channel, {_keywords(options)}, seed=seed)',
+        f'result = swamp.solve(matrix, data["y"].ravel(), prior, channel, {options}, seed=seed)',
     ]
 
 
 def shell_call(trial: StoredTrial, instance: Instance, path: Path) -> str | None:
-    """The same as a command, if its flags can spell every value."""
+    """The same as a command, if the file holds the matrix as it was and the flags can spell every value."""
+    if is_operator(instance.matrix) or (is_sparse(instance.matrix) and trial.cell["problem"]["dtype"] == "float32"):
+        return None
     settings, options = trial.solver["settings"], dict(trial.solver["settings"]["options"])
     words = ["swamp", "solve", str(path), str(path), "--matrix-variable=matrix", "--y-variable=y"]
     words += [f"--method={settings['method']}", f"--prior={trial.plan['prior']}", f"--channel={trial.plan['channel']}"]

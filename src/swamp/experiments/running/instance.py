@@ -12,6 +12,7 @@ from swamp.experiments.records import CellProblem
 from swamp.priors.base import Prior
 from swamp.registry import load
 from swamp.solvers.matrix import Matrix, is_sparse
+from swamp.solvers.operator import Operator, is_operator
 
 
 class Instance(NamedTuple):
@@ -37,14 +38,21 @@ def draw(problem: CellProblem, trial: int) -> Instance:
     matrix = load("ensemble", name)(matrix_rng, *shape, **problem["ensemble"]["arguments"])
     if np.shape(matrix) != shape:
         raise ValueError(f"the ensemble {name!r} returned the shape {np.shape(matrix)} instead of {shape}")
-    if is_sparse(matrix):
-        matrix = matrix.tocsc().astype(problem["dtype"], copy=False)
-    else:
-        matrix = np.asfortranarray(matrix, problem["dtype"])
-    signal = prior.sample(signal_rng, problem["n"])
-    checked = Matrix(matrix)
-    projection = checked.pad(checked.project(signal, signal)[0], np.float64)
+    matrix, signal = _in_precision(matrix, problem["dtype"]), prior.sample(signal_rng, problem["n"])
+    checked = Operator(matrix) if is_operator(matrix) else Matrix(matrix)
+    projection = checked.project(signal, np.zeros(signal.size))[0]
+    projection = checked.pad(projection, projection.dtype)
     return Instance(matrix, signal, channel.sample(noise_rng, projection), prior, channel, _solver_seed(entropy, trial))
+
+
+def _in_precision(matrix: Any, precision: str) -> Any:
+    """The matrix in this precision, and stored by columns. A complex one stays complex."""
+    dtype = np.result_type(precision, 1j if np.iscomplexobj(matrix) else 1.0)
+    if is_operator(matrix):
+        from scipy.sparse.linalg import LinearOperator
+
+        return LinearOperator(matrix.shape, matrix.matvec, matrix.rmatvec, dtype=dtype)
+    return matrix.tocsc().astype(dtype, copy=False) if is_sparse(matrix) else np.asfortranarray(matrix, dtype)
 
 
 def _solver_seed(entropy: int, trial: int) -> int:

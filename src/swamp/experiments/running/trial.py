@@ -14,6 +14,7 @@ from swamp.experiments.running.scores import Scorer
 from swamp.model import Learned, Model
 from swamp.registry import load
 from swamp.solvers.matrix import is_sparse
+from swamp.solvers.operator import Operator, is_operator
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.solve import solve
 
@@ -71,6 +72,8 @@ def to_learn(model: Model) -> Learned:
 
 def stored_as(matrix: Any, storage: str | None) -> Any:
     """The matrix as a solver's `storage` asks for it."""
+    if storage and is_operator(matrix):
+        matrix = Operator(matrix).stored()
     if storage == "dense" and is_sparse(matrix):
         return matrix.toarray(order="F")
     if storage == "sparse":
