@@ -5,6 +5,7 @@ import pylops
 import pytest
 from problems import QUIET, direction_db
 from scipy import fft, linalg
+from scipy.sparse import diags_array
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import swamp
@@ -235,3 +236,31 @@ def test_l1_takes_an_operator(transform, prior):
     result = swamp.solve(operator, y, prior, QUIET, method="l1")
     assert result.status == "converged"
     assert error(result, signal) < 1e-6
+
+
+def test_uneven_columns_are_scaled_where_the_prior_is_learned():
+    operator = dct(N, M) @ aslinearoperator(diags_array(np.geomspace(0.2, 5, N)))
+    signal, y = measure(operator)
+    result = swamp.solve(operator, y)
+    assert (result.status, result.doubts) == ("converged", ())
+    assert error(result, signal) < 1e-7
+
+
+@pytest.mark.parametrize(
+    ("operator", "cause"),
+    [
+        (pylops.Restriction(N, np.arange(0, N, 2)), "does not measure 1024 of the coefficients"),
+        (fourier(N, np.arange(0, N, 2)), "columns correlate at 1.00"),
+        (dct(N, M) @ aslinearoperator(diags_array(np.geomspace(0.1, 10, N))), "columns differ in size"),
+    ],
+)
+def test_a_fit_that_the_columns_do_not_determine_is_doubted(operator, cause):
+    prior = COMPLEX if operator.dtype == complex else REAL
+    result = swamp.solve(operator, measure(operator, prior)[1], prior, QUIET, max_iter=60)
+    assert any(cause in doubt for doubt in result.doubts)
+
+
+def test_exact_rows_do_not_swamp_the_noisy_ones():
+    operator, channel = dct(N, M), Gaussian(np.where(np.arange(M) % 8, 1e-4, 0))
+    signal, y = measure(operator, channel=channel)
+    assert error(swamp.solve(operator, y, REAL, channel), signal) < 1e-4

@@ -15,7 +15,7 @@ from swamp.solvers.doubts import with_doubts
 from swamp.solvers.escalation import escalate, first_attempt
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES
 from swamp.solvers.operator import Operator
-from swamp.solvers.operator_attempts import best_for_operator
+from swamp.solvers.operator_attempts import solve_operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
@@ -35,8 +35,7 @@ _MOST_KNOTS, _ROUNDING = 5000, 1e-6
 def auto(problem: Problem) -> Result:
     """Pass messages, check the answer, and sample if the check fails."""
     if isinstance(problem.matrix, Operator):
-        best = best_for_operator(problem)
-        return with_doubts(problem, best.result, best)
+        return solve_operator(problem)
     (m, n), (best, final) = problem.matrix.shape, first_attempt(problem)
     # With rows to spare, the sampler finds whatever a dearer message passing would.
     spare = best.suspect and m >= 2 * n and n <= largest_support(n) and is_collapsible(problem)

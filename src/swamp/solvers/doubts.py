@@ -9,6 +9,7 @@ from swamp.channels.any_positive import AnyPositive
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.diagnosis import Diagnosis
 from swamp.solvers.operator import Operator
+from swamp.solvers.operator_columns import about_columns
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 
@@ -29,6 +30,8 @@ def with_doubts(problem: Problem, result: Result, diagnosis: Diagnosis | None = 
         with np.errstate(all="ignore"):
             checked = diagnosis or Diagnosis(problem, result)
             doubts += [*_about_model(checked), *_about_rows(checked), *_about_method(checked, diagnosis is not None)]
+            if isinstance(problem.matrix, Operator):
+                doubts += about_columns(problem.matrix, result.mean, checked.sharp and checked.sound)
     return replace(result, doubts=tuple(doubts))
 
 

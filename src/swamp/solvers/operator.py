@@ -22,6 +22,9 @@ _SMALL_COLUMNS, _SMALL_ENTRIES = 2**10, 2**18
 # single precision and for interpolating transforms.
 _ADJOINT_TOLERANCE = 1e-4
 
+# Conjugate gradients takes the sixth power of an operator's scale, which must stay well within float64.
+_LARGEST_GAIN = 1e35
+
 NO_COLUMNS = "needs the matrix's columns, which an operator does not give; use method 'vamp', 'auto' or 'l1'"
 
 
@@ -78,6 +81,10 @@ class Operator(Matrix):
         self.dtype = np.result_type(self.real_dtype, np.complex64) if self.is_complex else self.real_dtype
         if not image.any():
             raise ValueError("the operator gives only zeros, so y says nothing about x")
+        if not 1 / _LARGEST_GAIN < (gain := float(np.abs(image).max())) < _LARGEST_GAIN:
+            raise ValueError(
+                f"the operator turns entries of size 1 into ones of {gain:.0e}; scale it and y nearer to 1"
+            )
         self._forward: Product = lambda vector: _call(operator, "matvec", vector, m)
         self._adjoint: Product = lambda vector: _call(operator, "rmatvec", vector, n)
         self.real_only, self.declared_real = False, declared.kind != "c" or not getattr(operator, "clinear", True)
@@ -143,9 +150,18 @@ class Operator(Matrix):
         centred = self._derived(
             lambda vector: _centre(self.multiply(vector)), lambda vector: self.multiply_transposed(_centre(vector))
         )
+        return centred._measured(), means
+
+    def scaled(self, factors: Array) -> Self:
+        """The operator whose columns are multiplied by these real factors."""
+        return self._derived(
+            lambda vector: self.multiply(factors * vector), lambda vector: factors * self.multiply_transposed(vector)
+        )._measured()
+
+    def _measured(self) -> Self:
         probe = np.random.default_rng(0).choice([-1.0, 1.0], self.shape[1])
-        centred.row_squares = np.broadcast_to(np.mean(np.abs(centred.multiply(probe)) ** 2), self.shape[0])
-        return centred, means
+        self.row_squares = np.broadcast_to(np.mean(np.abs(self.multiply(probe)) ** 2), self.shape[0])
+        return self
 
     def dense_if_small(self) -> Matrix:
         """A stored matrix with the same entries where they are few, and otherwise this operator."""

@@ -38,12 +38,14 @@ class LinearStage(ABC):
     """The system diag(weights) Φx ≈ y.
 
     The weights give all rows of a Gaussian channel the same noise, `noise`. Otherwise they are 1.
+    No row's noise counts as less than the share `quietest` of the median.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, quietest: float = 0.0) -> None:
         self.weights, self.noise = np.ones(problem.y.size), 0.0
         if isinstance(problem.channel, Gaussian):
             variances = np.maximum(problem.channel.variance, problem.least_variance)
+            variances = np.maximum(variances, quietest * np.median(variances))
             self.noise = float(np.min(variances))
             self.weights *= np.sqrt(self.noise / variances)
         self.y = self.weights * problem.y

@@ -14,6 +14,9 @@ from swamp.solvers.problem import Problem
 _LEFT_OVER = 1e-2
 _MOST_STEPS = 1000
 
+# Exact rows among noisy ones are given this share of the usual noise. Any less would swamp the others.
+_QUIETEST = 1e-3
+
 # Of a spectrum that is not resolved, only directions this far above the least node are trusted.
 _TRUSTED_ABOVE = 30
 
@@ -32,7 +35,7 @@ class MatrixFree(LinearStage):
     """
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
+        super().__init__(problem, _QUIETEST)
         self._problem, (m, n) = problem, problem.matrix.shape
         self._weighted = bool(self.weights.min() < 1)
         # The smaller Gram matrix has the same non-zero eigenvalues, and fewer zeros to blur their count.

@@ -65,7 +65,7 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
             omega, spread_mean = (fit.fitted - share * target) / (1 - share), noise * share / (1 - share)
             channel = problem.learn_channel(channel, omega, np.full(m, spread_mean))
             target, noise = _damp((target, noise), _channel_message(problem, channel, omega, spread_mean), step)
-        elif problem.channel_to_learn:
+        elif problem.channel_to_learn and np.isfinite(noise * fit.noise_step):
             noise = max(noise * fit.noise_step, problem.least_variance)
         prior = problem.learn_prior(prior, beliefs)
         share = float(np.clip(beliefs.variance.mean() / width, _MARGIN, 0.99))
