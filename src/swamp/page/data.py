@@ -1,0 +1,71 @@
+"""An experiment's tables as the page holds them: packed, so that it unpacks only those that a reader asks for."""
+
+import base64
+import gzip
+import json
+import math
+import shlex
+from pathlib import Path
+from typing import TypedDict
+
+import numpy as np
+import pandas as pd
+
+from swamp.checks import Array
+from swamp.experiments.analysis.tables import Tables, as_cell
+from swamp.plots.curves import success_note
+from swamp.plots.style import describe
+from swamp.plots.view import View
+
+
+class ExperimentData(TypedDict):
+    """A cell, here, is a row of the summary: one solver at one point of the grid."""
+
+    reopen: str  # the start of the command
+    success: str
+    by_direction: bool
+    cells: str  # packed: the summary, and each cell's title and its arguments of the command
+    trials: str  # packed: the columns that the summary lacks, and each trial's cell
+
+
+def experiment_data(name: str, tables: Tables, results: Path) -> ExperimentData:
+    """What the tooltips, the lists of trials and the downloads need."""
+    summary, trials, axes = tables.summary, tables.trials, tables.about["axes"]
+    as_given = {axis["name"]: {as_cell(value): value for value in axis["values"]} for axis in axes}
+    titles, arguments = [], []
+    for solver, *values in zip(*(summary[key].tolist() for key in ["solver", *as_given]), strict=True):
+        place = {axis: as_given[axis].get(value, value) for axis, value in zip(as_given, values, strict=True)}
+        titles.append(describe(place))
+        words = [word for axis, value in place.items() for word in ("--at", f"{axis}={value}")]
+        arguments.append(shlex.join([*words, f"--solver={solver}"]))
+    own = trials.loc[:, "trial":]  # the columns before it are the cell's
+    return ExperimentData(
+        reopen=shlex.join(["swamp", "reopen", results.as_posix(), name]),
+        success=success_note(View(tables, {"experiment": name, "show": "success"})),
+        by_direction=tables.about["by_direction"],
+        cells=_packed({"summary": _columns(summary), "titles": titles, "arguments": arguments}),
+        trials=_packed({"names": list(trials), "own": _columns(own), "cells": cells_of(trials, tables).tolist()}),
+    )
+
+
+def cells_of(rows: pd.DataFrame, tables: Tables) -> Array:
+    """The place in the summary of each row that names a solver and a point of the grid."""
+    keys = ["solver", *(axis["name"] for axis in tables.about["axes"])]
+    places = tables.summary[keys].assign(_place=np.arange(len(tables.summary))).drop_duplicates(keys)
+    return rows[keys].merge(places, how="left", on=keys)["_place"].to_numpy(int)
+
+
+def _columns(table: pd.DataFrame) -> dict[str, list[object]]:
+    return {str(name): list(map(_plain, table[name].tolist())) for name in table}
+
+
+def _plain(value: object) -> object:
+    """With the digits of the stored table. JSON has no NaN or infinity, so they are spelled as in that table too."""
+    if not isinstance(value, float):
+        return value
+    return float(f"{value:.12g}") if math.isfinite(value) else "" if math.isnan(value) else str(value)
+
+
+def _packed(content: object) -> str:
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
