@@ -79,6 +79,10 @@ class Diagnosis:
         self.loose = not self.sampled and bool(np.mean(variance / self.noise) > _LOOSE)
         unsure = np.mean(self.noise + (squares if self.sampled else variance))
         self.sharp = bool(self.fits and not self.loose and unsure < _SHARP * np.var(y)) or not y.any()
+        if self.sharp and (shape := problem.noise_shape) is not None:
+            # Weak pools must be explained too, and by fewer coefficients than it takes to fit any readings.
+            spare = np.count_nonzero(shape > shape.min()) - self.likely.size > 1 or problem.prior.alphabet() is not None
+            self.sharp = bool(spare and np.max(squares / shape) < _SHARP)
         self.misfit, self.unexplained = float(np.mean(squares + variance)), float(squares.mean() / (np.var(y) or 1))
 
     def _judge_other(self, projection: Array) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from swamp.channels.any_positive import AnyPositive
 from swamp.channels.gaussian import Gaussian
+from swamp.checks import Array
 from swamp.solvers.diagnosis import Diagnosis
 from swamp.solvers.operator import Operator
 from swamp.solvers.operator_columns import about_columns
@@ -19,6 +20,8 @@ _OFFSET = 4
 _MOST_REFITTED, _ABSORBED = 500, 0.5
 # A wild residual is beyond this many robust deviations, and beyond the second number of the channel's own.
 _WILD = 6, 3
+# A pool's reading is not accounted for if this share of it is left.
+_UNACCOUNTED = 0.85
 # The rows that it takes to learn the noise, besides those that find the support.
 _SPARE_ROWS = 10
 
@@ -59,7 +62,12 @@ def _about_model(found: Diagnosis) -> Iterator[str]:
             "y takes only two values, which Gaussian noise does not explain. Give classes as -1 and +1, "
             "or use the AnyPositive channel for pools that read yes or no."
         )
-    elif count := _count_wild(found):
+    elif problem.noise_shape is not None and (count := _count_unaccounted(found, problem.noise_shape)) > 1:
+        yield (
+            f"The estimate does not account for {count} positive readings, so a low probability clears no one. "
+            "For loads of any size use the NonNegative prior, or the AnyPositive channel on y > 0."
+        )
+    elif problem.noise_shape is None and (count := _count_wild(found)):
         yield (
             f"The noise is not Gaussian: outliers lie far from the fit in {count} of the {problem.y.size} rows. "
             "Try the Outliers channel, or transform y."
@@ -122,6 +130,11 @@ def _largest_effect(problem: Problem) -> float:
     if alphabet is None or isinstance(problem.matrix, Operator):
         return np.inf
     return float(np.abs(alphabet).max() * abs(problem.matrix.array()).max())
+
+
+def _count_unaccounted(found: Diagnosis, shape: Array) -> int:
+    """The positive pools whose reading is mostly left in the residual."""
+    return int(np.count_nonzero((shape > shape.min()) & (found.residual > _UNACCOUNTED * np.sqrt(shape))))
 
 
 def _count_wild(found: Diagnosis) -> int:
