@@ -101,7 +101,7 @@ def _indices(rows: ArrayLike, sides: tuple[int, ...], rng: np.random.Generator) 
     if chosen.ndim == 0:
         check_count("the number of rows", chosen.item())
         if chosen > n:
-            raise ValueError(f"a transform of {n} values has only {n} rows, not {rows}")
+            raise ValueError(f"a transform of {n} values has only {n} rows, not {chosen}")
         return np.sort(rng.choice(n, int(chosen), replace=False))
     if chosen.dtype == bool:
         if chosen.shape not in (sides, (n,)):

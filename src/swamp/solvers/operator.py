@@ -11,19 +11,13 @@ from swamp.checks import Array
 from swamp.memory import require_memory
 from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.solvers.matrix import Matrix
+from swamp.solvers.operator_checks import check_adjoint, check_gain, checked_product
 
 Product = Callable[[Array], Array]
 
 # An operator within both limits is made dense. That takes one product for each column, and is worth it: a
 # spectrum cannot be estimated well from so few rows.
 _SMALL_COLUMNS, _SMALL_ENTRIES = 2**10, 2**18
-
-# The most by which ⟨w, Φx⟩ and ⟨Φᴴw, x⟩ may differ, relative to their usual size. It leaves room for
-# single precision and for interpolating transforms.
-_ADJOINT_TOLERANCE = 1e-4
-
-# Conjugate gradients takes the sixth power of an operator's scale, which must stay well within float64.
-_LARGEST_GAIN = 1e35
 
 NO_COLUMNS = "needs the matrix's columns, which an operator does not give; use method 'vamp', 'auto' or 'l1'"
 
@@ -75,30 +69,25 @@ class Operator(Matrix):
         # Probes have their own generator, so that the checks do not depend on the solve's seed.
         rng, declared = np.random.default_rng(0), np.dtype(getattr(operator, "dtype", None))
         probe = rng.choice(np.array([-1, 1], np.float32 if _is_single(declared) else np.float64), n)
-        image = _call(operator, "matvec", probe.astype(np.result_type(probe, declared)), m, check=True)
+        image = checked_product(operator, "matvec", probe.astype(np.result_type(probe, declared)), m)
         self.real_dtype = np.dtype(np.float32 if _is_single(declared) or _is_single(image.dtype) else np.float64)
         self.is_complex = "c" in (declared.kind, image.dtype.kind)
         self.dtype = np.result_type(self.real_dtype, np.complex64) if self.is_complex else self.real_dtype
-        if not image.any():
-            raise ValueError("the operator gives only zeros, so y says nothing about x")
-        if not 1 / _LARGEST_GAIN < (gain := float(np.abs(image).max())) < _LARGEST_GAIN:
-            raise ValueError(
-                f"the operator turns entries of size 1 into ones of {gain:.0e}; scale it and y nearer to 1"
-            )
-        self._forward: Product = lambda vector: _call(operator, "matvec", vector, m)
-        self._adjoint: Product = lambda vector: _call(operator, "rmatvec", vector, n)
+        check_gain(image)
+        self._forward: Product = lambda vector: np.reshape(operator.matvec(vector), m)
+        self._adjoint: Product = lambda vector: np.reshape(operator.rmatvec(vector), n)
         self.real_only, self.declared_real = False, declared.kind != "c" or not getattr(operator, "clinear", True)
 
         dual = rng.standard_normal(2 * m).view(np.complex128) if self.is_complex else rng.standard_normal(m)
-        back = _call(operator, "rmatvec", dual.astype(self.dtype), n, check=True)
-        _check_adjoint(probe, image, dual, back)
+        back = checked_product(operator, "rmatvec", dual.astype(self.dtype), n)
+        check_adjoint(probe, image, dual, back)
         if self.is_complex and back.imag.any():
-            _check_adjoint(1j * probe, self.multiply(1j * probe), dual, back)
+            check_adjoint(1j * probe, self.multiply(1j * probe), dual, back)
         self.real_only = self.is_complex and not back.imag.any()
         self.row_squares = np.broadcast_to(np.mean(np.abs(image.astype(np.complex128)) ** 2), m)
 
     @property
-    def storage(self) -> NoReturn:  # type: ignore[override]
+    def storage(self) -> NoReturn:
         raise ValueError(f"this method {NO_COLUMNS}")
 
     def array(self) -> NoReturn:
@@ -185,33 +174,4 @@ def _is_single(dtype: np.dtype[Any]) -> bool:
 
 
 def _centre(vector: Array) -> Array:
-    return np.asarray(vector - vector.mean())
-
-
-def _call(operator: Any, name: str, vector: Array, size: int, check: bool = False) -> Array:
-    """The operator's `matvec` or `rmatvec`; with `check`, a failure gets an error that says which."""
-    if not check:
-        return np.asarray(getattr(operator, name)(vector)).reshape(size)
-    try:
-        result = _call(operator, name, vector, size).copy()
-    except (NotImplementedError, AttributeError, TypeError, ValueError) as error:
-        need = "; the solvers need the adjoint, Φᴴr" if name == "rmatvec" else ""
-        raise ValueError(
-            f"the operator's {name} is missing, or fails to turn {vector.size} values into {size} "
-            f"({type(error).__name__}: {error}){need}"
-        ) from error
-    if result.dtype.kind not in "biufc" or not np.isfinite(result).all():
-        raise ValueError(f"the operator's {name} gives NaN, infinity or values that are not numbers")
-    return result
-
-
-def _check_adjoint(probe: Array, image: Array, dual: Array, back: Array) -> None:
-    """Require Re⟨w, Φx⟩ = Re⟨Φᴴw, x⟩, given x, Φx, w and Φᴴw."""
-    probe = probe.astype(np.result_type(probe, np.float64))
-    forward, backward = np.vdot(dual, image).real, np.vdot(back, probe).real
-    if abs(forward - backward) > _ADJOINT_TOLERANCE * np.linalg.norm(image.astype(np.complex128)):
-        raise ValueError(
-            f"the operator's adjoint (rmatvec) does not match it: for random x and w, ⟨w, Φx⟩ is {forward:.6g} but "
-            f"⟨Φᴴw, x⟩ is {backward:.6g}. It must be the conjugate transpose, not the inverse; "
-            'check its scale too, such as norm="ortho" in an FFT'
-        )
+    return np.asarray(np.subtract(vector, vector.mean()))

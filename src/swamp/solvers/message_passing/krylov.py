@@ -85,7 +85,7 @@ def ridge_iterates(
         direction = gradient if direction is None or not earlier else gradient + size / earlier * direction
         image = forward(direction)
         curvature = squared_norm(image) + ridge * squared_norm(direction)
-        length = np.vdot(direction, gradient).real / curvature if curvature else 0.0
+        length = np.vdot(direction, gradient).real / (curvature or np.inf)
         solution += length * direction
         residual -= length * image
         yield np.asarray(solution), residual

@@ -61,6 +61,7 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
         yield Step(beliefs, prior, stage.channel(problem, noise) if target is None else channel, step)
 
         if target is not None:
+            assert fit.fitted is not None
             share = min(variance * fit.precision * n / m, 1 - _MARGIN)
             omega, spread_mean = (fit.fitted - share * target) / (1 - share), noise * share / (1 - share)
             channel = problem.learn_channel(channel, omega, np.full(m, spread_mean))
