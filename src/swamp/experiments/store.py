@@ -11,8 +11,6 @@ from swamp.version import __version__
 
 FORMAT = 2  # adds the status "timeout", and any number of rounds of refinement
 
-Record = dict[str, Any]
-
 
 def fingerprint(value: object) -> str:
     """A short name for plain data, whatever the order of its keys."""
