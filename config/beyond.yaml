@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # Which solver wins where: snakemake --cores N --config preset=beyond
 name: beyond
 seed: 0
@@ -124,7 +125,7 @@ figures:
       - {experiment: largest_mean, show: scaling}
   few_bits:
     caption: >-
-      Top: the 1-bit error as the matrix's mean grows. Bottom: the error when a fixed number of bits per
+      (a) The 1-bit error as the matrix's mean grows. (b) The error when a fixed number of bits per
       coefficient is spent on fewer, finer measurements.
     panels:
       - {experiment: one_bit_mean}

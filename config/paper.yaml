@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # The paper's figures at their full size: snakemake --cores N --config preset=paper
 name: paper
 seed: 0
@@ -8,11 +9,11 @@ experiments:
     prior: bernoulli_gauss
     channel: gaussian
     fixed: {n: 10000, rho: 0.2, alpha: 0.5, noise: 1e-8, dtype: float32}
-    grid: {gamma: [1.4, 1.6, 1.8, 2.0, 2.2, 2.4, 2.6, 10, 30, 50]}
+    grid: {gamma: [1.6, 1.8, 2.0, 2.4, 10, 30, 50]}
     solvers:
-      - {method: amp, only: {gamma: [1.4, 1.6, 1.8, 2.0, 2.2, 2.4, 2.6]}}
-      - {method: swamp, only: {gamma: [10, 30, 50]}}
-    trials: 5
+      - {method: amp, only: {gamma: [1.6, 1.8, 2.0, 2.4]}}
+      - {method: swamp, only: {gamma: [10, 30, 50]}, trials: 3}
+    trials: 20
     trace: true
 
   mean_sweep:
@@ -23,9 +24,15 @@ experiments:
     grid: {gamma: {start: 0, stop: 180, step: 20}}
     solvers:
       - swamp
-      - &as_printed {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}}
-      - {method: l1, options: {max_iter: 1000}}
-    trials: 3
+      - &as_printed {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}, trials: 1}
+      # A solve of either takes half a minute, and their curves are nearly flat.
+      - {method: l1, options: {max_iter: 1000}, only: &four_means {gamma: [0, 60, 120, 180]}, trials: 3}
+      - {method: lasso, only: *four_means, trials: 1}
+      # More trials for the scorecard, at the point of each curve that is nearest to its tolerance.
+      - {method: swamp, label: "SwAMP, more trials", only: {gamma: 140}, trials: 12}
+      - {method: l1, label: "SPGL1, more trials", options: {max_iter: 1000}, only: {gamma: 0}, trials: 6}
+    trials: 4  # the fewest that can show "most instances" at 95%
+    batch: 3
 
   low_rank_traces:
     ensemble: low_rank
@@ -36,7 +43,7 @@ experiments:
     solvers:
       - {method: amp, only: {eta: [1, 3, 5]}}
       - {method: swamp, only: {eta: [0.5, 0.7, 0.9]}}
-    trials: 3
+    trials: 4
     trace: true
 
   low_rank_sweep:
@@ -48,10 +55,11 @@ experiments:
       eta: [0.394, 0.423, 0.443, 0.467, 0.496, 0.547, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 1]
     solvers:
       - swamp
-      - {<<: *as_printed, trials: 30}
-      - {method: l1, trials: 4}
-      - {method: adaptive_lasso, oracle: true, trials: 4}
-      - {method: lp, oracle: true, trials: 4}
+      - {<<: *as_printed, trials: 10}
+      - {method: l1, trials: 10}
+      - {method: lasso, trials: 50}
+      - {method: adaptive_lasso, oracle: true, trials: 50}
+      - {method: lp, oracle: true, trials: 50}
     trials: 500
     batch: 250
 
@@ -65,11 +73,11 @@ experiments:
       alpha: {start: 0.03, stop: 0.75, step: 0.015}
     solvers:
       - swamp
-      - {<<: *as_printed, trials: 30}
+      - {<<: *as_printed, trials: 20}
       - bp
-      - {method: l1_nonnegative, trials: 10}
-      - {method: l1_box, trials: 10}
-      - {method: amp, trials: 10}
+      - {method: l1_nonnegative, trials: 40}
+      - {method: l1_box, trials: 20}
+      - {method: amp, trials: 20}
     trials: 60
     batch: 60
     refine: {stride: 6, pilot: 3}
@@ -86,6 +94,7 @@ experiments:
       - {method: amp, label: "AMP, sparse", storage: sparse, options: *all_500}
       - {method: amp, label: "AMP, dense", storage: dense, options: *all_500}
     trials: 3
+    batch: 1  # so that one busy spell does not slow every run of a size
     timing: true
 
   one_bit:
@@ -97,8 +106,8 @@ experiments:
       rho: [1/16, 1/8, 1/4]
       alpha: {start: 0.5, stop: 6, step: 0.5}
     solvers:
-      - swamp
-      - {method: biht, only: {rho: 1/8}}
+      - {method: swamp, options: {stop_on_stall: true}}  # see benchmarks/stall.py
+      - {method: biht, only: {rho: 1/8}, trials: 40}
     trials: 200
     batch: 200
 
@@ -111,7 +120,7 @@ experiments:
     solvers:
       - {method: amp, only: {gamma: [1, 3, 5]}}
       - {method: swamp, only: {gamma: [10, 20, 30]}}
-    trials: 7
+    trials: 20
     trace: true
 
   relaxed_bp:
@@ -129,15 +138,17 @@ experiments:
 figures:
   fig1a_mean:
     caption: >-
-      Matrices with entries of mean γ/N. Top: the error of AMP and SwAMP by iteration.
-      Bottom: the final error. SPGL1 is stopped after 1000 iterations.
+      Matrices with entries of mean γ/N. (a) The error of AMP and SwAMP by iteration.
+      (b) The final error. ℓ1 is found both by SPGL1, as published, which is stopped after 1000 iterations,
+      and exactly.
     panels:
       - {experiment: mean_traces, show: traces, only: {gamma: [1.8, 2.0, 2.4, 10, 30, 50]}}
-      - {experiment: mean_sweep, published: mean}
+      - {experiment: mean_sweep, solvers: [swamp, SwAMP as printed, l1, lasso], published: mean}
   fig1b_low_rank:
     caption: >-
-      Products of Gaussian matrices with inner dimension ηN. Top: the error by iteration. Bottom: the final
-      error; the adaptive Lasso and ℓp are taken at the best point of their paths.
+      Products of Gaussian matrices with inner dimension ηN. (a) The error by iteration. (b) The final
+      error. ℓ1 is found both by SPGL1, as published, and exactly; the adaptive Lasso and ℓp are taken at the
+      best point of their paths.
     panels:
       - {experiment: low_rank_traces, show: traces}
       - {experiment: low_rank_sweep, published: low_rank}
@@ -151,8 +162,8 @@ figures:
       - {experiment: timing, show: seconds, title: 500 iterations on one thread}
   fig3a_one_bit:
     caption: >-
-      1-bit measurements from a matrix with a mean. Top: G-SwAMP beside the Bayes-optimal error for γ = 0
-      and the prediction for this γ. Bottom: the comparison with BIHT and ℓ1.
+      1-bit measurements from a matrix with a mean. (a) G-SwAMP beside the Bayes-optimal error for γ = 0
+      and the prediction for this γ. (b) The comparison with BIHT and ℓ1.
     panels:
       - {experiment: one_bit, solvers: [swamp], published: one_bit}
       - {experiment: one_bit, only: {rho: 1/8}, published: one_bit}

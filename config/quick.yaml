@@ -1,4 +1,5 @@
-# The default: the paper's six figures at small sizes, in a few minutes.
+# yaml-language-server: $schema=schema.json
+# The default: the paper's figures at small sizes, in a few minutes.
 name: quick
 seed: 0
 
@@ -7,9 +8,9 @@ experiments:
   mean_traces:
     extends: paper/mean_traces
     fixed: {n: 2048}
-    grid: {gamma: [1.8, 2.4, 3, 10, 20, 30]}
+    grid: {gamma: [1.4, 1.8, 2, 2.4, 3, 10, 20, 30]}
     solvers:
-      - {method: amp, only: {gamma: [1.8, 2.4, 3]}}
+      - {method: amp, only: {gamma: [1.4, 1.8, 2, 2.4, 3]}, trials: 16}
       - {method: swamp, only: {gamma: [10, 20, 30]}}
     trials: 3
 
@@ -19,21 +20,27 @@ experiments:
     grid: {gamma: {start: 0, stop: 60, step: 10}}
     solvers:
       - swamp
-      - &as_printed {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}}
+      - &as_printed {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}, trials: 6}
       - {method: l1, trials: 3, options: {max_iter: 1000}}
-    trials: 6
+      - {method: lasso, trials: 3}
+    trials: 16
+    batch: 16
 
   low_rank_traces:
     extends: paper/low_rank_traces
     fixed: {n: 2048}
+    trials: 5
 
   low_rank_sweep:
     extends: paper/low_rank_sweep
-    grid: {eta: [0.394, 0.443, 0.467, 0.496, 0.6, 0.8, 1]}
+    grid: {eta: [0.394, 0.443, 0.467, 0.496, 0.6, 0.7, 0.8, 1]}
     solvers:
       - swamp
       - {<<: *as_printed, trials: 6}
       - {method: l1, trials: 3, options: {max_iter: 1500}}
+      - {method: lasso, trials: 4}
+      - {method: adaptive_lasso, oracle: true, trials: 4}
+      - {method: lp, oracle: true, trials: 4}
     trials: 12
 
   pooling:
@@ -53,26 +60,35 @@ experiments:
 
   timing:
     extends: paper/timing
-    grid: {n: {start: 128, stop: 1024, num: 4, log: true}}
+    grid: {n: {start: 128, stop: 2048, num: 5, log: true}}
+    batch: 3
 
   one_bit:
     extends: paper/one_bit
     grid: {alpha: [0.5, 1, 2, 4, 6]}
+    solvers:
+      - swamp
+      - {method: biht, only: {rho: 1/8}}
     trials: 16
 
   one_bit_traces:
     extends: paper/one_bit_traces
     fixed: {n: 1024}
-    trials: 3
+    trials: 6
+
+  relaxed_bp:
+    extends: paper/relaxed_bp
+    grid: {gamma: [0, 3, 10]}
+    trials: 5
 
 figures:
   fig1a_mean:
-    caption: Matrices with entries of mean γ/N. Top, the error by iteration; bottom, the final error.
+    caption: Matrices with entries of mean γ/N. (a) The error by iteration. (b) The final error.
     panels:
-      - {experiment: mean_traces, show: traces}
+      - {experiment: mean_traces, show: traces, only: {gamma: [1.8, 2.4, 3, 10, 20, 30]}}
       - {experiment: mean_sweep}
   fig1b_low_rank:
-    caption: Products of Gaussian matrices. Top, the error by iteration; bottom, the final error.
+    caption: Products of Gaussian matrices. (a) The error by iteration. (b) The final error.
     panels:
       - {experiment: low_rank_traces, show: traces}
       - {experiment: low_rank_sweep, published: low_rank}
@@ -85,7 +101,7 @@ figures:
     panels:
       - {experiment: timing, show: seconds, title: 500 iterations on one thread}
   fig3a_one_bit:
-    caption: 1-bit measurements from a matrix with a mean, beside theory (top) and BIHT (bottom).
+    caption: 1-bit measurements from a matrix with a mean, beside (a) theory and (b) BIHT.
     panels:
       - {experiment: one_bit, solvers: [swamp], published: one_bit}
       - {experiment: one_bit, only: {rho: 1/8}, published: one_bit}
