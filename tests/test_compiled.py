@@ -1,10 +1,15 @@
-"""The disk cache never serves stale code, and numba's switches are respected."""
+"""The layer over numba: a cache that is never stale, its switches, and the inline exponential."""
 
 import os
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
+
+from swamp.compiled.decay import decay
+from swamp.compiled.jit import FAST_MATH
 
 SLABS = """
 import settings
@@ -68,3 +73,11 @@ def test_the_version_needs_no_jit(tmp_path):
 def test_computing_without_the_jit_says_why_it_cannot(tmp_path, call):
     run = python(f"import swamp; swamp.{call}", folder=tmp_path, NUMBA_DISABLE_JIT="1")
     assert "while NUMBA_DISABLE_JIT is set" in run.stderr.splitlines()[-1]
+
+
+def test_decay_is_the_exponential():
+    compiled = numba.njit(fastmath=FAST_MATH)(lambda x: decay(x))
+    points = np.concatenate([np.linspace(0, 3, 1001), np.geomspace(1e-20, 708, 1001)])
+    errors = np.array(list(map(compiled, points))) / np.exp(-points) - 1
+    assert np.abs(errors / (1 + points)).max() < 3 * np.finfo(float).eps
+    np.testing.assert_equal(list(map(compiled, [0.0, 709.0, 1e300, np.inf, np.nan])), [1, 0, 0, 0, np.nan])

@@ -1,15 +1,18 @@
 """The posterior of every coefficient, and its update inside a kernel."""
 
-import math
 from typing import Any, Self
 
 import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.access import call_slab, polar
+from swamp.compiled.decay import decay
 from swamp.compiled.jit import kernel
 
 MEAN, VARIANCE, PROBABILITY, PRECISION, FIELD, LOG_SLAB = range(6)
+
+# This many columns of a table fit in the first cache.
+_BLOCK = 256
 
 
 class Beliefs:
@@ -43,17 +46,22 @@ class Beliefs:
 
 
 @kernel
+def _mix(log_odds: float, mean: float, variance: float) -> tuple[float, float, float]:
+    """Mix the slab's posterior with the spike at zero: (mean, variance, probability of non-zero)."""
+    small = decay(abs(log_odds))
+    large = 1 / (1 + small)
+    weight = 1.0 if log_odds > 0 else small
+    return weight * mean * large, (weight * variance + small * mean * mean * large) * large, weight * large
+
+
+@kernel
 def posterior(prior: Any, precision: float, field: complex) -> tuple[Any, float, float, float]:
-    """Mix the slab with the spike at zero: (mean, variance, probability of non-zero, log slab)."""
+    """A coefficient's mean, variance, probability of being non-zero and log slab."""
     address, parameters, log_odds = prior
     strength, direction = polar(field)
     mean, variance, log_slab = call_slab(address, precision, strength, parameters)
-    log_odds += log_slab
-    small = math.exp(-abs(log_odds))
-    large = 1 / (1 + small)
-    probability = large if log_odds > 0 else small * large
-    variance = probability * variance + small * (large * mean) ** 2
-    return probability * mean * direction, variance, probability, log_slab
+    mean, variance, probability = _mix(log_odds + log_slab, mean, variance)
+    return mean * direction, variance, probability, log_slab
 
 
 @kernel
@@ -61,16 +69,22 @@ def update(prior: Any, table: Array, i: int, precision: float, field: complex, s
     """Move coefficient i by the fraction `step` towards its posterior; gives the changes of a and v."""
     mean, variance, table[PROBABILITY, i], table[LOG_SLAB, i] = posterior(prior, precision, field)
     table[PRECISION, i], table[FIELD, i] = precision, field
-    old_mean, old_variance = table[MEAN, i], table[VARIANCE, i].real
-    if step < 1:
-        mean = old_mean + step * (mean - old_mean)
-        variance = old_variance + step * (variance - old_variance)
-    table[MEAN, i], table[VARIANCE, i] = mean, variance
-    return mean - old_mean, variance - old_variance
+    mean_gap, variance_gap = mean - table[MEAN, i], variance - table[VARIANCE, i].real
+    # Counted back from the posterior, so that a full step lands on it exactly, however far it is from the start.
+    table[MEAN, i], table[VARIANCE, i] = mean - (1 - step) * mean_gap, variance - (1 - step) * variance_gap
+    return step * mean_gap, step * variance_gap
 
 
 @kernel
 def denoise_all(prior: Any, table: Array) -> None:
-    """Fill the table from its precisions and fields."""
-    for i in range(table.shape[1]):
-        update(prior, table, i, table[PRECISION, i].real, table[FIELD, i], 1.0)
+    """Fill the table from its precisions and fields, as `posterior` would, but mixing in a loop that vectorises."""
+    address, parameters, log_odds = prior
+    for start in range(0, table.shape[1], _BLOCK):
+        block = slice(start, start + _BLOCK)
+        means, variances, chances = table[MEAN][block], table[VARIANCE][block], table[PROBABILITY][block]
+        precisions, fields, logs = table[PRECISION][block], table[FIELD][block], table[LOG_SLAB][block]
+        for i in range(means.size):
+            means[i], variances[i], logs[i] = call_slab(address, precisions[i].real, polar(fields[i])[0], parameters)
+        for i in range(means.size):
+            mean, variances[i], chances[i] = _mix(log_odds + logs[i].real, means[i].real, variances[i].real)
+            means[i] = mean * polar(fields[i])[1]

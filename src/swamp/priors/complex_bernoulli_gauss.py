@@ -28,9 +28,9 @@ class ComplexBernoulliGauss(Prior):
 
     @staticmethod
     def slab(precision: float, field: float, parameters: Array) -> tuple[float, float, float]:
-        shrink = 1 / (1 + precision * parameters[0])
-        variance = parameters[0] * shrink
-        return field * variance, variance, field * variance * field + math.log(shrink)
+        narrowing = 1 + precision * parameters[0]
+        variance = parameters[0] / narrowing
+        return field * variance, variance, field * variance * field - math.log(narrowing)
 
     def slab_parameters(self) -> list[float]:
         return [self.variance]

@@ -64,7 +64,7 @@ def traits(**values: Any) -> Callable[[F], F]:
 
 def traits_of(solver: Callable[..., Any]) -> Traits:
     """A solver's traits; one that declares none takes any model."""
-    return getattr(solver, "traits", Traits())
+    return getattr(solver, "traits", None) or Traits()
 
 
 def check_use(name: str, solver: Callable[..., Any], prior: type, channel: type) -> None:
@@ -79,6 +79,8 @@ def check_use(name: str, solver: Callable[..., Any], prior: type, channel: type)
 
 def check_options(name: str, solver: Callable[..., Any], options: Mapping[str, Any]) -> None:
     """Raise a ValueError for an option that the solver does not have, or a value that it cannot take."""
+    if not options:
+        return
     declared = dict(list(inspect.signature(solver).parameters.items())[1:])
     for option, value in options.items():
         if option not in declared:

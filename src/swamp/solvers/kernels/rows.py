@@ -18,10 +18,28 @@ VARIANCE, PEAK = range(2)
 
 
 @kernel
-def load_rows(values: Array, factor: float, places: Array, destination: Array) -> None:
-    """Scale the values into the kernel's units, and round them to its precision."""
+def scale_rows(values: Array, factor: float, places: Array, destination: Array) -> None:
+    """Scale the values into the sweep's units, and round them to its precision."""
     for row in range(places.size):
         destination[places[row]] = values[row] * factor
+
+
+@kernel
+def load_rows(
+    variances: Array,
+    residuals: Array,
+    earlier_residuals: Array,
+    places: Array,
+    unit: float,
+    means: Array,
+    spreads: Array,
+    residual: Array,
+) -> None:
+    """Hand V and the `residual` y − ω to a sweep."""
+    scale_rows(spreads[VARIANCE], 1 / unit**2, places, variances)
+    for row in range(places.size):
+        means[MISFIT, row] = residual[row]
+        residuals[places[row]] = earlier_residuals[places[row]] = residual[row] * (1 / unit)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """One sweep of Algorithm 1, for a Gaussian measurement in each row.
 
-The row state is V and the residual y − ω, in the matrix's precision and in units of `unit`.
+The row state is V and the residual y − ω, in the matrix's precision and multiplied by `scale`² and `scale`.
 `noise` is Δ, as a scalar or an array. `score` is g, or None to leave out the in-sweep Onsager term.
 The residual is complex if the signal is, and then the matrix may be.
 Each loop over a column runs twice: on whole cache lines, then on the entries that remain.
@@ -19,12 +19,12 @@ from swamp.compiled.transfers import gather, gather_pairs, load, pair, prefetch,
 
 
 @kernel
-def _visit(prior: Any, beliefs: Array, i: int, sums: Any, unit: float, step: float) -> Any:
+def _visit(prior: Any, beliefs: Array, i: int, sums: Any, scale: float, step: float) -> Any:
     """Update a coefficient from its column's two sums; gives the changes of a and v in the rows' units."""
-    precision = sums[0] / unit**2
-    field = sums[1] * (1 / unit) + precision * beliefs[MEAN, i]
+    precision = sums[0] * scale**2
+    field = sums[1] * scale + precision * beliefs[MEAN, i]
     mean_change, variance_change = update(prior, beliefs, i, precision, field, step)
-    return mean_change * (1 / unit), variance_change / unit**2
+    return mean_change * scale, variance_change * scale**2
 
 
 @kernel
@@ -60,17 +60,19 @@ def sweep_dense(
     state: tuple[Array, Array],
     noise: Any,
     score: Any,
-    unit: float,
+    scale: float,
     step: float,
 ) -> None:
     """Visit the columns in `order`, reading each from memory once."""
     changes, last, end = (0.0, 0.0), storage[order[0]], order.size - 1
     for k in range(order.size + 1):  # the extra pass applies the final column's changes
         columns = last, storage[order[min(k, end)]], storage[order[min(k + 1, end)]]
-        lines = _apply_and_sum(columns, changes, state, noise, score, 0, zero_line(state[1]))
-        rest = _apply_and_sum(columns, changes, state, noise, score, lines[2], zero_lane(state[1]))
+        precision, field, done = _apply_and_sum(columns, changes, state, noise, score, 0, zero_line(state[1]))
+        if done < last.size:
+            rest = _apply_and_sum(columns, changes, state, noise, score, done, zero_lane(state[1]))
+            precision, field = precision + rest[0], field + rest[1]
         if k <= end:
-            changes = _visit(prior, beliefs, order[k], (lines[0] + rest[0], lines[1] + rest[1]), unit, step)
+            changes = _visit(prior, beliefs, order[k], (precision, field), scale, step)
         last = columns[1]
 
 
@@ -99,7 +101,7 @@ def sweep_sparse(
     state: Array,
     noise: Any,
     score: Any,
-    unit: float,
+    scale: float,
     step: float,
 ) -> None:
     """Visit the columns in `order`. `state` is M × 2, so that one access moves a row's V and residual."""
@@ -107,7 +109,7 @@ def sweep_sparse(
         current, following = column(storage, order[k]), column(storage, order[min(k + 1, order.size - 1)])
         lines = _sum_sparse(current, following, state, noise, 0, zero_line(state))
         rest = _sum_sparse(current, following, state, noise, lines[2], zero_lane(state))
-        changes = _visit(prior, beliefs, order[k], (lines[0] + rest[0], lines[1] + rest[1]), unit, step)
+        changes = _visit(prior, beliefs, order[k], (lines[0] + rest[0], lines[1] + rest[1]), scale, step)
         linear, quadratic = pair(state, 0.0, -changes[0]), pair(state, changes[1], 0.0)
         values, rows = current
         for position in range(values.size - 1, -1, -1):  # backwards: the last rows are still in the first cache

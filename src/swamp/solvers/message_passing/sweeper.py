@@ -1,16 +1,20 @@
 """Runs the sweep kernels, and keeps each row's Φa and V in step with the beliefs."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from swamp.checks import Array
 from swamp.priors.base import Prior
-from swamp.solvers.kernels.rows import load_rows, react, unload_rows
+from swamp.solvers.kernels.rows import load_rows, react, scale_rows, unload_rows
 from swamp.solvers.kernels.sweep import sweep_dense, sweep_sparse
 from swamp.solvers.problem import Problem
 
 _REFRESH_EVERY = 100
+
+# Short orders are drawn several at once, up to this many entries, which saves a call for each.
+_ORDER_ENTRIES = 4096
 
 
 class Sweeper:
@@ -39,40 +43,38 @@ class Sweeper:
         self._means[:2] = projection
         (self.projection, self.omega, self.misfit, self.score), self.variance = self._means, self._spreads[0]
         self._trusted_fall = 10 * float(np.sqrt(np.finfo(matrix.dtype).eps))
+        self._orders = _orders(problem.rng, matrix.shape[1])
         self._places = np.arange(matrix.stored_rows)[matrix.rows]
         # An all-zero row keeps these ones, so that it never divides by zero.
-        self._noise, self._variances = (matrix.pad(1, matrix.real_dtype, 1) for _ in range(2))
-        self._residuals = matrix.pad(1, matrix.dtype_for(projection), 1)
-        self._score = self._residuals.copy() if onsager else None
-        self._rows: Any = self._variances, self._residuals
+        variances, residuals = matrix.pad(1, matrix.real_dtype, 1), matrix.pad(1, matrix.dtype_for(projection), 1)
+        self._noise = matrix.pad(1, variances.dtype, 1)
+        self._score = matrix.pad(1, residuals.dtype, 1) if onsager else None
+        self._rows: Any = variances, residuals
         if matrix.sparse:
             self._rows = np.stack(self._rows, axis=1)
-            self._variances, self._residuals = self._rows.T
+            variances, residuals = self._rows.T
+        self._exchange = variances, residuals, residuals.copy(), self._places, problem.unit, self._means, self._spreads
 
     def sweep(self, prior: Prior, residual: Array, noise: Array | float) -> None:
         """One sweep in a new order, from the residual y − ω."""
-        problem, places, unit, least = self.problem, self._places, self.problem.unit, self.problem.least_variance
-        self.misfit[:] = residual
-        load_rows(self.variance, unit**-2, places, self._variances)
-        load_rows(self.misfit, 1 / unit, places, self._residuals)
-        earlier_residuals = self._residuals.copy()
+        matrix, unit, least = self.problem.matrix, self.problem.unit, self.problem.least_variance
+        load_rows(*self._exchange, residual)
         if per_row := isinstance(noise, np.ndarray):
-            load_rows(np.maximum(noise, least), unit**-2, places, self._noise)
+            scale_rows(np.maximum(noise, least), unit**-2, self._places, self._noise)
         if self.onsager:
-            load_rows(self.score, unit, places, self._score)
-        (sweep_sparse if problem.matrix.sparse else sweep_dense)(
-            problem.matrix.storage,
-            problem.rng.permutation(self.beliefs.mean.size),
+            scale_rows(self.score, unit, self._places, self._score)
+        (sweep_sparse if matrix.sparse else sweep_dense)(
+            matrix.storage,
+            next(self._orders),
             prior.compiled,
             self.beliefs.table,
             self._rows,
             self._noise if per_row else max(float(noise), least) / unit**2,
             self._score,
-            unit,
+            1 / unit,
             self.step,
         )
-        swept = self._variances, self._residuals, earlier_residuals
-        fall = unload_rows(*swept, places, unit, self._means, self._spreads, noise, least, self.onsager)
+        fall = unload_rows(*self._exchange, noise, least, self.onsager)
         self.count += 1
         if self.count % _REFRESH_EVERY == 0 or fall < self._trusted_fall:
             self._refresh()
@@ -86,3 +88,11 @@ class Sweeper:
         self.misfit -= projection - self.projection
         self.projection[:] = projection
         self._spreads[:] = np.maximum(variance, self.problem.least_variance)
+
+
+def _orders(rng: np.random.Generator, n: int) -> Iterator[Array]:
+    """What `rng.permutation(n)` gives, again and again."""
+    while True:
+        orders = np.empty((max(_ORDER_ENTRIES // n, 1), n), np.intp)
+        orders[:] = np.arange(n)
+        yield from rng.permuted(orders, axis=1, out=orders)
