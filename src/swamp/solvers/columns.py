@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from swamp.checks import Array
-from swamp.compiled.access import column, row_number
+from swamp.compiled.access import column
 from swamp.compiled.jit import kernel
 from swamp.solvers.matrix import Matrix
 
 # Unrelated columns correlate by about 1/√_BUCKETS in the sketch. This many of its closest pairs are compared in full.
 _BUCKETS, _PAIRS = 64, 8
+# The columns that are compared with all others in one product.
+_BAND = 32
 
 
 def column_moments(matrix: Matrix) -> tuple[Array, Array]:
@@ -47,14 +49,13 @@ def closest_correlation(matrix: Matrix, columns: Array) -> float:
     Comparing all pairs would cost more than a solve. So the rows are added, with random signs, into a few
     buckets (a count sketch), and only the pairs that are closest there are compared in full.
     """
-    rng, n = np.random.default_rng(0), matrix.shape[1]
-    buckets, signs = rng.permutation(matrix.stored_rows) % _BUCKETS, rng.choice([-1.0, 1.0], matrix.stored_rows)
-    ones = np.bincount(buckets[matrix.rows], signs[matrix.rows], _BUCKETS)
-    sketch = np.empty((n, _BUCKETS), np.float32)
-    _sketch(matrix.storage, buckets.astype(np.uint8), signs, ones / matrix.shape[0], np.empty(_BUCKETS), sketch)
+    signs, rows = np.random.default_rng(0).choice([-1.0, 1.0], matrix.stored_rows), np.arange(matrix.stored_rows)
+    centre = np.bincount(rows[matrix.rows] % _BUCKETS, signs[matrix.rows], _BUCKETS) / matrix.shape[0]
+    sketch = np.empty((matrix.shape[1], _BUCKETS), np.float32)
+    _sketch(matrix.storage, signs, centre, np.empty(_BUCKETS), sketch)
     rivals, closeness = np.empty_like(columns), np.empty(columns.size)
-    for start in range(0, columns.size, _PAIRS):
-        band = slice(start, start + _PAIRS)
+    for start in range(0, columns.size, _BAND):
+        band = slice(start, start + _BAND)
         products = sketch[columns[band]] @ sketch.T
         products[np.arange(len(products)), columns[band]] = 0
         rivals[band], closeness[band] = np.abs(products, out=products).argmax(axis=1), products.max(axis=1)
@@ -64,15 +65,27 @@ def closest_correlation(matrix: Matrix, columns: Array) -> float:
 
 
 @kernel
-def _sketch(storage: Any, buckets: Array, signs: Array, centre: Array, sums: Array, sketch: Array) -> None:
+def _fold(values: Array, rows: Any, signs: Array, sums: Array) -> None:
+    """Add a column's entries to their buckets."""
+    if rows is None:  # a block of rows at a time, which is vectorised
+        for start in range(0, values.size, _BUCKETS):
+            block, block_signs = values[start : start + _BUCKETS], signs[start : start + _BUCKETS]
+            for bucket in range(block.size):
+                sums[bucket] += block_signs[bucket] * block[bucket]
+    else:
+        for position in range(values.size):
+            sums[rows[position] % _BUCKETS] += signs[rows[position]] * values[position]
+
+
+@kernel
+def _sketch(storage: Any, signs: Array, centre: Array, sums: Array, sketch: Array) -> None:
     """Each centred column's signed sums over the buckets, scaled to unit length."""
     for i in range(sketch.shape[0]):
         (values, rows), total, square = column(storage, i), 0.0, 0.0
         for bucket in range(sums.size):
             sums[bucket] = 0
+        _fold(values, rows, signs, sums)
         for position in range(values.size):
-            row = np.uintp(row_number(rows, position))
-            sums[buckets[row]] += signs[row] * values[position]
             total += values[position]
         for bucket in range(sums.size):
             sums[bucket] -= total * centre[bucket]

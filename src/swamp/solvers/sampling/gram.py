@@ -9,7 +9,7 @@ from swamp.solvers.problem import Problem
 
 # Up to this many columns, one matrix product for all of ΦᵀΦ is cheaper than its rows one by one.
 _LARGEST_WHOLE = 2048
-_CACHE_BYTES = 2**28
+_CACHE_BYTES = 2**27
 
 
 class Gram:
