@@ -25,7 +25,7 @@ NOISE, GOAL = Gaussian(1e-8), 1e-6
 # At α = 0.5, ℓ1 recovers signals up to ρ = 0.193.
 RACE_RHOS = 0.1, 0.18
 # The baselines are tuned at this size, where they take about as many iterations as at any larger one.
-TUNING_N = 2**15
+TUNING_N = 2**14
 MOST_ITERATIONS = 500
 
 Watch = Callable[[Array], None]
@@ -91,13 +91,14 @@ def run_fista(operator: LinearOperator, y: Array, watch: Watch, first: float, ra
     )
 
 
-GRIDS: dict[Racer, dict[str, tuple[float, ...]]] = {
-    run_spgl1: {"bound": (2, 1, 0), "dec_tol": (1e-2, 1e-1, 1e-3, 1e-4)},
-    run_fista: {
-        "first": (0.1, 0.3, 1),
-        "rate": (0.97, 0.95, 0.93, 0.91, 0.88, 0.85, 0.8, 0.75, 0.68, 0.6),
-        "last": (1e-4,),
-    },
+RATES = 0.97, 0.95, 0.93, 0.91, 0.88, 0.85, 0.8, 0.75, 0.68, 0.6
+BASELINES: dict[str, tuple[Racer, dict[str, tuple[float, ...]]]] = {
+    "SPGL1": (run_spgl1, {"bound": (2, 1, 0), "dec_tol": (1e-2, 1e-1, 1e-3, 1e-4)}),
+    "FISTA, fixed threshold": (
+        run_fista,
+        {"first": (0,), "rate": (1,), "last": (2e-3, 1.4e-3, 1e-3, 7e-4, 5e-4, 3e-4)},
+    ),
+    "FISTA, falling threshold": (run_fista, {"first": (0.1, 0.3, 1), "rate": RATES, "last": (1e-4,)}),
 }
 
 
@@ -127,9 +128,8 @@ def race(
     return (len(errors) - 1, time.perf_counter() - start) if errors[-1] < GOAL else (np.inf, np.inf)
 
 
-def tune(racer: Racer, rho: float) -> partial[object]:
+def tune(racer: Racer, grid: dict[str, tuple[float, ...]], rho: float) -> partial[object]:
     """A baseline with the settings of its grid at which it needs the fewest iterations."""
-    grid = GRIDS[racer]
     choices = [partial(racer, **dict(zip(grid, values, strict=True))) for values in itertools.product(*grid.values())]
     best, fewest = choices[0], float(MOST_ITERATIONS)
     for choice in choices:
@@ -138,19 +138,27 @@ def tune(racer: Racer, rho: float) -> partial[object]:
     return best
 
 
-def race_rows(n: int) -> Iterator[list[str]]:
-    """SPGL1 is stopped once it has taken 20 times as long as we did."""
-    for rho in RACE_RHOS:
-        fista, spgl = tune(run_fista, rho), tune(run_spgl1, rho)
-        runs = [race(racer, n, rho) for racer in (partial(given, rho=rho), learned, fista)]
-        runs.append(race(spgl, n, rho, longest=20 * runs[0][1]))
-        leads = [min(runs[2][1], runs[3][1]) / taken for _, taken in runs[:2]]
-        yield [
-            str(rho),
-            *(f"{taken:.2f} ({count})" if taken < np.inf else "stopped" for count, taken in runs),
-            *(f"{lead:.1f}: {verdict(lead, 5, 20)}" for lead in leads),
-            f"{fista.keywords} {spgl.keywords}",
-        ]
+def print_race(n: int, rho: float) -> None:
+    """A baseline is stopped once it has taken as long as the aim: 20 times as long as the default solver."""
+    ours = {"auto, models given": race(partial(given, rho=rho), n, rho), "auto, nothing given": race(learned, n, rho)}
+    taken = ours["auto, models given"][1]
+    tuned = {name: tune(racer, grid, rho) for name, (racer, grid) in BASELINES.items()}
+    theirs = {name: race(racer, n, rho, longest=20 * taken) for name, racer in tuned.items()}
+    print_table(
+        [f"to MSE {GOAL:g} at ρ = {rho}", "iterations", "seconds", "times as long", "tuned to"],
+        (
+            [
+                name,
+                str(count),
+                f"{total:.2f}",
+                f"{total / taken:.1f}",
+                str(tuned[name].keywords if name in tuned else ""),
+            ]
+            for name, (count, total) in (ours | theirs).items()
+        ),
+    )
+    lead = min(total for _, total in theirs.values()) / taken
+    print(f"\nThe lead on the fastest baseline is {lead:.1f}: {verdict(lead, 5, 20)}. (inf: stopped at 20 times.)")
 
 
 def plain_operator(n: int, is_complex: bool, condition: float) -> LinearOperator:
@@ -196,9 +204,8 @@ def main(n: int = 2**20) -> None:
         f"{verdict(growth[2], growth[0], 0)}"
     )
 
-    print(f"\nSeconds (and iterations) to MSE {GOAL:g}, and the default solver's lead on the faster baseline:")
-    header = ["ρ", "models given", "nothing given", "FISTA", "SPGL1", "lead, given", "lead, nothing given", "tuned to"]
-    print_table(header, race_rows(n))
+    for rho in RACE_RHOS:
+        print_race(n, rho)
     print_table([f"operator, N = {n // 16}", "status", "iterations", "seconds", "MSE", "target"], plain_rows(n // 16))
 
 

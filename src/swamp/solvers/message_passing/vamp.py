@@ -8,6 +8,7 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
+from swamp.compiled.beliefs import denoise_all
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.linear_stage import LinearStage
 from swamp.solvers.message_passing.matrix_free import MatrixFree
@@ -47,7 +48,7 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
     beliefs, omega, spread = problem.start()
     # Two messages enter the linear stage: x ≈ guess with `variance`, and Φx ≈ target with `noise`.
     variance = float(beliefs.variance[0] if problem.initial is None else beliefs.variance.mean())
-    guess, variance = beliefs.mean, max(variance, _MARGIN * prior.power())
+    guess, variance = beliefs.mean.copy(), max(variance, _MARGIN * prior.power())
     least = problem.least_variance / problem.matrix.row_squares.mean()
     target = None
     if isinstance(channel, Gaussian):
@@ -57,7 +58,10 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
     while True:
         fit = stage.fit(guess, variance, target, noise)
         width = max(fit.width, _MARGIN * variance)
-        beliefs = prior.denoise(1 / width, fit.centres / width)
+        # With a fast operator, fresh memory is a large part of an iteration's cost, so arrays are used again.
+        beliefs.precision[:] = 1 / width
+        np.divide(fit.centres, width, out=beliefs.field)
+        denoise_all(prior.compiled, beliefs.table)
         yield Step(beliefs, prior, stage.channel(problem, noise) if target is None else channel, step)
 
         if target is not None:
@@ -70,8 +74,10 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
             noise = max(noise * fit.noise_step, problem.least_variance)
         prior = problem.learn_prior(prior, beliefs)
         share = float(np.clip(beliefs.variance.mean() / width, _MARGIN, 0.99))
-        message = (beliefs.mean - share * fit.centres) / (1 - share), max(width * share / (1 - share), least)
-        guess, variance = _damp((guess, variance), message, step)
+        message = np.multiply(fit.centres, -share, out=fit.centres)
+        message += beliefs.mean
+        message /= 1 - share
+        guess, variance = _damp((guess, variance), (message, max(width * share / (1 - share), least)), step)
 
 
 def _channel_message(problem: Problem, channel: Channel, omega: Array, variance: float) -> tuple[Array, float]:
