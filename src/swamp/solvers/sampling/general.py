@@ -34,7 +34,7 @@ _EFFECTS = 10
 _BLURS = np.concatenate([np.geomspace(1, 1e-3, 30), np.geomspace(1e-3, 1e-10, 12)])
 # Rough costs in nanoseconds: a row's likelihood, a column's visit, and a sweep's steps in Python.
 _ROW_COST, _COLUMN_COST, _PYTHON_COST = 20, 60, 3e5
-_CACHED_COSINES = 2**22
+_CACHED_COSINES = 2**21
 
 
 def can_sample(problem: Problem) -> bool:
@@ -50,7 +50,7 @@ def sample_any(problem: Problem) -> Result:
     matrix = problem.matrix if isinstance(problem.matrix.rows, slice) else Matrix(problem.matrix.array())
     (m, n), (means, variances) = matrix.shape, column_moments(matrix)
     slots = int(np.clip(_CACHED_COSINES // n, 2, n + 1))
-    neighbours = np.sqrt(m * (variances + means**2)), np.full(slots, -1), np.zeros((slots, n)), np.zeros(slots)
+    neighbours = np.sqrt(m * (variances + means**2)), np.full(slots, -1), *np.zeros((2, slots, n))
     chains = [_Chain(problem, matrix, (*neighbours, np.zeros(m))) for _ in range(CHAINS)]
     return run_chains(problem, [chain.advance for chain in chains])
 
@@ -117,9 +117,8 @@ class _Chain:
             self._draw_slab(with_x=False)
             if self.channel.blind_to_scale:
                 self._draw_slab(with_x=True)
-        return tried * (_ROW_COST * self.entries + _COLUMN_COST) + self.passes * self.x.size * (
-            _COLUMN_COST + self.entries
-        )
+        visits = self.passes * self.x.size
+        return tried * _ROW_COST * self.entries + visits * self.entries + (tried + visits) * _COLUMN_COST
 
     def _compiled(self, prior: Prior) -> tuple[int, Array, float, float, Array]:
         alphabet = np.zeros(0) if self.alphabet is None else np.asarray(self.alphabet, np.float64)

@@ -20,8 +20,8 @@ Z, LOG_LIKELIHOOD, SLOPE, CURVATURE = range(4)
 
 # A prior has no density of its own. Its `slab` gives one, smoothed over this share of its size.
 _SMOOTHING = 1e-5
-# A pass tries at most this many exchanges, since each may cost a product with the matrix.
-_MOST_EXCHANGES = 32
+# A pass picks at most this many effects to exchange, since each may cost a product with the matrix.
+_MOST_PICKS = 32
 
 
 @kernel
@@ -56,10 +56,13 @@ def run_passes(state: Any, prior: Any, neighbours: Any, count: int, seed: int, s
             tried += _step_discrete(state, prior, i) if prior[4].size else _step_continuous(state, prior, i)
             members[size] = i
             size += x[i] != 0
-        for _ in range(min(2 * size, _MOST_EXCHANGES) if x.size > 1 else 0):
+        picks = min(2 * size, _MOST_PICKS) if x.size > 1 else 0
+        for _ in range(picks):
             place = int(_uniform() * size)
-            members[place] = _exchange(state, prior, neighbours, members[place])
-            tried += 1
+            # A letter cannot fade from one column to another, so exchanges get as much work as the visits.
+            for _ in range(1 + x.size // picks if prior[4].size else 1):
+                members[place] = _exchange(state, prior, neighbours, members[place])
+                tried += 1
         for i in range(x.size):
             sums[0, i] += x[i]
             sums[1, i] += x[i] ** 2
@@ -117,11 +120,9 @@ def _step_continuous(state: Any, prior: Any, i: int) -> int:
 def _exchange(state: Any, prior: Any, neighbours: Any, i: int) -> int:
     """Hand the effect of column i to a similar column, or a part of it to one in use. Gives the holder."""
     x, norms, discrete = state[2], neighbours[0], prior[4].size > 0
-    cosines, total = _cosines(state, neighbours, i)
-    left, j = _uniform() * total, -1
-    while j < x.size - 1 and left >= 0:
-        j += 1
-        left -= _affinity(cosines[j]) if j != i else 0.0
+    cosines, affinities = _similarities(state, neighbours, i)
+    total = affinities[-1]
+    j = min(np.searchsorted(affinities, _uniform() * total), x.size - 1)
     if j == i or not norms[i] * norms[j] > 0 or (discrete and x[j] != 0):
         return i
     ratio = 1.0 if discrete else math.copysign(norms[i] / norms[j], cosines[j])
@@ -134,36 +135,34 @@ def _exchange(state: Any, prior: Any, neighbours: Any, i: int) -> int:
     # Delayed acceptance: the chance of the way back, which costs a product, is looked up only if the rest passes.
     new = x[i] * ratio
     odds = _log_slab(prior, new) - _log_slab(prior, x[i]) + math.log(abs(ratio)) + _try(state, i, 0.0, j, new)
-    accepted = math.log(_uniform()) < odds and _uniform() * _cosines(state, neighbours, j)[1] < total
+    accepted = math.log(_uniform()) < odds and _uniform() * _similarities(state, neighbours, j)[1][-1] < total
     _conclude(state, i, 0.0, j, new, accepted)
     return j if accepted else i
 
 
 @kernel
-def _cosines(state: Any, neighbours: Any, i: int) -> tuple[Array, float]:
-    """Column i's cosine with every column, and the sum of their affinities, through a cache."""
-    norms, owners, cosines, totals, scattered = neighbours
+def _similarities(state: Any, neighbours: Any, i: int) -> tuple[Array, Array]:
+    """Column i's cosine with every column, and the running sum of their affinities, through a cache.
+
+    The affinity is a high power of the cosine, so that one twin outweighs many strangers.
+    """
+    norms, owners, cosines, affinities, scattered = neighbours
     slot = i % owners.size
     if owners[slot] != i:
         scattered[:] = 0
         values, places = column(state[0], i)
         for position in range(values.size):
             scattered[row_number(places, position)] = values[position]
-        owners[slot], totals[slot] = i, 0.0
+        owners[slot], total = i, 0.0
         for j in range(norms.size):
             values, places = column(state[0], j)
             product = 0.0
             for position in range(values.size):
                 product += values[position] * scattered[row_number(places, position)]
             cosines[slot, j] = product / (norms[i] * norms[j]) if product != 0 else 0.0
-            totals[slot] += _affinity(cosines[slot, j]) if j != i else 0.0
-    return cosines[slot], totals[slot]
-
-
-@kernel
-def _affinity(cosine: float) -> float:
-    """How readily a column is picked for an exchange. The high power lets one twin outweigh many strangers."""
-    return cosine**6 + 1e-9
+            total += cosines[slot, j] ** 6 + 1e-9 if j != i else 0.0
+            affinities[slot, j] = total
+    return cosines[slot], affinities[slot]
 
 
 @kernel
