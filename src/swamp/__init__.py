@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from swamp.version import __version__
 
 if TYPE_CHECKING:
-    from swamp import channels, operators, priors, theory
+    from swamp import channels, estimators, operators, priors, theory
     from swamp.solvers.problem import Problem
     from swamp.solvers.result import DivergenceWarning, Result
     from swamp.solvers.solve import solve
@@ -17,6 +17,7 @@ __all__ = [
     "Result",
     "__version__",
     "channels",
+    "estimators",
     "operators",
     "priors",
     "solve",
