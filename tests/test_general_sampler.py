@@ -81,7 +81,7 @@ def test_an_intercept_with_rare_labels():
     y = channel.sample(rng, matrix @ [1, 0] - 2)
     points, levels = rng.normal(size=(40_000, 2)) * (rng.random((40_000, 2)) < 0.5), rng.uniform(-7, 1, 40_000)
     log_weights = log_likelihoods(channel, y, points @ matrix.T + levels[:, None])
-    result = swamp.solve(matrix, y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True)
+    result = swamp.solve(matrix, y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0, max_iter=1000)
     assert_is_the_posterior(result, points, log_weights)
     assert result.intercept == pytest.approx(special.softmax(log_weights) @ levels, abs=0.1)
 

@@ -16,9 +16,10 @@ from swamp.compiled.jit import compile_slab
 CHANNELS = (AnyPositive, Gaussian, Logistic, Outliers, Quantised, Sign, SignFlip)
 
 Likelihood = Callable[[float, float, Array], tuple[float, float, float]]
+Table = tuple[int, Array, Array]
 
 
-def tabulate(channel: Channel, y: Array, blur: float) -> tuple[int, Array, Array]:
+def tabulate(channel: Channel, y: Array, blur: float) -> Table:
     """The likelihood as kernels take it: an address, y, and each row's numbers. `blur` is noise added to z."""
     function, *numbers = _describe(channel, y, getattr(channel, "variance", 0.0) + blur)
     table = np.empty((y.size, len(numbers)))

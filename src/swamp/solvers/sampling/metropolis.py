@@ -3,8 +3,8 @@
 `state` is (the matrix's storage, the likelihood of `likelihoods.tabulate`, x, rows, trial). `rows` holds each
 row's z, ln P(y | z), slope and curvature. A move is tried in `trial`, which equals `rows` between moves.
 
-`prior` is (the slab's address, its parameters, the log odds of ρ, its root mean square, the alphabet). The
-alphabet is empty for a continuous slab.
+`prior` is (the slab's address, its parameters, the log odds of ρ, its root mean square, the alphabet, a factor
+that stretches the slab). The alphabet is empty for a continuous slab.
 """
 
 import math
@@ -98,7 +98,7 @@ def _step_continuous(state: Any, prior: Any, i: int) -> int:
         field += value * trial[SLOPE, row]
     if old != 0:
         _settle(state, i, False)
-    mean, variance, log_evidence = call_slab(prior[0], precision, field, prior[1])
+    mean, variance, log_evidence = _slab(prior, precision, field)
     deviation = math.sqrt(max(variance, 1e-300))
     new = mean + deviation * _normal() if _uniform() * (1 + math.exp(-prior[2] - log_evidence)) < 1 else 0.0
     if new != old:
@@ -219,19 +219,26 @@ def _evaluate(likelihood: Any, rows: Array, row: int) -> float:
 
 
 @kernel
+def _slab(prior: Any, precision: float, field: float) -> tuple[float, float, float]:
+    stretch = prior[5]
+    mean, variance, log_evidence = call_slab(prior[0], precision * stretch**2, field * stretch, prior[1])
+    return mean * stretch, variance * stretch**2, log_evidence
+
+
+@kernel
 def _log_slab(prior: Any, value: float) -> float:
     """The slab's log density, or the log weight of a letter; 0 at zero."""
     if value == 0:
         return 0.0
     precision = (_SMOOTHING * prior[3]) ** -2
-    log_mass = call_slab(prior[0], precision, precision * value, prior[1])[2] - precision * value * value / 2
+    log_mass = _slab(prior, precision, precision * value)[2] - precision * value * value / 2
     return log_mass if prior[4].size else log_mass + math.log(precision / (2 * math.pi)) / 2
 
 
 @kernel
 def _step_size(narrow: float, wide: float) -> float:
-    """A normal step on a random scale between two, which spares all tuning."""
-    return 2 * _normal() * narrow * (wide / narrow) ** (_uniform() ** 2)
+    """A normal step, on the narrow scale or on a random one up to the wide, which spares all tuning."""
+    return 2 * _normal() * (narrow if _uniform() < 0.5 else wide * 30 ** -(_uniform() ** 2))
 
 
 @kernel
