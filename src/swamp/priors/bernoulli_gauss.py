@@ -29,9 +29,10 @@ class BernoulliGauss(Prior):
     @staticmethod
     def slab(precision: float, field: float, parameters: Array) -> tuple[float, float, float]:
         mean, variance = parameters[0], parameters[1]
-        shrink = 1 / (1 + precision * variance)
+        narrowing = 1 + precision * variance
+        shrink = 1 / narrowing  # the logarithm does not wait for this division
         exponent = (field * field * variance + 2 * field * mean - precision * mean * mean) * shrink
-        return (mean + field * variance) * shrink, variance * shrink, (exponent + math.log(shrink)) / 2
+        return (mean + field * variance) * shrink, variance * shrink, (exponent - math.log(narrowing)) / 2
 
     def slab_parameters(self) -> list[float]:
         return [self.mean, self.variance]

@@ -37,6 +37,8 @@ class Units:
 
         A learned slab is stretched as the coefficients' mean square is.
         """
+        if self is _UNCHANGED:
+            return result
         mean = self.coefficients(result.mean)
         moved = 0.0 if self.centres is None else (self.centres @ mean).item()
         squares = np.abs(result.mean) ** 2 + np.nan_to_num(result.variance)
@@ -52,6 +54,9 @@ class Units:
         )
 
 
+_UNCHANGED = Units()
+
+
 def standardise(
     matrix: Matrix, y: Array, prior: Any, channel: type[Channel], intercept: bool, given: Any
 ) -> tuple[Matrix, Array, Units]:
@@ -62,7 +67,7 @@ def standardise(
     """
     rescale = learns_scale(prior) and not isinstance(matrix, Operator)
     if not (intercept or rescale):
-        return matrix, y, Units()
+        return matrix, y, _UNCHANGED
     level = 0.0
     if intercept and issubclass(channel, Gaussian):
         level = y.mean().item()
