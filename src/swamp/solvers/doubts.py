@@ -76,11 +76,11 @@ def _about_model(found: Diagnosis) -> Iterator[str]:
 
 def _about_rows(found: Diagnosis) -> Iterator[str]:
     m, n = found.problem.matrix.shape
-    count = max(float(found.result.probability_nonzero.sum()), 1.0)
+    count = float(found.result.probability_nonzero.sum()) + 1  # one more effect must be findable
     needed = count * np.log(max(n / count, np.e)) + _SPARE_ROWS * bool(found.problem.channel_to_learn)
     if not found.sharp and (found.loose or (m < needed and found.result.prior.alphabet() is None)):
         yield (
-            f"There are too few rows ({m}) to determine about {count:.0f} non-zeros among {n} columns, so the answer "
+            f"There are too few rows ({m}) to tell which of the {n} columns have an effect, so the answer "
             "leans on the prior. Measure more, or give what is known of the prior and the noise."
         )
 
