@@ -191,6 +191,13 @@ def test_the_wave_is_block_state_evolution(tmp_path):
     np.testing.assert_allclose(axes.images[0].get_array()[:, :21], predicted.T)
 
 
+def test_an_axis_of_sizes_adds_the_limit_to_the_default_figure(tmp_path):
+    config = tiny(fixed={"rho": 0.2, "noise": 0}, grid={"n": [40, 80], "alpha": [0.2, 0.8]}, solvers=["amp"], trials=2)
+    _, limit, collapse = drawn(config, tmp_path).axes
+    assert legend(limit)[-1] == "AMP threshold: 0.3554"
+    assert legend(collapse)[-2:] == ["N = 40", "N = 80"]
+
+
 def test_a_phase_panel_draws_a_map_for_each_solver(tmp_path):
     config = tiny(grid={"mean": [0, 1], "gamma": [0, 30]}, solvers=["swamp", "amp"], trials=1)
     config["figures"] = {"maps": {"panels": [{"experiment": "sweep", "show": "phase"}]}}

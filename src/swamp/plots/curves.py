@@ -84,7 +84,6 @@ def draw_traces(axes: Axes, view: View) -> None:
             errors.index, errors.min(axis=1), errors.max(axis=1), color=style.colour, alpha=0.1, linewidth=0
         )
         view.entries[text] = line[0]
-    mark_timeouts(axes, view)
     axes.set(xlabel="iteration", xscale="log", ylabel=_DIRECTION_LABEL if view.about["by_direction"] else "MSE")
     axes.set_xlim(left=1)
     if not view.about["by_direction"]:
@@ -122,8 +121,7 @@ def _draw_points(axes: Axes, view: View, points: pd.DataFrame) -> None:
             zorder=3 - len(view.entries) / 100,  # the first solver stays on top
         )
         late = rows["timed_out"] > 0
-        mark_timeouts(axes, view, x[late], rows["value"][late])
-    mark_timeouts(axes, view)
+        mark_timeouts(axes, x[late], rows["value"][late])
     label_axis(axes, "x", along)
     if along["numeric"] and not along["log"] and view.summary[along["name"]].dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -8,14 +8,18 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from swamp.experiments.analysis.line import has_sizes
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import Layout, PanelLayout
 from swamp.io.atomic import atomic_write
 from swamp.plots.curves import draw_error, draw_seconds, draw_success, draw_traces
+from swamp.plots.limits import draw_collapse, draw_limit
 from swamp.plots.phase import draw_lines, draw_phase, draw_scaling, draw_success_scale
+from swamp.plots.phase_theory import draw_known_limits
 from swamp.plots.predictions import Predictions
-from swamp.plots.style import SETTINGS
+from swamp.plots.style import SETTINGS, TIMED_OUT
 from swamp.plots.view import View
 from swamp.plots.wave import draw_wave
 from swamp.plots.words import caption_of, draw_heading, letters, print_caption
@@ -30,6 +34,8 @@ _DRAW = {
     "lines": draw_lines,
     "scaling": draw_scaling,
     "wave": draw_wave,
+    "limit": draw_limit,
+    "collapse": draw_collapse,
 }
 _WITH_SCALE = ("phase", "wave")
 
@@ -89,18 +95,22 @@ def panels_of(layout: Layout, tables: Mapping[str, Tables]) -> list[PanelLayout]
 def draw_panel(axes: Axes, view: View) -> None:
     """The data and the theory, without the heading. Legend entries and notes gather in the view."""
     _DRAW[view.panel["show"]](axes, view)
+    if view.panel["show"] == "limit":
+        draw_known_limits(axes, view)
+    if count := view.summary["timed_out"].sum():
+        view.entries[f"{count} out of time"] = Line2D([], [], **TIMED_OUT)
 
 
 def _split(panel: PanelLayout, tables: Tables) -> list[PanelLayout]:
-    """A map has room for one solver, so each gets a panel of its own."""
-    if panel["show"] != "phase":
+    """A map or a collapse has room for one solver, so each gets a panel of its own."""
+    if panel["show"] not in ("phase", "collapse"):
         return [panel]
     view = View(tables, panel)
     return [panel | {"solvers": [label]} for label in view.styles if (view.summary["solver"] == label).any()]
 
 
 def _default_panels(tables: Tables) -> list[PanelLayout]:
-    """Curves for one axis. For more, each solver's phase diagram over the last two."""
+    """Curves for one axis. For more, each solver's phase diagram over the last two, and any limit of large N."""
     about = tables.about
     curves = ["seconds"] if about["timing"] else ["error", "success"] if len(about["axes"]) < 2 else []
     panels = [PanelLayout(experiment=about["name"], show=show) for show in ["traces"] * about["trace"] + curves]
@@ -111,4 +121,6 @@ def _default_panels(tables: Tables) -> list[PanelLayout]:
         only = {axis["name"]: [value] for axis, value in zip(outer, values, strict=True)}
         if all(chosen[0] in solver["only"].get(name, chosen) for name, chosen in only.items()):
             panels.append(PanelLayout(experiment=about["name"], show="phase", solvers=[solver["label"]], only=only))
-    return panels
+    return panels + [
+        PanelLayout(experiment=about["name"], show=show) for show in ["limit", "collapse"] * has_sizes(about)
+    ]

@@ -33,11 +33,7 @@ def draw_published(axes: Axes, view: View, x: str, y: str) -> None:
     view.entries["published (faint)"] = Line2D([], [], color="0.3", **_FAINT)
 
 
-def mark_timeouts(axes: Axes, view: View, x: ArrayLike = (), y: ArrayLike = ()) -> None:
-    """Put an hourglass on the points at which trials ran out of time, and end the legend with their count."""
+def mark_timeouts(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
+    """Put an hourglass on the points at which trials ran out of time."""
     if np.size(x):
         axes.plot(x, y, **TIMED_OUT, zorder=4)
-    if count := view.summary["timed_out"].sum():
-        text = f"{count} out of time"
-        view.entries.pop(text, None)
-        view.entries[text] = Line2D([], [], **TIMED_OUT)

@@ -49,7 +49,7 @@ def draw_lines(axes: Axes, view: View) -> None:
     across, along = view.about["axes"][-2:]
     for style, _, text, rows in view.series(view.select(view.tables.transitions), []):
         _draw_line(axes, view, style, text, rows)
-    axes.set(xlim=_edges(across)[[0, -1]], ylim=_edges(along)[[0, -1]])
+    axes.set(xlim=_span(across), ylim=_span(along))
     draw_phase_theory(axes, view)
     draw_published(axes, view, across["name"], along["name"])
     _frame(axes, view)
@@ -92,7 +92,7 @@ def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFra
 def _frame(axes: Axes, view: View) -> None:
     view.notes[:0] = [success_note(view), "lines: 50% success, with 95% bootstrap bands"]
     late = view.summary[view.summary["timed_out"] > 0]
-    mark_timeouts(axes, view, *(_places(axis, late) for axis in view.about["axes"][-2:]))
+    mark_timeouts(axes, *(_places(axis, late) for axis in view.about["axes"][-2:]))
     for which, axis in zip("xy", view.about["axes"][-2:], strict=True):
         label_axis(axes, which, axis)
         if not axis["numeric"]:
@@ -107,6 +107,12 @@ def _places(axis: GridAxis, rows: pd.DataFrame) -> Array:
 
 def _values(axis: GridAxis) -> list[object]:
     return [as_cell(value) for value in axis["values"]]
+
+
+def _span(axis: GridAxis) -> Array:
+    """The ends of an axis. A density has none outside [0, 1], beyond the room for a marker."""
+    ends = _edges(axis)[[0, -1]]
+    return np.clip(ends, 0, 1.02) if axis["name"] == "rho" else ends
 
 
 def _edges(axis: GridAxis) -> Array:

@@ -14,7 +14,8 @@ from swamp.plots.predictions import Point, Predict
 from swamp.plots.style import THEORY
 from swamp.plots.view import View
 
-_POINTS = 24
+_POINTS = 16
+_L1_METHODS = {"l1", "lasso"}
 # From dark to light, so that they differ without colour too.
 _REGIONS: dict[str, Any] = {
     "impossible": {"facecolor": "#D9B3AD"},
@@ -58,15 +59,26 @@ def draw_phase_theory(axes: Axes, view: View) -> None:
         axes.grid(False)
 
 
+def draw_known_limits(axes: Axes, view: View) -> None:
+    """The thresholds that the 50% points of α should tend to, across a panel of growing N."""
+    if view.about["axes"][-1]["name"] != "alpha" or any(axis["name"] not in ("n", "alpha") for axis in view.axes):
+        return
+    for text, dashes, predict in _thresholds(view) if view.summary["rho"].nunique() == 1 else ():
+        if predict is _amp_threshold and view.methods <= _L1_METHODS:
+            continue
+        if (values := view.predict(predict, view.cells(view.summary[:1]))) is not None:
+            view.entries[f"{text}: {values[0]:.4f}"] = axes.axhline(values[0], linestyle=dashes, **THEORY)
+
+
 def _along(view: View, axis: GridAxis, span: tuple[float, float]) -> tuple[Array, list[Parameters]]:
     """Places on an axis, and the parameters there: any for the sparsity, and otherwise those of the grid."""
     name = axis["name"]
     cells = view.cells(view.summary.drop_duplicates(name).sort_values(name))
     if name not in ("rho", "k"):
-        cells = [cells[int(index)] for index in np.unique(np.linspace(0, len(cells) - 1, 2 * _POINTS).round())]
+        cells = [cells[int(index)] for index in np.unique(np.linspace(0, len(cells) - 1, 3 * _POINTS).round())]
         return np.array([cell[name] for cell in cells], float), cells
     unit = int(view.summary["n"].iloc[0]) if name == "k" else 1
-    ends = np.clip(np.array(span) / unit, view.summary["rho"].min() / 100, 0.999)
+    ends = np.clip(np.array(span) / unit, view.summary["rho"].min() / 100, 1)
     # Thresholds bend most at low density.
     densities = np.geomspace(*ends, _POINTS) if axis["log"] else np.linspace(*np.sqrt(ends), _POINTS) ** 2
     return densities * unit, [cells[0] | {"rho": rho} for rho in densities.round(9).tolist()]
@@ -75,7 +87,6 @@ def _along(view: View, axis: GridAxis, span: tuple[float, float]) -> tuple[Array
 def _thresholds(view: View) -> Iterator[tuple[str, str, Predict]]:
     """The noiseless thresholds that the experiment's pieces and solvers call for."""
     about = view.about
-    methods = {solver["settings"]["method"] for solver in about["solvers"] if solver["label"] in view.styles}
     standard = about["prior"] in ("bernoulli_gauss", "complex_bernoulli_gauss") and is_always(view, "mean", 0)
     if about["channel"] != "gaussian":
         return
@@ -83,8 +94,9 @@ def _thresholds(view: View) -> Iterator[tuple[str, str, Predict]]:
         yield "counting bound", "--", _counting_bound
     elif standard and about["ensemble"] in (*INDEPENDENT, *TRANSFORMS, "file", "coupled"):
         if not view.panel.get("regions"):
+            view.notes += ["the thresholds are those without noise"] * (not is_always(view, "noise", 0))
             yield f"AMP threshold{_whose(view)}", "--", _amp_threshold
-        if methods & {"l1", "lasso"} or view.panel.get("regions"):
+        if view.methods & _L1_METHODS or view.panel.get("regions"):
             yield f"ℓ1 threshold{_whose(view)}", ":", _l1_threshold
 
 
@@ -111,4 +123,4 @@ def _l1_threshold(point: Point) -> Array:
 
 
 def _counting_bound(point: Point) -> float:
-    return theory.counting_bound(point.parameters["rho"], **point.arguments("ensemble"))
+    return theory.counting_bound(min(point.parameters["rho"], 0.99), **point.arguments("ensemble"))

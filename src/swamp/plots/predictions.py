@@ -1,4 +1,4 @@
-"""Theory for a figure. What needs a user's modules or files is stored, so that a run replots without them."""
+"""Theory for a figure. It is stored with a run, which so replots without the user's modules or files."""
 
 import inspect
 import logging
@@ -18,6 +18,7 @@ from swamp.experiments.store import fingerprint, read_document, write_document
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
 from swamp.theory.free_entropy import FixedPoints
+from swamp.version import __version__
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,10 @@ _latest: dict[str, FixedPoints] = {}
 
 
 class Predictions:
-    """Computes them, or, given those that a run stored, never touches the user's modules or files."""
+    """Computes them; or, given those that a run stored, reuses them and never touches the user's modules or files."""
 
     def __init__(self, stored: dict[str, Any] | None = None) -> None:
-        self._replaying, self._own = stored is not None, stored or {}
+        self._replaying, self._known = stored is not None, stored or {}
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -87,11 +88,8 @@ class Predictions:
         return cls(read_document(path)["predictions"] if path.exists() else {})
 
     def write(self, path: Path) -> None:
-        """Store those that came from the user's modules or files."""
-        if self._own:
-            write_document(path, {"predictions": self._own})
-        else:
-            path.unlink(missing_ok=True)
+        """Store those that have been asked for."""
+        write_document(path, {"predictions": self._known})
 
     def of(self, function: Predict, tables: Tables, cells: list[Parameters]) -> Array | str:
         """The function's value at each cell, or the reason why there is none."""
@@ -99,15 +97,15 @@ class Predictions:
         own = about["ensemble"] == "file" or any(about[kind] not in BUILT_IN[kind] for kind in _MODELS)
         # The trials' errors tell a run from another whose module or file had the same name.
         witness = f"{np.log(tables.trials['mse'] + LEAST_ERROR).sum():.6g}"
-        key = fingerprint([function.__name__, about["name"], witness, cells])
-        if own and self._replaying:
-            values = self._own.get(key, "it needs the run's own modules or files, and was not stored")
-        else:
+        # A function's name is part of what is stored. Another release computes anew all that it can.
+        key = fingerprint([function.__name__, about["name"], witness, cells, own or __version__])
+        if key not in self._known and own and self._replaying:
+            return "it needs the run's own modules or files, and was not stored"
+        if key not in self._known:
             try:
-                values = np.array([function(Point(about, cell)) for cell in cells], float).tolist()
+                self._known[key] = np.array([function(Point(about, cell)) for cell in cells], float).tolist()
             except Exception as error:  # a model that the solvers can use must never cost its figure
                 logging.warning("%s: theory is left out: %r", about["name"], error)
-                values = str(error) or type(error).__name__
-            if own:
-                self._own[key] = values
+                self._known[key] = str(error) or type(error).__name__
+        values = self._known[key]
         return values if isinstance(values, str) else np.array(values, float)

@@ -4,7 +4,9 @@ import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from swamp.experiments.records import About, GridAxis, PlannedSolver
 
@@ -28,6 +30,9 @@ SETTINGS: Any = {
     "hatch.linewidth": 0.4,
     "pdf.fonttype": 42,
 }
+
+# Within this ratio, a logarithmic axis is labelled at 1, 2 and 5: the default labels would run into each other.
+_NARROW_LOG_RANGE = 50
 
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 THEORY: Any = {"color": "k", "linewidth": 0.8, "zorder": 1.9}
@@ -148,3 +153,9 @@ def label_axis(axes: Axes, which: str, axis: GridAxis) -> None:
     getattr(axes, f"set_{which}label")(axis_title(axis["name"]), parse_math=False)
     if axis["log"]:
         getattr(axes, f"set_{which}scale")("log", base=2 if axis["name"] in ("n", "m") else 10)
+        low, *_, high = np.array(axis["values"] * 2, float)
+        if axis["name"] not in ("n", "m") and 3 * low < high < _NARROW_LOG_RANGE * low:
+            scale = getattr(axes, f"{which}axis")
+            scale.set(
+                major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter()
+            )

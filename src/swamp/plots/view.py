@@ -20,6 +20,7 @@ class View:
         self.tables, self.about, self.panel = tables, tables.about, panel
         styles = solver_styles(self.about)
         self.styles = {label: styles[label] for label in panel.get("solvers") or styles}
+        self.methods = {item["settings"]["method"] for item in self.about["solvers"] if item["label"] in self.styles}
         self.summary, self.trials = self.select(tables.summary), self.select(tables.trials)
         if self.summary.empty:
             raise ValueError(f"a panel of {self.about['name']} selects no cell that its solvers ran")
@@ -73,11 +74,14 @@ class View:
         settings = {name: value for name, value in (self.about["fixed"] | pinned).items() if name != "dtype"}
         if "n" not in settings and self.summary["n"].nunique() == 1:
             settings["n"] = self.summary["n"].iloc[0]
-        pieces = ", ".join(f"{kind} {self.about[kind]}" for kind in ("ensemble", "prior", "channel"))
-        notes = [pieces, describe(settings), self._trial_counts(), *self.notes]
+        pieces = [f"{kind} {self.about[kind]}" for kind in ("ensemble", "prior", "channel")]
+        notes = [*pieces, describe(settings), self._trial_counts(), *self.notes]
         for column, fate in (("raised", "raised an error"), ("timed_out", "ran out of time")):
             if count := self.summary[column].sum():
                 notes.append(f"{count} of the trials {fate}, and count as failures")
+        if "ended" in self.tables.transitions:
+            endings = self.select(self.tables.transitions)["ended"].value_counts().drop("width", errors="ignore")
+            notes += [f"refinement fell short on {count} of the lines ({why})" for why, count in endings.items()]
         return list(dict.fromkeys(filter(None, notes)))
 
     def _trial_counts(self) -> str:
@@ -86,5 +90,5 @@ class View:
             text = f"{trials.min()}" if trials.nunique() == 1 else f"{trials.min()}–{trials.max()}"
             counts.setdefault(text, []).append(self.styles[str(label)].name)
         if len(counts) == 1:
-            return f"{next(iter(counts))} trials a point"
+            return "1 trial a point" if "1" in counts else f"{next(iter(counts))} trials a point"
         return "trials a point: " + ", ".join(f"{text} ({' / '.join(names)})" for text, names in counts.items())

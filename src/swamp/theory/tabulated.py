@@ -17,6 +17,8 @@ _PRECISIONS = np.geomspace(1e-4, 1e11, 181)
 _MOST_NODES = 20_001
 # A fault that sampling can detect has been growing over this many knots before.
 _SUSPECT_KNOTS = 5
+# Once the error is this small a share of the signal, and J grows by no larger a fraction, J has met the noise.
+_SETTLED = 1e-4
 
 
 class Tabulated:
@@ -76,6 +78,8 @@ class Tabulated:
                 values = values[:-_SUSPECT_KNOTS] if sampled else values
                 break
             values.append(value)
+            if len(values) > 4 and error < _SETTLED * self.power and value < (1 + _SETTLED) * values[-4]:
+                break
         if len(values) < 4:
             raise ValueError(
                 f"the score of {channel} does not fit its samples at a variance of {error:.3g}: over y, the mean "
