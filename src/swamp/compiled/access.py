@@ -18,7 +18,9 @@ def call_slab(context: Any, address: Any, precision: Any, field: Any, parameters
         double = ir.DoubleType()
         prototype = ir.FunctionType(ir.ArrayType(double, 3), [double, double, double.as_pointer()])
         data = target.make_array(parameters)(target, builder, arguments[3]).data
-        return builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), [*arguments[1:3], data])
+        log_first = builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), [*arguments[1:3], data])
+        results = [builder.extract_value(log_first, place) for place in (1, 2, 0)]
+        return target.make_tuple(builder, SLAB.return_type, results)
 
     return SLAB.return_type(types.intp, types.float64, types.float64, parameters), generate
 

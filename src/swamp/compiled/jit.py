@@ -43,15 +43,24 @@ def compile_slab(function: Any) -> Any:
     """Compile a prior's scalar function behind a C pointer, so that one cached kernel serves every prior."""
     if numba.config.DISABLE_JIT:
         _refuse_without_jit()
-    fingerprint = _fingerprint(function)
-    if fingerprint:
-        function = python_types.FunctionType(function.__code__, function.__globals__)
-        function.__qualname__ += f"_{fingerprint}"
-    compiled = CFunc(function, (SLAB.args, SLAB.return_type), {}, {"error_model": "numpy"})
+    # The function is a global of a copy of the wrapper, because numba cannot cache a closure over it.
+    names = {"__name__": __name__, "_slab": numba.njit(error_model="numpy")(function)}
+    wrapper, fingerprint = python_types.FunctionType(_log_first.__code__, names), _fingerprint(function)
+    wrapper.__qualname__ += f"_{fingerprint}"
+    compiled = CFunc(wrapper, (SLAB.args, SLAB.return_type), {}, {"error_model": "numpy"})
     if fingerprint:
         _cache_on_disk(compiled)
     compiled.compile()
     return compiled
+
+
+_slab: Any
+
+
+def _log_first(precision: float, field: float, parameters: Any) -> tuple[float, float, float]:
+    """A sweep waits longest for the logarithm, and on x86 a third result returns through the slow x87 stack."""
+    mean, variance, log_integral = _slab(precision, field, parameters)  # noqa: F821
+    return log_integral, mean, variance
 
 
 def _refuse_without_jit(*_: object) -> NoReturn:

@@ -114,10 +114,7 @@ class Matrix:
 
     def pad(self, values: Array | float, dtype: Any, fill: float = 0.0) -> Array:
         """Values of the used rows as a new array over the stored rows, aligned to a cache line."""
-        size = self.stored_rows * np.dtype(dtype).itemsize
-        buffer = np.empty(size + 64, np.uint8)
-        start = -buffer.__array_interface__["data"][0] % 64
-        padded = buffer[start : start + size].view(dtype)
+        padded = _aligned(self.stored_rows, np.dtype(dtype))
         if self.shape[0] < self.stored_rows:
             padded[:] = fill
         padded[self.rows] = values
@@ -136,6 +133,13 @@ class Matrix:
         return np.array(self.array(), dtype, order="F")
 
 
+def _aligned(size: int, dtype: np.dtype[Any]) -> Array:
+    """An empty vector that starts on a cache line, so that a kernel's loads do not straddle two."""
+    buffer = np.empty(size * dtype.itemsize + 64, np.uint8)
+    start = -buffer.__array_interface__["data"][0] % 64
+    return buffer[start : start + size * dtype.itemsize].view(dtype)
+
+
 def _read_only(array: Array) -> Array:
     # To numba a read-only array is another type; making all of them so saves a compilation.
     view = np.ascontiguousarray(array).view()
@@ -146,7 +150,7 @@ def _read_only(array: Array) -> Array:
 def _column_major(matrix: Array, dtype: np.dtype[Any]) -> Array:
     if matrix.dtype == dtype and matrix.flags.f_contiguous and matrix.flags.aligned:
         return matrix
-    result = np.empty(matrix.shape, dtype, order="F")
+    result = _aligned(matrix.size, dtype).reshape(matrix.shape, order="F")
     for start in range(0, len(matrix), 128):  # a band of rows at a time stays in cache
         result[start : start + 128] = matrix[start : start + 128]
     return result

@@ -13,7 +13,7 @@ from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
 from swamp.model import Learned
 from swamp.priors.base import Prior
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.matrix import Matrix, squared_norm
 from swamp.solvers.operator import Operator
 from swamp.solvers.result import Result, Status
 
@@ -140,7 +140,7 @@ def select_rows(channel: Any, matrix: Matrix) -> Any:
 
 def signal_power(matrix: Matrix, y: Array) -> float:
     """The mean square of x that would give y its size."""
-    return float(np.mean(np.abs(y) ** 2) / matrix.row_squares.mean())
+    return squared_norm(y) / y.size / float(matrix.row_squares.mean())
 
 
 def guess_prior(learned: Learned, shape: tuple[int, ...], power: float) -> Prior:
