@@ -12,6 +12,7 @@ from scipy.special import erfcx, expit
 
 import swamp
 from swamp.channels import Gaussian, Sign
+from swamp.solvers.message_passing import annealing
 
 
 def moments(r, sigma2, rho):
@@ -69,6 +70,15 @@ def test_sweep_is_algorithm_1(storage, per_row, options):
     mean, variance = algorithm_1(matrix, y, 0.2, noise, 12, **options)
     np.testing.assert_allclose(result.mean, mean, atol=1e-9)
     np.testing.assert_allclose(result.variance, variance, atol=1e-9)
+
+
+def test_the_late_brake_saves_sweeps_and_keeps_the_fixed_point(monkeypatch):
+    matrix, _, y = make(n=512, alpha=0.5, gamma=10)
+    braked = swamp.solve(matrix, y, SPARSE, QUIET, method="swamp", tol=1e-10)
+    monkeypatch.setattr(annealing, "_LATE", 0)
+    free = swamp.solve(matrix, y, SPARSE, QUIET, method="swamp", tol=1e-10)
+    assert braked.n_iter < free.n_iter
+    np.testing.assert_allclose(braked.mean, free.mean, atol=1e-8)
 
 
 def test_increments_do_not_drift_on_the_way_to_a_tiny_noise():

@@ -57,6 +57,6 @@ def _sweeps(problem: Problem, annealing: Annealing, onsager: bool, step: float) 
                 noise = channel.linearise(y, omega, state.variance)[1]
         # g belongs to the Gaussian measurement that the sweep saw. Another channel's own g at this ω has
         # the same fixed points, but is unstable where the channel is not log-concave.
-        state.react(annealing.assumed(noise))
+        state.react(annealing.assumed_in_score(noise))
         if not learns_noise:
             channel = problem.learn_channel(channel, state.omega, state.variance)
