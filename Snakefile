@@ -16,6 +16,4 @@ include: "workflow/rules/plot.smk"
 rule all:
     default_target: COMES_FIRST
     input:
-        expand(rules.plot.output, figure=RUN.layouts),
-        rules.record.output,
-        rules.scorecard.output if RUN.config.scorecard else [],
+        rules.page.output,

@@ -20,7 +20,9 @@ def test_the_example_runs_extends_and_reports(tmp_path):
     printed = snakemake(tmp_path, None)
     assert len(printed.splitlines()) < 20
     assert "mine: 24 trials to do; 0 already stored." in printed
-    assert printed.endswith("not tested (figures/mine/scorecard.md).\nThe figures are in figures/mine/.\n")
+    assert printed.splitlines()[-2].endswith("not tested (figures/mine/scorecard.md).")
+    assert printed.splitlines()[-1] == "The figures are in figures/mine/; open figures/mine/index.html to explore them."
+    assert "not tested" in (tmp_path / "figures/mine/index.html").read_text()
     assert "\x1b" not in printed
     (log,) = tmp_path.glob(".snakemake/log/*")
     assert "rule simulate" in log.read_text()
@@ -31,7 +33,9 @@ def test_the_example_runs_extends_and_reports(tmp_path):
     )
     assert table.query("solver == 'swamp'")["success"].all()
     assert set(table.query("solver == 'amp' and gamma > 0")["status"]) == {"diverged"}
-    assert {path.name for path in tmp_path.glob("figures/mine/mean_sweep.*")} == {"mean_sweep.png", "mean_sweep.pdf"}
+    assert {path.name for path in tmp_path.glob("figures/mine/mean_sweep.*")} == {
+        f"mean_sweep.{ending}" for ending in ("png", "pdf", "txt")
+    }
     assert set(pd.read_csv(tmp_path / "figures/mine/scorecard.csv")["verdict"]) == {"not tested"}
 
     # As Windows saves it, and with other spellings of the same numbers.

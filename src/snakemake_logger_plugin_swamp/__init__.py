@@ -4,6 +4,7 @@ Snakemake finds a plugin by the name of its package, and imports it for every wo
 swamp's. The rules hand it a `Commentary` in a log record. Snakemake's log file is not affected.
 """
 
+import itertools
 import logging
 import sys
 import threading
@@ -21,7 +22,17 @@ if TYPE_CHECKING:
     from swamp.experiments.watching.commentary import Commentary
 
 # Snakemake's remarks that stay on the console while jobs run, beside all its warnings and errors.
-_KEPT = ("Nothing to be done", "Complete log", "Trying to restart", "Waiting at most", "Will exit", "Terminating")
+_KEPT = (
+    "Nothing to be done",
+    "Complete log",
+    "Elapsed",
+    "Trying to restart",
+    "Waiting at most",
+    "Will exit",
+    "Terminating",
+)
+_TICK_SECONDS = 1
+_TICKS_PER_LOOK = 10  # at the trials that running jobs have saved
 _PLAIN_SECONDS = 20  # between lines of progress where nothing can be redrawn, or a tenth of the run so far if longer
 
 
@@ -43,7 +54,7 @@ class LogHandler(LogHandlerBase):
         self._screen = Screen(sys.stdout if common.stdout else sys.stderr)
         self._full = common.verbose or getattr(self.settings, "full", False)
         self._commentary: Commentary | None = None
-        self._outputs: dict[int, list[str]] = {}  # of the jobs that are running
+        self._running: dict[int, tuple[list[str], float]] = {}  # each job's outputs, and when it was submitted
         self._announced: set[str] = set()
         self._started = self._reported = time.monotonic()
         self._began = self._succeeded = False
@@ -98,9 +109,11 @@ class LogHandler(LogHandlerBase):
                 self._announced = set(self._finished(commentary))
                 threading.Thread(target=self._keep_reporting, daemon=True).start()
         elif event == LogEvent.JOB_INFO:  # a path may be followed by its flags, as in "a.json (update)"
-            self._outputs[details["jobid"]] = [str(path).removesuffix(" (update)") for path in details["output"]]
-        elif event == LogEvent.JOB_FINISHED:
-            commentary.notice(self._outputs.pop(details["job_id"], []))
+            outputs = [str(path).removesuffix(" (update)") for path in details["output"]]
+            self._running[details["jobid"]] = outputs, record.created
+        elif event == LogEvent.JOB_FINISHED and details["job_id"] in self._running:
+            outputs, submitted = self._running.pop(details["job_id"])
+            commentary.notice(outputs, took=record.created - submitted)
         elif event == LogEvent.PROGRESS:
             commentary.expect(details["total"] - details["done"])
             self._succeeded = details["done"] == details["total"]
@@ -108,9 +121,13 @@ class LogHandler(LogHandlerBase):
             self._succeeded = True
 
     def _keep_reporting(self) -> None:
-        while not (self._full or self.common_settings.quiet or self._ended.wait(0.5)):
+        for tick in itertools.count(1):
+            if self._full or self.common_settings.quiet or self._ended.wait(_TICK_SECONDS):
+                return
             with self.lock:  # type: ignore[union-attr]
                 if self._commentary and self._commentary.overview.experiments:
+                    if tick % _TICKS_PER_LOOK == 0:
+                        self._commentary.notice(path for outputs, _ in self._running.values() for path in outputs)
                     self._report(self._commentary)
 
     def _report(self, commentary: "Commentary") -> None:

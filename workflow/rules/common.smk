@@ -9,7 +9,7 @@ from pathlib import Path
 from swamp.experiments.config.mistakes import ConfigError
 from swamp.experiments.config.typed import as_typed
 from swamp.experiments.planning.history import is_last
-from swamp.experiments.planning.recipes import aggregate_step, plot_step, record_step, scorecard_step
+from swamp.experiments.planning.recipes import aggregate_step, page_step, plot_step, record_step, scorecard_step
 from swamp.experiments.planning.run import Run
 from swamp.experiments.running.lock import Busy, hold
 from swamp.experiments.running.receipts import is_current

@@ -21,3 +21,24 @@ rule plot:
         layout=lambda wildcards: RUN.layouts[wildcards.figure],
     script:
         "../scripts/plot.py"
+
+
+rule page:
+    """One page to explore the run. Its commands for reopening a trial need the run's record."""
+    input:
+        lambda wildcards: tables_for(page_step(RUN)),
+        expand(rules.plot.output.png, figure=RUN.layouts),
+        rules.record.output,
+        scorecard=rules.scorecard.output.csv if RUN.config.scorecard else [],
+    output:
+        f"{FIGURES}/index.html",
+    log:
+        f"{RESULTS}/logs/page.log",
+    localrule: True
+    conda:
+        same_environment
+    params:
+        step=lambda wildcards: page_step(RUN),
+        layouts=UserDict(RUN.layouts),
+    script:
+        "../scripts/page.py"

@@ -13,7 +13,7 @@ RESULTS = click.Path(exists=True, path_type=Path)
 
 def require_extra() -> None:
     """Raise a ValueError unless the workflow's libraries are installed."""
-    if not all(map(importlib.util.find_spec, ("pandas", "pydantic"))):
+    if not all(map(importlib.util.find_spec, ("jinja2", "pandas", "plotly", "pydantic"))):
         raise ValueError(NEEDS_EXTRA)
 
 

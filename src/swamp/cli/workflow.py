@@ -47,19 +47,24 @@ def replot_command(results: Path, output: Path) -> None:
     """
     require_extra()
     from swamp.experiments.analysis.tables import Tables
+    from swamp.experiments.claims.scorecard import score
     from swamp.experiments.planning.history import FINISHED, is_latest, open_run
+    from swamp.page.save import save_page
     from swamp.plots.figure import save_figure
     from swamp.plots.predictions import Predictions
 
-    is_folder = results.is_dir()
-    results, run = open_run(results, FINISHED)
-    if is_folder and not is_latest(results, run):
-        click.echo(f"Note: a later run in {results} is not finished, so this draws the one before it.", err=True)
-    tables = {name: Tables.aggregate(read_document(results / path), results) for name, path in run["plans"].items()}
+    folder, run = open_run(results, FINISHED)
+    if results.is_dir() and not is_latest(folder, run):
+        click.echo(f"Note: a later run in {folder} is not finished, so this draws the one before it.", err=True)
+    tables = {name: Tables.aggregate(read_document(folder / path), folder) for name, path in run["plans"].items()}
     for name, table in tables.items():
         table.write(table_paths(output, output, name))
+    predictions = {name: Predictions.read(theory_path(folder, name)) for name in run["layouts"]}
     for name, layout in run["layouts"].items():
         drawn = tables if layout["panels"] else {name: tables[name]}
-        paths = [output / f"{name}.{ending}" for ending in ("png", "pdf", "txt")]
-        save_figure(layout, drawn, paths, Predictions.read(theory_path(results, name)))
-    click.echo(f"Wrote {len(tables)} experiments' tables and {len(run['layouts'])} figures to {output}.")
+        save_figure(layout, drawn, [output / f"{name}.{ending}" for ending in ("png", "pdf", "txt")], predictions[name])
+    scorecard = score(tables.values()) if run["config"]["scorecard"] else None
+    # The page's commands name the record, since the folder's latest trials may be another run's.
+    record = results if results.is_file() or is_latest(folder, run) else folder / FINISHED
+    save_page(output / "index.html", record, run["layouts"], tables, predictions, scorecard)
+    click.echo(f"Wrote {len(tables)} experiments' tables, {len(run['layouts'])} figures and index.html to {output}.")

@@ -31,6 +31,12 @@ def scorecard_step(run: Run) -> Step:
     return _step(run, "scorecard", recipe, run.plans, run.figures_folder / "scorecard.csv")
 
 
+def page_step(run: Run) -> Step:
+    """The page with all figures and the scorecard."""
+    recipe = list(run.layouts.items()), run.config.scorecard, str(run.results_folder), code_digest("swamp.page.save")
+    return _step(run, "page", recipe, run.plans, run.figures_folder / "index.html")
+
+
 def record_step(run: Run) -> Step:
     """The record of the finished run."""
     return _step(run, "record", run.record, run.plans, run.results_folder / FINISHED)

@@ -1,6 +1,7 @@
 """The memory and the time that a job needs, from its cell's size."""
 
 import math
+from functools import cache
 from typing import Literal, NamedTuple, cast
 
 from swamp.experiments.records import CellProblem, Job, Settings
@@ -11,9 +12,12 @@ _PROCESS_MB = 600  # Python, numba and, on a cluster, Snakemake itself
 _WATCHER_MB = 200  # the job's own process, where workers run its trials under a time limit
 # Double-precision arrays of the stored entries that an ensemble needs while it draws, beside its result.
 _DRAWING_COPIES = {"gaussian": 0.5, "low_rank": 2.5, "correlated": 1, "conditioned": 6, "coupled": 5}
-# In the presets' tables, solvers use about this share of their default limit on iterations, failures included.
-_USUAL_SHARE = 0.3
+# A solver's traits are ceilings. On the quick preset, solvers use about this share of their default limit on
+# iterations, failures included, and an iteration takes about this power of its stated cost.
+_USUAL_SHARE, _USUAL_COST_POWER = 0.2, 0.5
 _SLOW_NODE = 4  # how much slower than `_sweep_seconds` a cluster's node may be
+
+_load = cache(load)  # it is asked for each cell and solver
 
 
 class _Matrix(NamedTuple):
@@ -33,7 +37,7 @@ def memory_mb(problem: CellProblem, solvers: list[Settings], threads: int = 1) -
         converted = 0 if held.form == drawn.form else held.entries * (40 if held.form == "sparse" else 8)
         dense_copies = 0 if held.form == "operator" else needs.dense_copies
         working.append(converted + 8 * (needs.copies * held.entries + dense_copies * held.full))
-    vectors = (800 if load("prior", problem["prior"]["name"]).is_complex else 400) * (problem["m"] + problem["n"])
+    vectors = (800 if _load("prior", problem["prior"]["name"]).is_complex else 400) * (problem["m"] + problem["n"])
     trial = stored + max(working) + vectors
     watcher = _WATCHER_MB * any("time_limit" in solver for solver in solvers)
     return math.ceil(threads * (_PROCESS_MB + 1.2 * trial / 1e6)) + watcher
@@ -55,7 +59,7 @@ def usual_seconds(problem: CellProblem, solver: Settings) -> float:
     needs, iterations = _traits(solver), float(_most_iterations(solver))
     if solver["options"].get("tol") != 0:
         iterations = min(iterations, _USUAL_SHARE * needs.iterations)
-    return float(f"{iterations * needs.cost * _sweep_seconds(problem, solver):.3g}")
+    return float(f"{iterations * needs.cost**_USUAL_COST_POWER * _sweep_seconds(problem, solver):.3g}")
 
 
 def drawing_seconds(problem: CellProblem) -> float:
@@ -73,7 +77,7 @@ def _sweep_seconds(problem: CellProblem, solver: Settings) -> float:
 
 def _drawn(problem: CellProblem) -> _Matrix:
     name, arguments, m, n = problem["ensemble"]["name"], problem["ensemble"]["arguments"], problem["m"], problem["n"]
-    ensemble, copies = load("ensemble", name), _DRAWING_COPIES.get(name, 3)
+    ensemble, copies = _load("ensemble", name), _DRAWING_COPIES.get(name, 3)
     parts = 2 if getattr(ensemble, "is_complex", False) else 1
     if getattr(ensemble, "is_operator", False):  # its time and memory are those of its vectors
         return _Matrix("operator", 0, parts * m * n, copies)
@@ -96,7 +100,7 @@ def _held(drawn: _Matrix, solver: Settings) -> _Matrix:
 
 
 def _traits(solver: Settings) -> Traits:
-    return traits_of(load("method", solver["method"]))
+    return traits_of(_load("method", solver["method"]))
 
 
 def _most_iterations(solver: Settings) -> int:

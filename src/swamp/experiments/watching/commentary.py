@@ -33,11 +33,11 @@ class Commentary:
         experiments = {name: Progress(run.plans[name], run.plan_file(name), self.redo) for name in names}
         return Overview(experiments, self.cores, run.config.threads, steps=0)
 
-    def notice(self, files: Iterable[str]) -> None:
-        """Take in the outputs of a job that has finished."""
+    def notice(self, files: Iterable[str], took: float | None = None) -> None:
+        """Take in the outputs of a job that is running, or that has finished and `took` so many seconds."""
         for file in map(Path, files):
             for progress in self.overview.experiments.values():
-                progress.notice(file)
+                progress.notice(file, took)
 
     def expect(self, jobs: int) -> None:
         """Take in how many jobs Snakemake has left, its target among them."""
@@ -74,7 +74,8 @@ class Commentary:
             tally = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common())
             yield f"Scorecard: {tally} ({scorecard.with_suffix('.md')})."
         if any(path.suffix == ".png" for path in outputs):
-            yield f"The figures are in {self.run.figures_folder}/."
+            page = self.run.figures_folder / "index.html"
+            yield f"The figures are in {page.parent}/" + (f"; open {page} to explore them." if page in outputs else ".")
 
     def interruption(self) -> Iterator[str]:
         """After a run that did not."""

@@ -61,15 +61,19 @@ class Progress:
         self._states: dict[int, _State] = {}  # by the batch's place in the plan
         self._places: dict[Path, list[int]] = defaultdict(list)
         self._timings: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)  # by cell and solver, then batch
+        self._to_do: dict[int, dict[int, int]] = {}  # what was left of each batch at first
+        self._overheads: list[float] = []  # of the jobs that have finished, their wait in a queue included
         self._tally: Tally | None = None
         self._follow_rounds(redo)
 
-    def notice(self, file: Path) -> None:
-        """Take in a file that a job has written."""
+    def notice(self, file: Path, took: float | None = None) -> None:
+        """Take in what a job has saved of its file. If it has finished, it `took` so long from its submission."""
         if file.parent == self._file.parent:
             self._follow_rounds()
         for place in self._places.get(file, []):
             self._survey(place)
+            if took is not None:
+                self._overheads.append(max(took - self._seconds(place, self._to_do[place], rates={}), 0))
 
     def failures(self) -> Counter[Failure]:
         """The stored trials that raised or passed their time limit."""
@@ -87,13 +91,16 @@ class Progress:
         if self._tally is None:
             plan, rates = self.plan, self._rates()
             planned, left = _count(plan["batches"]), sum(sum(state.left.values()) for state in self._states.values())
+            overhead = median(self._overheads or [_JOB_SECONDS])
             seconds = sum(
-                self._seconds(plan["batches"][place], state.left, rates)
+                overhead + self._seconds(place, state.left, rates)
                 for place, state in self._states.items()
                 if not state.written
             )
             if not is_last(plan) and planned:
-                so_far = sum(self._seconds(batch, _sizes(batch), rates) for batch in plan["batches"])
+                so_far = sum(
+                    overhead + self._seconds(place, _sizes(batch), rates) for place, batch in enumerate(plan["batches"])
+                )
                 seconds += max(self._expected - planned, 0) * so_far / planned
             outdated, jobs = sum(state.outdated for state in self._states.values()), len(self.batches_left())
             self._tally = Tally(planned - left, left, outdated, jobs, seconds, bool(rates), not is_last(plan))
@@ -105,6 +112,7 @@ class Progress:
         for place in range(len(self._states), len(self.plan["batches"])):
             self._places[self._results / self.plan["batches"][place]["path"]].append(place)
             self._survey(place, redo)
+            self._to_do[place] = self._states[place].left
 
     def _survey(self, place: int, redo: bool = False) -> None:
         batch = self.plan["batches"][place]
@@ -139,10 +147,10 @@ class Progress:
         cell = self.plan["cells"][index]
         return cell["seconds"][cell["solvers"].index(solver)] if "seconds" in cell else 1.0
 
-    def _seconds(self, batch: Batch, trials: dict[int, int], rates: dict[int, float]) -> float:
-        """The time of a batch's job that computes this many trials of each solver."""
-        cell = batch["cell"]
-        seconds = _JOB_SECONDS + max(trials.values()) * self.plan["cells"][cell].get("drawing_seconds", 0)
+    def _seconds(self, place: int, trials: dict[int, int], rates: dict[int, float]) -> float:
+        """The time to compute this many of a batch's trials for each solver."""
+        cell = self.plan["batches"][place]["cell"]
+        seconds = max(trials.values()) * self.plan["cells"][cell].get("drawing_seconds", 0)
         for solver, count in trials.items():
             timings = self._timings.get((cell, solver))
             each = fmean(timings.values()) if timings else self._guess(cell, solver) * rates.get(solver, 1)
