@@ -66,6 +66,7 @@ function axisOf({ title, log, limits, ticks }, showgrid) {
     ...(log && logTicks(Math.abs(Math.log10(limits[1] / limits[0])))),
     exponentformat: "power",
     automargin: true,
+    ticklabeloverflow: "allow",
     showgrid,
     gridcolor: "#eceff1",
     zeroline: false,
