@@ -214,6 +214,8 @@ def test_arrays_as_numpy_prints_them(tmp_path, show, kind, shape):
 def test_names_in_brackets_are_not_a_printed_array(tmp_path):
     (tmp_path / "a.csv").write_text(text(header=["[1]", "[2]", "[Ca]"]))
     assert read_matrix(tmp_path / "a.csv").column_names == ["[1]", "[2]", "[Ca]"]
+    (tmp_path / "y.csv").write_text("rate\n" + text(Y[:, None], header=["[1/s]"]))
+    np.testing.assert_array_equal(read_vector(tmp_path / "y.csv").values, Y)
 
 
 @pytest.mark.parametrize(

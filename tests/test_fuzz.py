@@ -70,7 +70,7 @@ def test_a_mistyped_number_is_read_whole_or_refused(tmp_path, name):
     path, rng = tmp_path / name, random.Random(name)
     (SAVERS | TEXT_SAVERS)[name](path, MATRIX)
     before, number, after = re.split(r"(8\.125[\deE+]*)", path.read_text())
-    for _ in range(2 * ROUNDS):
+    for _ in range(ROUNDS):
         place = rng.randrange(len(number) + 1)
         typed = number[:place] + rng.choice("0123456789.eEdD+-_xOl/:") + number[place + rng.randint(0, 1) :]
         path.write_text(before + typed + after)

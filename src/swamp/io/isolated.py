@@ -1,5 +1,6 @@
 """Run a native reader in a child process, since SciPy's and HDF5's crash or spin on some damaged files."""
 
+import contextlib
 import faulthandler
 import os
 import pickle
@@ -37,8 +38,9 @@ def isolated(read: Callable[[], T], size: int) -> T:
     except (EOFError, pickle.UnpicklingError):
         raise OSError("its reader crashed, or made no progress") from None
     finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+        with contextlib.suppress(ProcessLookupError, ChildProcessError):  # a caller may reap children itself
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
     if error is not None:
         raise error
     return value

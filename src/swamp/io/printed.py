@@ -13,7 +13,6 @@ from swamp.io.table import Table
 
 # Such as "[[", "array([" or "A = np.array([", before a number or the end of the line.
 _OPENING = re.compile(r"\s*([^\[\]]*[=:]\s*)?([\w.]+\(\s*)?(?=\[[\s\[]*([-+(]*[\d.]|-?(nan|inf)\b|True|False|np\.|$))")
-_NAMES_IN_BRACKETS = re.compile(r"\s*\[[^\[\]]*\][\s,;|]*[^\s,;|#]")  # a header such as "[1],[2]"
 _CLOSING = re.compile(r"[\s,;)]*(\b(dtype|shape)=.*)?")
 _SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")  # as in a list of NumPy's scalars
 _PADDED_IMAGINARY = re.compile(r"(?<=[\d.]) +(?=[+-][\d.]+(e[+-]?\d+)?j)")
@@ -24,13 +23,19 @@ _TITLE_LINES = 10
 def read_printed(lines: list[Line]) -> Table | None:
     """The array, below any title, or None if the text is not a printed array."""
     for start, (number, text) in enumerate(lines[:_TITLE_LINES]):
-        if (opening := _OPENING.match(text)) and not _NAMES_IN_BRACKETS.match(text):
-            if opening[1] and text.count("[") == text.count("]") and start + 1 < len(lines):
-                continue  # a title such as "Range: [0, 1]"
+        if (opening := _OPENING.match(text)) and not _is_heading(opening, lines[start + 1 :]):
             return Table(_read([(number, text[opening.end() :]), *lines[start + 1 :]]))
         if any(map(is_value, re.split(r"[,;|\t]", text))):
             break
     return None
+
+
+def _is_heading(opening: re.Match[str], below: list[Line]) -> bool:
+    """Whether the line is a title such as "Range: [0, 1]", or names or units such as "[1/s]" over plain numbers."""
+    text = opening.string
+    if not below or opening[2] or "[[" in text or text.count("[") != text.count("]"):
+        return False
+    return bool(opening[1]) or "[" not in below[-1][1]
 
 
 def _read(lines: list[Line]) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.container import Container
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
@@ -43,7 +43,7 @@ _SYMBOLS = {
 
 def numbers(values: ArrayLike) -> Numbers:
     """With six digits, as the summary has them."""
-    flat = np.ma.filled(np.ma.asarray(values, float), np.nan).ravel()
+    flat: Array = np.ma.filled(np.ma.asarray(values, float), np.nan).ravel()
     return [float(f"{value:.6g}") if finite else None for value, finite in zip(flat, np.isfinite(flat), strict=True)]
 
 
@@ -53,9 +53,9 @@ def look_of(artist: Artist | Container) -> Look | None:
         return look_of(artist[0])
     opacity = float(artist.get_alpha() or 1)
     if isinstance(artist, LineCollection):
-        return Look(kind="bars", colour=to_hex(np.ravel(artist.get_edgecolor())[:3]), opacity=opacity)
+        return Look(kind="bars", colour=to_hex(to_rgba_array(artist.get_edgecolor())[0]), opacity=opacity)
     if isinstance(artist, PolyCollection):
-        return Look(kind="area", colour=to_hex(np.ravel(artist.get_facecolor())[:3]), opacity=opacity)
+        return Look(kind="area", colour=to_hex(to_rgba_array(artist.get_facecolor())[0]), opacity=opacity)
     if not isinstance(artist, Line2D):
         return None
     marker = MarkerStyle(artist.get_marker())
