@@ -147,13 +147,17 @@ def test_a_complex_problem(tmp_path):
 def test_the_pooled_screen_is_decoded_whatever_the_order_of_its_counts(tmp_path, capsys):
     folder = ROOT / "examples/pooled_screen"
     runpy.run_path(str(folder / "simulate.py"))["main"](tmp_path)
-    positives = capsys.readouterr().out.split()
+    positives, carriers = (line.split()[1:] for line in capsys.readouterr().out.splitlines())
     for name in ("design.csv", "counts.csv"):
         shutil.copy(folder / name, tmp_path)
     pd.read_csv("counts.csv")[::-1].to_csv("reversed.csv", index=False)
     for counts in ("counts.csv", "reversed.csv"):
         swamp(f"solve design.csv {counts} --prior binary")
         assert pd.read_csv("estimate.csv").query("probability_nonzero > 0.5")["name"].tolist() == positives
+    swamp("solve design.csv readings.csv --channel any_positive --set false_positive=0.01 --set false_negative=0.05")
+    estimate = pd.read_csv("estimate.csv")
+    assert set(estimate.query("probability_nonzero > 0.5")["name"]) <= set(carriers)
+    assert set(estimate.nlargest(3, "probability_nonzero")["name"]) == set(carriers)
 
 
 def test_the_single_pixel_camera(tmp_path, capsys):

@@ -34,7 +34,7 @@ def report(
         yield f"{likely} coefficients are probably non-zero; the model expects a relative error of {error:.2g}."
     for number, columns in enumerate(result.sets[:_MOST_LISTED], start=1):
         members = [f"{names[n] if names else n} ({result.probability_nonzero[n]:.2f})" for n in columns]
-        yield f"Set {number} holds an effect, but its columns cannot be told apart: {_listed(members)}."
+        yield f"Set {number} holds at least one effect, but the data do not say in which column: {_listed(members)}."
     if len(result.sets) > _MOST_LISTED:
         yield f"The estimate's `set` column has all {len(result.sets)} sets."
     for doubt in result.doubts:
@@ -51,7 +51,7 @@ def _in_options(advice: str) -> str:
     for kind in ("prior", "channel"):
         for name, target in BUILT_IN[kind].items():
             model = target.partition(":")[2]
-            advice = re.sub(rf"\b([Tt]ry|[Uu]se) (the {model} {kind}|{model}\b)", rf"\1 --{kind} {name}", advice)
+            advice = re.sub(rf"\b([Tt]ry|[Uu]se|or) (the {model} {kind}|{model}\b)", rf"\1 --{kind} {name}", advice)
     advice = re.sub(r"\b[Mm]ethod '(\w+)'", r"--method \1", advice)
     advice = re.sub(r"\b(?<=--method )(\w+) or '(\w+)'", r"\1 or \2", advice)
     return advice.replace("intercept=True", "--intercept").replace("max_iter", "--max-iter").replace("tol=", "--tol ")
