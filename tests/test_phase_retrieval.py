@@ -90,3 +90,9 @@ def test_the_score_has_its_limits():
 def test_a_negative_magnitude_needs_noise():
     with pytest.raises(ValueError, match=r"needs y ≥ 0, but y\[1\] is -2"):
         swamp.solve(np.eye(2), [1, -2], DENSE, Magnitude(0))
+
+
+def test_an_estimate_that_stays_at_zero_is_doubted():
+    operator, prior = swamp.operators.dct(2048, 1000, signs=True), BernoulliGauss(0.5)
+    y = np.abs(operator @ prior.sample(np.random.default_rng(1), 2048))
+    assert swamp.solve(operator, y, prior, Magnitude(0)).doubts

@@ -40,7 +40,7 @@ def check_gain(image: Array) -> None:
 def check_adjoint(probe: Array, image: Array, dual: Array, back: Array) -> None:
     """Require Re⟨w, Φx⟩ = Re⟨Φᴴw, x⟩, given x, Φx, w and Φᴴw."""
     probe = probe.astype(np.result_type(probe, np.float64))
-    forward, backward = np.vdot(dual, image).real, np.vdot(back, probe).real
+    forward, backward = float(np.vdot(dual, image).real), float(np.vdot(back, probe).real)
     if abs(forward - backward) > _ADJOINT_TOLERANCE * np.linalg.norm(image.astype(np.complex128)):
         raise ValueError(
             f"the operator's adjoint (rmatvec) does not match it: for random x and w, ⟨w, Φx⟩ is {forward:.6g} but "

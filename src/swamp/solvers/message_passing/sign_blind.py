@@ -31,6 +31,10 @@ _DOUBTFUL_CURVATURE = 0.5
 
 _WIDENINGS, _LARGEST_WIDENING = 40, 10
 
+# A result that keeps this share of the prior's variance has settled at or near zero, which fits any y.
+_UNLEARNED = 0.5
+_NOT_FOUND = "The signs were not found, so the estimate is little better than the prior. Measure more."
+
 
 @dataclass(frozen=True, eq=False)
 class _Steadied(Channel):
@@ -81,6 +85,8 @@ def retrieves_phase(solver: Callable[Concatenate[Problem, P], Result]) -> Callab
         )
         result = solver(steadied, *arguments, **options)
         assert isinstance(result.channel, _Steadied)
+        if result.status == "converged" and result.variance.mean() > _UNLEARNED * result.prior.moments()[1]:
+            result = replace(result, doubts=(*result.doubts, _NOT_FOUND))
         return replace(result, channel=result.channel.inner)
 
     return solve
