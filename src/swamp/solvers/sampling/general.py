@@ -112,8 +112,8 @@ class _Chain:
             self.rho = self._drawn_rho()
         if self.learns_size:
             self._draw_size()
-        if self.learns_size and self.channel.blind_to_scale:
-            self._draw_size_with_x()
+        if self.channel.blind_to_scale and not self.alphabet.size:
+            self._draw_length()
         visits = self.passes * self.x.size
         return tried * _ROW_COST * self.entries + visits * self.entries + (tried + visits) * _COLUMN_COST
 
@@ -177,12 +177,14 @@ class _Chain:
         if -self.rng.exponential() < odds + self._size_odds(factor):
             self.stretch *= factor
 
-    def _draw_size_with_x(self) -> None:
-        """Labels leave the size of x loose, so x, the intercept and the slab move faster together."""
-        factor = math.sqrt(self._factor(self.rows.shape[1]))
-        odds = self._size_odds(factor) + self.problem.intercept * math.log(factor)
+    def _draw_length(self) -> None:
+        """Labels leave the length of x loose, so it is scaled as a whole, with the intercept and a learned slab."""
+        factor, values = self._factor(self.rows.shape[1]), self.x[self.x != 0]
+        stretch = self.stretch * factor if self.learns_size else self.stretch
+        odds = log_density(self._prior(stretch), values * factor) - log_density(self._prior(self.stretch), values)
+        odds += self._size_odds(stretch / self.stretch) + (values.size + self.problem.intercept) * math.log(factor)
         if self._accept(self.rows[Z] * factor, lambda _: odds):
-            self.stretch, self.intercept = self.stretch * factor, self.intercept * factor
+            self.stretch, self.intercept = stretch, self.intercept * factor
             self.x *= factor
 
     def _size_odds(self, factor: float) -> float:
