@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install figures test test-cluster lint bench
+.PHONY: install figures test test-oldest test-latest test-cluster lint bench
 
 figures: $(INSTALLED)
 	$(BIN)/snakemake --cores all
@@ -12,6 +12,9 @@ install: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+test-oldest test-latest:
+	bash .ci/test-versions $(@:test-%=%)
 
 test-cluster: $(INSTALLED)
 	bash tests/with-slurm.sh $(BIN)/pytest -m cluster

@@ -1,0 +1,8 @@
+"""Print pip constraints that hold each requirement of pyproject.toml to its oldest allowed version."""
+
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+for group in (project["dependencies"], *project["optional-dependencies"].values()):
+    print(*(requirement.replace(">=", "==") for requirement in group if ">=" in requirement), sep="\n")
