@@ -1,7 +1,7 @@
 # Runs the experiments of a config and draws their figures; see config/README.md.
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.14")
 
 
 report: "workflow/report/workflow.rst"

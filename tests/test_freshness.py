@@ -31,6 +31,7 @@ EXPERIMENT_EDITS = {
     "refine": [False, {"stride": 2, "pilot": 1}],
 }
 PANEL_EDITS = {"show": ["error", "success"], "title": ["one", "another"]}
+ACTIONS = ["edit", "kill", "kill", "forget", "copy", "delete", "overwrite"]
 
 
 class Folder:
@@ -85,9 +86,8 @@ class Folder:
     def forget(self):
         shutil.rmtree(self.path / ".snakemake", ignore_errors=True)
 
-    def disturb(self, rng):
-        """One thing that happens to a folder between two runs; gives its name."""
-        action = rng.choice(["edit", "edit", "restyle", "kill", "forget", "copy", "delete", "overwrite"])
+    def disturb(self, action, rng):
+        """One thing that happens to a folder between two runs."""
         outputs = sorted(path for path in self.files() if "logs" not in path.parts)
         if action in ("edit", "restyle"):
             edits, section = (EXPERIMENT_EDITS, self.experiment) if action == "edit" else (PANEL_EDITS, self.panel)
@@ -105,15 +105,11 @@ class Folder:
             rng.choice(outputs).unlink()
         elif derived := [path for path in outputs if path.suffix in (".csv", ".png")]:  # as `git checkout` does
             rng.choice(derived).write_text("from another run\n")
-        return action
 
 
 def test_histories_that_leave_snakemakes_records_wrong(tmp_path):
     folder = Folder(tmp_path)
     folder.experiment["refine"] = {"stride": 1, "pilot": 1}
-    folder.run()
-
-    folder.panel["title"] = "killed"
     folder.kill(lambda written: any(path.parent.name == "plot" for path in written), jobs_too=False)
     folder.run()
     assert "out of date" not in snakemake(folder.path, None, "--report", "report.html")
@@ -130,9 +126,12 @@ def test_histories_that_leave_snakemakes_records_wrong(tmp_path):
 @pytest.mark.parametrize("seed", range(SEEDS or 1))
 def test_any_history(tmp_path, seed):
     rng, folder = random.Random(seed), Folder(tmp_path)
-    folder.run()
+    folder.run(PNG)
     for _ in range(5 if SEEDS else 2):
-        print([folder.disturb(rng) for _ in range(3)], folder.config)
+        actions = [rng.choice(["edit", "restyle"]), *rng.choices(ACTIONS, k=2)]
+        print(actions)  # shown if the test fails
+        for action in actions:
+            folder.disturb(action, rng)
         targets = rng.choice([[], [PNG], [TABLE]])
         folder.run(*targets)
     folder.forget()

@@ -49,7 +49,7 @@ def test_the_example_runs_extends_and_reports(tmp_path):
 
     before, config = batch_files(tmp_path), yaml.safe_load(text) | {"scorecard": False}
     config["experiments"]["mean_sweep"]["grid"]["gamma"].append(5)
-    printed = snakemake(tmp_path, config, "--cores", "2", "--logger-swamp-full")
+    printed = snakemake(tmp_path, config, "--cores", "2", "--logger-swamp-full", "record")
     assert "8 trials to do; 24 already stored" in printed
     assert printed.count("rule simulate") == 1
     assert len(batch_files(tmp_path).items() - before.items()) == 1
@@ -91,7 +91,7 @@ def test_a_second_run_is_refused_and_a_killed_run_resumes_on_other_cores(tmp_pat
     assert 2 <= len(finished) < 6
     (next(iter(finished)).parent / ".0123.tmp").write_text('{"rows": [')  # a write that was cut short
 
-    snakemake(tmp_path, config)
+    snakemake(tmp_path, config, "--cores", "2", "record")
     assert finished.items() < batch_files(tmp_path).items()
     expected = tables_of(tiny(trials=5), tmp_path / "elsewhere").trials
     pd.testing.assert_frame_equal(trials(tmp_path).drop(columns="error"), expected.drop(columns=["seconds", "error"]))

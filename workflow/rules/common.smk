@@ -19,13 +19,13 @@ from swamp.experiments.template import template_folder
 from swamp.experiments.watching.commentary import Commentary
 from swamp.io.atomic import check_writable
 
-IMPORTED = not workflow.modifier.is_main_snakefile()  # by another workflow, as a module
+IMPORTED = workflow.modifier.base_snakefile is not None  # by another workflow, as a module
 COMES_FIRST = workflow.default_target is None  # otherwise an importer has a target of its own
 
 
 def plan_run():
     # `workflow.basedir` would be the importer's. A module that is imported from a URL has no presets beside it.
-    presets = Path(os.path.normpath(f"{workflow.current_basedir.get_path_or_uri(secret_free=True)}/../../config"))
+    presets = Path(os.path.normpath(f"{workflow.current_basedir}/../../config"))
     try:
         return Run(
             as_typed(config, workflow.configfiles, workflow.config_settings.config_args),
