@@ -11,6 +11,7 @@ from swamp.priors import Binary, NonNegative
 from swamp.solvers.baselines.products import multiply_sparse
 from swamp.solvers.matrix import Matrix
 
+pytestmark = pytest.mark.filterwarnings("ignore::swamp.DivergenceWarning")
 POSITIVE = NonNegative(0.1, variance=0.05)
 
 
@@ -136,6 +137,12 @@ def test_lasso_is_exact_on_hard_matrices(problem, noise):
     else:
         np.testing.assert_allclose(matrix @ result.mean, y, atol=1e-9)
         assert np.abs(result.mean).sum() <= np.abs(signal).sum() * (1 + 1e-9)
+
+
+def test_exact_l1_survives_a_mean_that_swamp_does_not():
+    matrix, signal, y = make(alpha=0.7, gamma=1000)
+    exact, swept = (mse(swamp.solve(matrix, y, SPARSE, QUIET, method=method), signal) for method in ("lasso", "swamp"))
+    assert exact < 1e-6 < 1e-2 < swept
 
 
 @pytest.mark.parametrize("method", ["lasso", "adaptive_lasso", "lp"])

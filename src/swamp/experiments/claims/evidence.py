@@ -7,10 +7,10 @@ import pandas as pd
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.claims.intervals import Verdict
-from swamp.experiments.records import Parameters, Settings
+from swamp.experiments.records import Parameters, Settings, Value
 
 # What a parameter is when a config leaves it out.
-_DEFAULTS: Parameters = {"gamma": 0, "noise": 0, "mean": 0, "variance": 1, "pools_per_item": 7, "density": 0.25}
+_DEFAULTS = {"gamma": 0, "noise": 0, "mean": 0, "variance": 1, "pools_per_item": 7, "density": 0.25}
 _LIMITS = ("max_iter", "tol", "stop_on_stall")
 _LEAST_COVERED = 1 / 3  # the share of a claim's points below which a run says too little about it
 _SYMBOLS = {"n": "N", "alpha": "α", "gamma": "γ", "eta": "η", "rho": "ρ"}
@@ -62,7 +62,7 @@ class Evidence:
         self._size: int | None = None
 
     def trials(
-        self, setting: Setting, method: str, variant: Parameters | None = None, **axes: Sequence[float] | None
+        self, setting: Setting, method: str, variant: Mapping[str, Value] | None = None, **axes: Sequence[float] | None
     ) -> pd.DataFrame:
         """The method's trials at the listed values of each axis (None: at whichever), from every experiment.
 
@@ -128,7 +128,7 @@ def _matching(rows: pd.DataFrame, wanted: Mapping[str, Sequence[object] | None])
     return rows
 
 
-def paired(first: "pd.Series[float]", second: "pd.Series[float]") -> "pd.Series[float]":
+def paired(first: pd.Series, second: pd.Series) -> "pd.Series[float]":
     """first − second on the instances that both solvers saw."""
     differences = (first.astype(float) - second.astype(float)).dropna()
     if differences.empty:

@@ -17,7 +17,7 @@ _USEFUL_DB = -10
 
 
 def _markers(evidence: Evidence) -> Finding:
-    theirs = published("one_bit").query("method == 'swamp'").set_index(["rho", "alpha"])["mean_error_db"]
+    theirs = published("one_bit").query("method == 'swamp'").set_index(["rho", "alpha"])["mean_error_db"].to_dict()
     rows = evidence.trials(_MARKERS, "swamp", rho=[0.0625, 0.125, 0.25], alpha=_RATES)
     gaps = [mean(errors).minus(theirs[cell]) for cell, errors in rows.groupby(["rho", "alpha"])["error_db"]]
     values, _, highs = np.transpose(gaps)

@@ -53,7 +53,9 @@ class Homotopy:
         estimate, gap = np.zeros(weights.size), 0.0 if self._y @ self._y <= bound else np.inf
         tableau, stop = self._start(weights)
         segment, penalty = None, np.inf
-        while stalls < _MOST_STALLS and self._follow(tableau, stop, bound) and tableau.signs.any():
+        while stalls < _MOST_STALLS and self._follow(tableau, stop, bound):
+            if not 0 < np.count_nonzero(tableau.signs) <= self._y.size:  # only rounding could take in more
+                break
             stalls = 0 if tableau.totals[0] < penalty else stalls + 1
             segment, penalty = Segment(self._set.columns, self._y, tableau.weights, tableau.signs), tableau.totals[0]
             del tableau  # the largest array, which is about to be made again
@@ -111,7 +113,8 @@ class Homotopy:
         pulls = np.abs(self._set.correlate(dual)) / weights
         allowed = np.sqrt(bound) * (1 + _SETTLED) + ROUNDING * (size + np.linalg.norm(point))
         fits = np.linalg.norm(self._y - self._set.columns @ point) <= allowed
-        gap = duality_gap(segment.weights @ np.abs(point), dual, pulls, self._y, np.sqrt(bound)) if fits else np.inf
+        objective = float(segment.weights @ np.abs(point))
+        gap = duality_gap(objective, dual, pulls, self._y, np.sqrt(bound)) if fits else np.inf
         return self._set.spread(point), gap, pulls
 
     def _report(self, estimate: Array) -> None:

@@ -31,7 +31,8 @@ class Segment:
             self._unexplained[:] = 0
         self._pull = self._solve((signs * weights)[self.support], "T")
         self._fit, self._shrinkage = self._solve(explained), self._solve(self._pull)
-        self.misfit, self.growth = float(self._unexplained @ self._unexplained), float(self._pull @ self._pull)
+        self.misfit: float = float(self._unexplained @ self._unexplained)
+        self.growth: float = float(self._pull @ self._pull)
 
     def penalty_for(self, bound: float) -> float:
         """The λ at which ‖y − Φx‖² is `bound`, or 0 if there is none."""
@@ -72,7 +73,7 @@ class Segment:
 def first_tableau(gram: Array, correlations: Array, y: Array, weights: Array) -> Tableau:
     """The tableau at x = 0, which takes over the Gram matrix and Φᵀy."""
     zeros = np.zeros(weights.size)
-    return _tableau(gram, correlations, zeros, weights, zeros.copy(), (np.inf, y @ y, 0.0))
+    return _tableau(gram, correlations, zeros, weights, zeros.copy(), (np.inf, float(y @ y), 0.0))
 
 
 def _tableau(

@@ -25,6 +25,7 @@ class WorkingSet:
     def __init__(self, matrix: Matrix, deviations: Array, y: Array) -> None:
         self._matrix, self._sparse, self._deviations = matrix.array(), matrix.sparse, deviations
         self.chosen = np.zeros(0, np.intp)
+        self._gram: Array | None = None
         self._add(np.abs(self.correlate(y)), _FIRST)
 
     @property
@@ -71,4 +72,4 @@ class WorkingSet:
         self.norms = np.sqrt(np.einsum("ij,ij->j", self.columns, self.columns))
         self.norms[self.norms == 0] = self.norms.max() or 1.0
         self.columns /= self.norms
-        self._gram: Array | None = None
+        self._gram = None
