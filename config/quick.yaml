@@ -67,7 +67,7 @@ experiments:
     extends: paper/one_bit
     grid: {alpha: [0.5, 1, 2, 4, 6]}
     solvers:
-      - swamp
+      - {method: swamp, options: {stop_on_stall: true}}
       - {method: biht, only: {rho: 1/8}}
     trials: 16
 
