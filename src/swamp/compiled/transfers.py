@@ -107,7 +107,11 @@ def gather(context: Any, source: Any, rows: Any, start: Any, like: Any) -> Any:
     """source[rows[start]], source[rows[start + 1]] ..., or copies of a real scalar."""
     if not isinstance(source, types.Array):
         return _copies(source, like, rows, types.intp)
-    return Lanes(source.dtype, like.count)(source, rows, types.intp, like), lambda *call: _gather(*call, columns=1)[0]
+
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _gather(target, builder, signature, arguments, columns=1)[0]
+
+    return Lanes(source.dtype, like.count)(source, rows, types.intp, like), generate
 
 
 @intrinsic

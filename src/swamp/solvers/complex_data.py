@@ -56,11 +56,11 @@ def with_complex_data(solver: Callable[[Problem], Result], problem: Problem) -> 
     if problem.prior.is_complex:
         return solver(problem)
     result = solver(_split_rows(problem))
-    assert isinstance(result.channel, Gaussian)
     if (result.doubts or problem.channel_to_learn) and _may_be_complex(problem, result):
         name = type(problem.prior).__name__
         doubt = f"{name} makes x real, but imaginary parts may explain the rest of y. Try ComplexBernoulliGauss."
         result = replace(result, doubts=(doubt, *result.doubts))
+    assert isinstance(result.channel, Gaussian)
     return replace(
         result, channel=Gaussian(2 * result.channel.variance) if problem.channel_to_learn else problem.channel
     )

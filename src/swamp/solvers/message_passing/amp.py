@@ -76,8 +76,9 @@ def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step
     score, curvature = towards(state.score, score), towards(state.curvature, curvature)
     centres = towards(state.centres, state.beliefs.mean)
     beliefs = state.beliefs.copy()
-    types = (matrix.dtype_for(score), matrix.real_dtype) * 2
-    rows = tuple(map(matrix.pad, (score * unit, curvature * unit**2, 0.0, 0.0), types))
+    dtype, real = matrix.dtype_for(score), matrix.real_dtype
+    read = matrix.pad(score * unit, dtype), matrix.pad(curvature * unit**2, real)
+    rows = *read, matrix.pad(0, dtype), matrix.pad(0, real)
     run = iterate_sparse if matrix.sparse else iterate_dense
     run(matrix.storage, prior.compiled, beliefs.table, centres, rows, unit)
     shift, spread = (in_double(values[matrix.rows]) for values in rows[2:])
