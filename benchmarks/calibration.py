@@ -27,7 +27,7 @@ def designs() -> Iterator[tuple[str, Array]]:
 
 
 def counts(matrix: Array, size: float, rng: np.random.Generator) -> Array:
-    """Calls, false calls, sets, false sets, effects found, effects covered, all covered as a share, and seconds, of one trial."""
+    """One trial's figures, in the order in which `row` unpacks them."""
     sizes, signal = matrix.std(axis=0), np.zeros(matrix.shape[1])
     chosen = rng.choice(np.flatnonzero(sizes), EFFECTS, replace=False)
     effects = rng.choice([-1, 1], EFFECTS) * rng.uniform(0.5, 2, EFFECTS) * size / len(matrix) ** 0.5

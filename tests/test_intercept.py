@@ -95,3 +95,9 @@ def test_a_sparse_matrix_stays_sparse(method):
     assert peak < 8 * 20_000 * 3000 / 5
     assert result.intercept == pytest.approx(3, abs=0.01)
     np.testing.assert_allclose(result.mean, signal, atol=0.1)
+
+
+def test_a_norm_is_minimised_in_the_callers_units():
+    matrix, y = np.array([[1.0, 0.0, 10.0], [0.0, 1.0, -1.0]]), np.array([1.0, 0.0])
+    result = swamp.solve(matrix, y, channel=Gaussian(0), method="lasso")
+    np.testing.assert_allclose(result.mean, [0, 0.1, 0.1], atol=1e-9)

@@ -4,6 +4,7 @@ import cases
 import numpy as np
 import pytest
 from problems import QUIET, SPARSE, make
+from scipy import sparse
 
 import swamp
 from swamp.channels import AnyPositive, Gaussian, Outliers, Sign
@@ -74,6 +75,14 @@ def test_one_twin_in_a_large_matrix_is_found(noise):
     assert result.channel.variance == pytest.approx(noise**2, rel=0.4, abs=1e-7)
 
 
+def test_one_twin_in_a_very_sparse_matrix_is_found():
+    rng = np.random.default_rng(0)
+    matrix = rng.standard_normal((500, 500)) * (rng.random((500, 500)) < 0.03)
+    matrix[:, -1] = matrix[:, 0]
+    result = swamp.solve(sparse.csc_array(matrix), rng.normal(matrix[:, :5].sum(axis=1), 0.1))
+    assert [set(members) for members in result.sets] == [{0, 499}]
+
+
 @pytest.mark.parametrize("method", ["auto", "swamp"])
 def test_no_signal_gives_no_call(method):
     for _, _, _, result in trials(cases.pure_noise, method=method):
@@ -128,6 +137,7 @@ def changed(change, **problem):
         (changed(lambda y: y > 0, alpha=2), {"method": "swamp"}, "two values"),
         (changed(np.copy), {"method": "swamp", "max_iter": 3}, "not settled"),
         (cases.twins(np.random.default_rng(0))[::2], {"method": "swamp"}, "correlate at 1.00"),
+        (cases.blur(np.random.default_rng(0), width=3)[::2], {"method": "vamp"}, "columns correlate"),
         (cases.neighbours(np.random.default_rng(0))[::2], {"method": "gibbs", "max_iter": 3}, "did not mix"),
         (cases.viral_loads(np.random.default_rng(0))[::2], {"prior": Binary}, "does not account for"),
         ((np.eye(4) / 8, [0, 1, 0, 0]), {"channel": AnyPositive(0.01, 0.01), "max_iter": 5}, "threshold"),

@@ -40,7 +40,7 @@ class GaussianMixture(Mixture):
 
     def rescaled(self, factor: float) -> Self:
         _, means, variances = self.components()
-        return replace(self, means=factor * means, variances=factor**2 * variances)
+        return replace(self, means=tuple(factor * means), variances=tuple(factor**2 * variances))
 
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
         weights, means, variances = self.learn_components(beliefs)

@@ -14,6 +14,8 @@ from swamp.solvers.matrix import Matrix
 _BUCKETS, _PAIRS = 64, 8
 # The columns that are compared with all others in one product.
 _BAND = 32
+# So many products of entries take about a millisecond, which any solve can spare.
+_SMALL_WORK = 3e5
 
 
 def column_moments(matrix: Matrix) -> tuple[Array, Array]:
@@ -46,9 +48,26 @@ def typical_entries(matrix: Matrix, columns: Array) -> float:
 def closest_correlation(matrix: Matrix, columns: Array) -> float:
     """The largest correlation that one of `columns` has with any other column; one below 0.6 may be missed.
 
-    Comparing all pairs would cost more than a solve. So the rows are added, with random signs, into a few
-    buckets (a count sketch), and only the pairs that are closest there are compared in full.
+    Where that would cost more than a solve, only the first of `columns` are looked at.
     """
+    entries, (m, n) = matrix.storage[0].size if matrix.sparse else matrix.storage.size, matrix.shape
+    if matrix.sparse and entries < n * _BUCKETS / 2:
+        return _closest_overlap(matrix, columns[: max(_BAND, int((_SMALL_WORK + entries / 8) * m * n / entries**2))])
+    return _closest_in_sketch(matrix, columns[: max(_BAND, int((10 * _SMALL_WORK + 2 * entries) / n))])
+
+
+def _closest_overlap(matrix: Matrix, columns: Array) -> float:
+    """In a very sparse matrix, few pairs of columns share a row, and only those can correlate."""
+    array, (means, variances) = matrix.array(), column_moments(matrix)
+    products = (array.T @ array[:, columns]).tocoo()
+    first, second = products.row, columns[products.col]
+    covariances = products.data / matrix.stored_rows - means[first] * means[second]
+    correlations = covariances / np.sqrt(variances[first] * variances[second] + 1e-300)
+    return float(np.abs(correlations[(first != second) & (variances[first] * variances[second] > 0)]).max(initial=0))
+
+
+def _closest_in_sketch(matrix: Matrix, columns: Array) -> float:
+    """Add the rows, with random signs, into a few buckets (a count sketch), and compare the closest pairs in full."""
     signs, rows = np.random.default_rng(0).choice([-1.0, 1.0], matrix.stored_rows), np.arange(matrix.stored_rows)
     centre = np.bincount(rows[matrix.rows] % _BUCKETS, signs[matrix.rows], _BUCKETS) / matrix.shape[0]
     sketch = np.empty((matrix.shape[1], _BUCKETS), np.float32)
@@ -59,7 +78,9 @@ def closest_correlation(matrix: Matrix, columns: Array) -> float:
         products = sketch[columns[band]] @ sketch.T
         products[np.arange(len(products)), columns[band]] = 0
         rivals[band], closeness[band] = np.abs(products, out=products).argmax(axis=1), products.max(axis=1)
-    closest = np.argsort(-closeness)[:_PAIRS]
+    # In a banded matrix the very closest can all be columns that only share their buckets, so others are added.
+    order = np.argsort(-closeness)
+    closest = np.append(order[:_PAIRS], order[:: 1 + order.size // _PAIRS])
     pairs = np.unique([columns[closest], rivals[closest]])
     return float(np.abs(np.triu(correlations_among(matrix, pairs), 1)).max())
 

@@ -29,7 +29,11 @@ _SPARE_ROWS = 10
 def with_doubts(problem: Problem, result: Result, diagnosis: Diagnosis | None = None) -> Result:
     """The result, with the doubts that the data raise added to its solver's own."""
     doubts = list(result.doubts or _about_status(problem, result))
-    if problem.tol > 0 and result.status != "diverged" and np.isfinite(result.variance).all():
+    if (
+        problem.tol > 0
+        and result.status != "diverged"
+        and np.isfinite(result.variance + result.probability_nonzero).all()
+    ):
         with np.errstate(all="ignore"):
             checked = diagnosis or Diagnosis(problem, result)
             doubts += [*_about_model(checked), *_about_rows(checked), *_about_method(checked, diagnosis is not None)]
@@ -86,10 +90,15 @@ def _about_rows(found: Diagnosis) -> Iterator[str]:
 
 
 def _about_method(found: Diagnosis, thorough: bool) -> Iterator[str]:
-    """A method that was asked for by name is spared the search for rivals once its result is sharp."""
-    if found.sampled or (found.sharp and not thorough):
+    """A method that was asked for by name is spared the search for rivals once its fit is proof.
+
+    An exact fit proves nothing if it takes many free coefficients, as on a blur.
+    """
+    discrete = found.result.prior.alphabet() is not None
+    proof = found.sharp and found.sound and (discrete or 2 * found.likely.size <= found.problem.y.size)
+    if found.sampled or (proof and not thorough):
         return
-    if found.twins if found.sharp else found.correlated:
+    if found.twins if proof else found.correlated:
         cause = f"Some columns correlate at {found.correlation:.2f}"
     elif found.problem.noise_shape is not None and not found.sharp:
         cause = "The noise grows with the reading"
@@ -103,11 +112,8 @@ def _about_method(found: Diagnosis, thorough: bool) -> Iterator[str]:
 def _offset(found: Diagnosis) -> float:
     """The size of an intercept, in standard errors, were it fitted together with the likely columns."""
     matrix, weights = found.problem.matrix, found.noise.min() / found.noise
-    direction, sums, chances = (
-        np.ones(weights.size),
-        matrix.multiply_transposed(weights),
-        found.result.probability_nonzero,
-    )
+    direction, sums = np.ones(weights.size), matrix.multiply_transposed(weights)
+    chances = found.result.probability_nonzero
     likely = np.argsort(-chances)[: min(int(3 * chances.sum()), 2 * weights.size // 3, _MOST_REFITTED)]
     # Columns with a mean can stand in for an intercept, so only what they leave of it counts.
     absorbed = chances @ np.abs(sums) ** 2 / (weights.sum() * (weights @ matrix.row_squares) / sums.size)

@@ -22,7 +22,7 @@ from swamp.solvers.operator import Operator, as_matrix, prior_for
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
-from swamp.solvers.standardise import standardise
+from swamp.solvers.standardise import learns_scale, standardise
 from swamp.solvers.traits import check_options, check_use, traits_of
 
 
@@ -107,7 +107,9 @@ def solve(
 
     learns_noise = isinstance(channel, Learned) and channel.family is Gaussian
     noise_shape = proportional_noise(checked, y) if learns_noise and not isinstance(checked, Operator) else None
-    checked, y, units = standardise(checked, y, prior, _family(channel), intercept, given=matrix)
+    # A norm to minimise, or a user's own solver, is meant for the columns as they are.
+    rescale = learns_scale(prior) and hasattr(solver, "traits") and traits_of(solver).learns
+    checked, y, units = standardise(checked, y, _family(channel), intercept, rescale, given=matrix)
     first_prior, first_channel = _start(checked, y, prior, channel)
     first_channel.check(y)
     problem = Problem(

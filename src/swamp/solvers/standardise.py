@@ -58,14 +58,14 @@ _UNCHANGED = Units()
 
 
 def standardise(
-    matrix: Matrix, y: Array, prior: Any, channel: type[Channel], intercept: bool, given: Any
+    matrix: Matrix, y: Array, channel: type[Channel], intercept: bool, rescale: bool, given: Any
 ) -> tuple[Matrix, Array, Units]:
     """The system that the solver sees.
 
-    With an intercept, dense columns are centred, and so is y where the noise is additive. Where the prior's
-    scale is learned, all columns get the same size. `given` is the caller's matrix, which is never changed.
+    With an intercept, dense columns are centred, and so is y where the noise is additive. With `rescale`,
+    all columns get the same size. `given` is the caller's matrix, which is never changed.
     """
-    rescale = learns_scale(prior) and not isinstance(matrix, Operator)
+    rescale = rescale and not isinstance(matrix, Operator)
     if not (intercept or rescale):
         return matrix, y, _UNCHANGED
     level = 0.0

@@ -85,12 +85,12 @@ class _Chain:
         """Make some sweeps, and average over them."""
         problem, parameters, gram = self.problem, self.parameters, self.tableau.gram
         self._sums[:], self.full, before = 0, False, gram.work + self.tableau.work
-        supports, means, variances, noise = [], [], [], 0.0
+        draws, noise = [], 0.0
         for _ in range(sweeps):
             self._move()
             noise += parameters.noise / sweeps
-            given_support = self._draw(cooling=False)
-            supports.append(self.members), means.append(given_support[0]), variances.append(given_support[1])
+            draws.append((self.members, *self._draw(cooling=False)))
+        supports, means, variances = map(list, zip(*draws, strict=True))
         columns, values, n = np.concatenate(supports), np.concatenate(means), problem.matrix.shape[1]
         mean = np.bincount(columns, values, n) / sweeps
         spread = np.bincount(columns, (values - mean[columns]) ** 2 + np.concatenate(variances), n)

@@ -70,7 +70,7 @@ class Parameters:
         elif "variance" in self._given:  # a flat prior on the deviation keeps the noise from zero
             noise = misfit / rng.chisquare(max(freedom - 1, 1))
         else:  # here the prior of the variance does, so their ratio is held
-            noise = (misfit + penalties @ squares) / rng.chisquare(freedom + values.size)
+            noise = (misfit + float(penalties @ squares)) / rng.chisquare(freedom + values.size)
         self.noise = max(float(noise), self._least_noise)
         if "variance" not in self._given:
             scale = _LEAST_EFFECT * self.noise / self._square + precisions @ squares
