@@ -18,7 +18,7 @@ def job_start() -> float:
     solvers = {"only": {"method": "swamp", "options": {"max_iter": 1}, **flags}}
     job = json.dumps({"problem": problem(64, 0.5), "first": 0, "stops": {"only": 1}, "solvers": solvers})
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "swamp.experiments.running.job", job, f"{folder}/job.json", "1"]
+        command = [sys.executable, "-m", "swamp.experiments.running", job, f"{folder}/job.json", "1"]
         return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
 
 

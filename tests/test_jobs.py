@@ -170,7 +170,7 @@ def test_a_code_edit_renames_only_the_results_that_it_affects(package):
 def start_job(output, environment, dtype="float64", *flags, **options):
     plan = planned(tiny(solvers=["swamp"], grid={"dtype": [dtype]})).plans["sweep"]
     text = json.dumps(job_of(plan, plan["batches"][0]))
-    arguments = [sys.executable, *flags, "-m", "swamp.experiments.running.job", text, str(output), "1"]
+    arguments = [sys.executable, *flags, "-m", "swamp.experiments.running", text, str(output), "1"]
     return subprocess.Popen(
         arguments, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )

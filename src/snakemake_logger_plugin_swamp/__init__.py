@@ -57,7 +57,7 @@ class LogHandler(LogHandlerBase):
         self._running: dict[int, tuple[list[str], float]] = {}  # each job's outputs, and when it was submitted
         self._announced: set[str] = set()
         self._started = self._reported = time.monotonic()
-        self._began = self._succeeded = False
+        self._began = self._succeeded = self._cancelled = False
         self._ended = threading.Event()
 
     def filter(self, record: logging.LogRecord) -> bool:
@@ -93,6 +93,8 @@ class LogHandler(LogHandlerBase):
 
     def _is_shown(self, record: logging.LogRecord) -> bool:
         event = getattr(record, "event", None)
+        if self._cancelled and not self._full and record.levelno == logging.ERROR:
+            return False  # each running job fails on Ctrl-C
         if self._full or record.levelno != logging.INFO or event == LogEvent.SHELLCMD:
             return True
         if self._commentary and not self._commentary.dry:
@@ -119,6 +121,8 @@ class LogHandler(LogHandlerBase):
             self._succeeded = details["done"] == details["total"]
         elif record.getMessage().startswith("Nothing to be done"):
             self._succeeded = True
+        elif record.getMessage().startswith("Terminating processes on user request"):
+            self._cancelled = True
 
     def _keep_reporting(self) -> None:
         for tick in itertools.count(1):

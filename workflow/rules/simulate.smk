@@ -18,7 +18,7 @@ rule simulate:
     params:
         job=lambda wildcards: RUN.job_text(batch_of(wildcards, "cells")),
     shell:
-        'printf %s {params.job:q} | "$SWAMP_PYTHON" -m swamp.experiments.running.job - {output:q} {threads} >{log:q}'
+        'printf %s {params.job:q} | "$SWAMP_PYTHON" -m swamp.experiments.running - {output:q} {threads} >{log:q}'
 
 
 rule time:
@@ -39,7 +39,7 @@ rule time:
     params:
         job=lambda wildcards: RUN.job_text(batch_of(wildcards, "timings")),
     shell:
-        'printf %s {params.job:q} | "$SWAMP_PYTHON" -m swamp.experiments.running.job - {output:q} 1 >{log:q}'
+        'printf %s {params.job:q} | "$SWAMP_PYTHON" -m swamp.experiments.running - {output:q} 1 >{log:q}'
 
 
 checkpoint refine:

@@ -1,14 +1,10 @@
-"""A cell job: a batch of one cell's trials. Run as ``python -m swamp.experiments.running.job JOB OUTPUT THREADS``.
+"""A cell job: a batch of one cell's trials.
 
-JOB is JSON, or "-" to read that from the standard input. Nothing here may import pandas or matplotlib, which would
-double a job's start-up.
+Nothing here may import pandas or matplotlib, which would double a job's start-up.
 """
 
 import contextlib
-import gc
-import json
 import os
-import sys
 import time
 from collections.abc import Iterable
 from pathlib import Path
@@ -72,19 +68,3 @@ def _run_trials(problem: CellProblem, missing: dict[int, dict[str, Settings]], t
 
             tasks = (delayed(run_trial)(problem, *task) for task in missing.items())
             yield from Parallel(threads, return_as="generator_unordered")(tasks)
-
-
-def main(job: str, output: str, threads: str) -> None:
-    """Run a job. What its solvers print, warnings and tracebacks too, goes to the standard output, which is its log."""
-    console = os.dup(2)
-    os.dup2(1, 2)
-    try:
-        run_job(json.loads(sys.stdin.read() if job == "-" else job), Path(output), int(threads))
-    except OSError as error:  # a full disk would leave the log empty
-        os.write(console, f"swamp: {error}\n".encode())
-        sys.exit(1)
-    gc.freeze()  # spares the interpreter a last walk over numba's objects
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from pathlib import Path
-from statistics import fmean, median
+from statistics import fmean, median, median_low
 from typing import NamedTuple
 
 from swamp.experiments.planning.batches import job_of, lines
@@ -91,7 +91,7 @@ class Progress:
         if self._tally is None:
             plan, rates = self.plan, self._rates()
             planned, left = _count(plan["batches"]), sum(sum(state.left.values()) for state in self._states.values())
-            overhead = median(self._overheads or [_JOB_SECONDS])
+            overhead = median_low(self._overheads or [_JOB_SECONDS])  # the first jobs may have compiled
             seconds = sum(
                 overhead + self._seconds(place, state.left, rates)
                 for place, state in self._states.items()
