@@ -1,6 +1,7 @@
 """How often the interval of a large-N limit covers the true one, on simulated outcomes under several laws."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy.special import ndtr
 
 from swamp.checks import Array
 from swamp.experiments.analysis.limits import Approach
-from swamp.experiments.records import GridAxis
+from swamp.experiments.records import About
 
 REPEATS, TRIALS, LIMIT = 100, 40, 0.355
 SIZES = np.array([100, 200, 400, 800, 1600])
@@ -28,12 +29,12 @@ SHIFTS: dict[str, Callable[[Array], Array]] = {  # of the 50% point, by N / 100
 
 def row(law: str) -> list[str]:
     """Success curves are normal, with the width 0.4/√N that SwAMP's have."""
-    rng, axis = np.random.default_rng(0), GridAxis(name="alpha", values=[], log=False, numeric=True)
+    rng, about = np.random.default_rng(0), cast(About, {"axes": [{"name": "alpha", "log": False}], "refine": None})
     n, alpha = (values.ravel() for values in np.meshgrid(SIZES, ALPHAS))
     chances = ndtr((alpha - LIMIT - SHIFTS[law](n / 100)) * np.sqrt(n) / 0.4)
     cells = pd.DataFrame({"n": n, "m": np.round(alpha * n), "trials": TRIALS})
     summaries = (cells.assign(successes=rng.binomial(TRIALS, chances)) for _ in range(REPEATS))
-    _, low, high = np.hstack([Approach.of(axis, summary).at(np.array([np.inf])) for summary in summaries])
+    _, low, high = np.hstack([Approach.of(about, summary).at(np.array([np.inf])) for summary in summaries])
     covered = np.mean((low <= LIMIT) & (high >= LIMIT))  # a refusal counts as a miss
     return [law, f"{covered:.0%}", f"{np.nanmedian(high - low):.3f}", "met" if covered >= 0.9 else "MISSED"]
 

@@ -1,86 +1,56 @@
-"""Refinement to a precision against a uniform grid, on simulated outcomes whose 50% point is known."""
+"""A refined grid against the uniform one: examples/phase_diagram.yaml at N = 512 and two densities."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from itertools import count, product
+import contextlib
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
+import yaml
 from common import print_table
-from scipy.special import expit, ndtr
 
-from swamp.checks import Array
-from swamp.experiments.analysis.line import Line
-from swamp.experiments.planning.precision import add_round
+from swamp.experiments.analysis.tables import Tables
+from swamp.experiments.planning.batches import job_of
+from swamp.experiments.planning.refine import ROUNDS, next_round
 from swamp.experiments.planning.run import Run
-from swamp.experiments.records import Plan
+from swamp.experiments.running.job import run_job
 
-REPEATS = 100
-SPREAD = 0.02  # of the success curve, as for SwAMP at N = 400
-SHAPES: dict[str, Callable[[Array], Array]] = {  # each is 1/2 at 0
-    "logistic": lambda z: expit(1.7 * z),
-    "normal": ndtr,
-    "skewed": lambda z: 1 - 0.5 ** np.exp(1.2 * z),
-}
+ROOT = Path(__file__).parents[1]
 
 
-def planned(width: float, start: float, stop: float) -> Plan:
-    """A grid of α in steps of 0.005."""
-    experiment = {
-        "ensemble": "gaussian",
-        "prior": "bernoulli_gauss",
-        "channel": "gaussian",
-        "fixed": {"n": 400, "rho": 0.2, "noise": 0},
-        "grid": {"alpha": {"start": start, "stop": stop, "step": 0.005}},
-        "solvers": ["swamp"],
-        "trials": 1000,
-        "refine": {"stride": 12, "pilot": 2, "width": width},
-    }
-    return Run({"name": "a", "experiments": {"e": experiment}}, Path()).plans["e"]
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """Jobs write their progress straight to descriptor 1, which `redirect_stdout` does not catch."""
+    sys.stdout.flush()
+    console = os.dup(1)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(console, 1)
+        os.close(console)
 
 
-def line_of(plan: Plan, successes: Array, trials: Array) -> Line:
-    x = np.array(plan["axes"][-1]["values"])
-    return Line(x, successes, trials, False, np.arange(x.size))
-
-
-def refined(plan: Plan, chances: Array, rng: np.random.Generator) -> tuple[Line, int]:
-    """The counts that refinement ends with, and its rounds."""
-    outcomes: dict[tuple[int, int], list[bool]] = defaultdict(list)
-    done = 0
-    for number in count(1):
-        for batch in plan["batches"][done:]:
-            draws = rng.random(batch["members"][0][1] - batch["first"])
-            outcomes[batch["cell"], 0] += (draws < chances[batch["cell"]]).tolist()
-        done, plan = len(plan["batches"]), add_round(plan, outcomes, number)
-        if plan["settled"]:
-            break
-    seen = [outcomes.get((cell, 0), []) for cell in range(chances.size)]
-    return line_of(plan, np.array(list(map(sum, seen))), np.array(list(map(len, seen)))), number
-
-
-def uniform_trials(plan: Plan, chances: Array, width: float, rng: np.random.Generator) -> float:
-    """The trials at which a uniform grid's band has this width on average, scaled from a grid of 20 a cell."""
-    trials = np.full(chances.size, 20)
-    bands = [line_of(plan, rng.binomial(trials, chances), trials).transition for _ in range(5)]
-    return float(trials.sum() * (np.mean([band.high - band.low for band in bands]) / width) ** 2)
-
-
-def row(shape: str, width: float, start: float = 0.05, stop: float = 1) -> list[str]:
-    plan, rng = planned(width, start, stop), np.random.default_rng(0)
-    x, results = np.array(plan["axes"][-1]["values"]), []
-    for truth in rng.uniform(0.3, 0.5, REPEATS):
-        line, rounds = refined(plan, SHAPES[shape]((x - truth) / SPREAD), rng)
-        point, low, high, _ = line.transition
-        results.append((line.trials.sum(), rounds, high - low <= width, low <= truth <= high, point - truth))
-    trials, rounds, reached, covered, bias = np.mean(results, axis=0)
-    share = trials / uniform_trials(plan, SHAPES[shape]((x - 0.4) / SPREAD), width, rng)
-    met = "met" if share <= 0.2 and covered >= 0.9 and reached == 1 else "MISSED"
-    figures = f"{trials:.0f} {share:.2f} {rounds:.1f} {reached:.0%} {covered:.0%} {bias / width:+.2f}"
-    return [shape, f"{start}–{stop}", str(width), *figures.split(), met]
+def run(refine: bool) -> Tables:
+    config = yaml.safe_load((ROOT / "examples/phase_diagram.yaml").read_text())
+    (experiment,) = config["experiments"].values()
+    experiment["fixed"]["n"], experiment["grid"]["rho"] = 512, [0.1, 0.4]
+    experiment["refine"] = refine and experiment["refine"]
+    (plan,) = Run(config, ROOT / "config").plans.values()
+    with tempfile.TemporaryDirectory() as folder, silenced():
+        results = Path(folder)
+        for number in range(1 + ROUNDS * refine):
+            plan = next_round(plan, results, number) if number else plan
+            for batch in plan["batches"]:
+                run_job(job_of(plan, batch), results / batch["path"])
+        return Tables.aggregate(plan, results)
 
 
 def main() -> None:
-    header = ["curve", "α", "width", "trials", "share of a uniform grid's", "rounds", "reached", "covered"]
-    cases = [*product(SHAPES, (0.01, 0.003)), ("normal", 0.003, 0.2, 0.6)]
-    print_table([*header, "bias / width", "share ≤ 0.2, covered ≥ 90%"], (row(*case) for case in cases))
+    rows = []
+    for name, tables in (("uniform", run(False)), ("refined", run(True))):
+        points = [f"{line.point:.3f} [{line.low:.3f}, {line.high:.3f}]" for line in tables.transitions.itertuples()]
+        rows.append([name, *points, str(len(tables.trials)), f"{tables.trials['seconds'].sum():.1f}"])
+    print_table(["grid", "50% α at ρ = 0.1", "at ρ = 0.4", "trials", "solver time (s)"], rows)

@@ -41,7 +41,7 @@ def test_one_problem_is_one_cell_however_it_is_written():
 
 def test_presets_and_what_replaces_them():
     assert planned({}).config.name == "quick"
-    assert planned({"preset": "paper", "name": "again"}).layouts.keys() > planned({}).layouts.keys()
+    assert planned({"preset": "paper", "name": "again"}).plans["mean_sweep"]["fixed"]["n"] > 1024
     assert planned({"preset": "beyond"}).config.name == "beyond"
     assert list(planned(tiny()).layouts) == ["sweep"]
 
@@ -53,6 +53,18 @@ def test_extends_overrides_one_axis_and_moves_parameters():
     experiment = {"extends": "paper/mean_sweep", "fixed": {"gamma": 1, "n": 100}, "grid": {"m": [30]}}
     (cell,) = planned({"name": "a", "experiments": {"e": experiment}}).plans["e"]["cells"]
     assert (cell["parameters"]["gamma"], cell["parameters"]["alpha"]) == (1, 0.3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "kept"),
+    [
+        ({"grid": {"gamma": [1.8, 99]}}, {"amp": {"gamma": [1.8, 2.4, 3]}}),
+        ({"fixed": {"gamma": 20}}, {"swamp": {}}),
+    ],
+)
+def test_inherited_solvers_run_where_the_new_grid_has_their_cells(changes, kept):
+    run = planned({"name": "a", "experiments": {"e": {"extends": "quick/mean_traces"} | changes}})
+    assert {solver["label"]: solver["only"] for solver in run.plans["e"]["solvers"]} == kept
 
 
 @pytest.mark.parametrize(
@@ -81,6 +93,7 @@ def test_extends_overrides_one_axis_and_moves_parameters():
         (tiny(grid={"gamma": [float("nan")]}), "gamma must be a finite number"),
         (tiny(grid={}, refine=True), "refinement works along the grid's last axis"),
         (tiny(trials=0), "trials = 0"),
+        (tiny(grid={"method": ["qr", "svd"]}), "the tables have a column 'method' of their own"),
         (tiny(trials=10**9), "sweep.trials = 1000000000: Input should be less than or equal to 1000000"),
         (tiny(trials=10**6, grid={"gamma": list(range(60))}), "trials: 120,000,000 trials in the run are more"),
         (tiny(trials=10**6, batch=1), "sweep.batch: 2,000,000 jobs in the run are more than the 1,000,000"),

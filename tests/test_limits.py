@@ -73,7 +73,7 @@ def test_a_line_is_of_the_instances_that_ran():
     """At N = 10, α = 0.28 and 0.32 are both M = 3, and so the same trials."""
     counts = [(0.2, 2, 0, 20), (0.28, 3, 0, 4), (0.32, 3, 0, 20), (0.52, 5, 20, 20)]
     cells = [dict(zip(("alpha", "m", "successes", "trials"), cell, strict=True), n=10) for cell in counts]
-    line = Line.of({"name": "alpha", "log": False}, cells)
+    line = Line.of({"axes": [{"name": "alpha", "log": False}], "refine": None}, cells)
     assert (list(line.x), list(line.trials)) == ([0.2, 0.3, 0.5], [20, 20, 20])
     assert line.transition[1:3] == (0.3, 0.5)  # a bare step may be anywhere between its cells
 

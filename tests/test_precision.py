@@ -1,4 +1,4 @@
-"""Refinement to a precision. benchmarks/refinement.py measures its coverage on more repeats."""
+"""Refinement to a precision. benchmarks/precision.py measures its coverage on more repeats."""
 
 import itertools
 import json
@@ -11,7 +11,8 @@ from runs import batch_files, planned, snakemake, tiny, trials
 from scipy.special import ndtr
 
 from swamp.experiments.analysis.line import Line
-from swamp.experiments.planning.precision import add_round, check_budget
+from swamp.experiments.analysis.statistics import fit_transition
+from swamp.experiments.planning.precision import add_round
 
 GAMMAS = np.linspace(0, 1, 101)
 
@@ -41,7 +42,7 @@ def refine(plan, *chances, seed=0):
         ]
         for solver in range(len(chances))
     ]
-    return plan, [Line.of(plan["axes"][-1], cells) for cells in counted], number
+    return plan, [Line.of(plan, cells) for cells in counted], number
 
 
 def curve(point, spread=0.025):
@@ -59,7 +60,7 @@ def test_the_width_takes_a_fifth_of_a_uniform_grid_and_the_bands_cover():
     assert covered.mean() >= 0.85
     assert abs(misses.mean()) < 3 * misses.std() / np.sqrt(misses.size)
     each = np.full(GAMMAS.size, int(5 * spent.mean() / GAMMAS.size))
-    uniform = [Line(GAMMAS, rng.binomial(each, curve(0.5)), each, False, None).transition for _ in range(5)]
+    uniform = [fit_transition(GAMMAS, rng.binomial(each, curve(0.5)), each) for _ in range(5)]
     assert np.mean([band.high - band.low for band in uniform]) > 0.012
 
 
@@ -104,8 +105,8 @@ def test_the_width_is_in_the_units_of_a_logarithmic_axis():
 
 
 def test_a_budget_below_the_first_round_is_refused():
-    with pytest.raises(ValueError, match="the first round takes 22 trials, more than 21"):
-        check_budget(plan_of(budget=21))
+    with pytest.raises(ValueError, match=r"refine\.budget: the first round takes 22 trials, more than 21"):
+        plan_of(budget=21)
 
 
 def test_through_the_workflow_and_resumed(tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from runs import planned, tables_of, tiny
+from runs import planned, snakemake, tables_of, tiny
 from snakemake.cli import parse_config
 from snakemake.settings.types import ConfigSettings
 
@@ -15,6 +15,7 @@ from swamp.experiments.config.load import ConfigError
 from swamp.experiments.config.reading import read_file
 from swamp.experiments.config.typed import as_typed
 from swamp.experiments.store import table_paths
+from swamp.plots.figure import draw_figure
 from swamp.plots.view import View
 
 CONFIG = """\
@@ -172,3 +173,15 @@ def test_an_axis_of_text_and_numbers_is_read_back(tmp_path):
     tables = Tables.read(paths)
     assert list(tables.transitions["width"]) == ["auto", 1, 2.5]
     assert list(View(tables, {"only": {"width": [1, "auto"]}}).summary["width"]) == ["auto", "auto", 1, 1]
+    (axes, *_) = draw_figure({"panels": None, "columns": None, "caption": None}, {"sweep": tables}).axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["auto", "1", "2.5"]
+
+
+def test_through_snakemake(tmp_path):
+    (tmp_path / "config.yaml").write_text(CONFIG, encoding="utf-16")
+    printed = snakemake(tmp_path, None, "-n", succeeds=False)
+    assert "config.yaml is encoded as UTF-16" in printed
+    assert "Traceback" not in printed
+    (tmp_path / "config.yaml").write_text(CONFIG)
+    printed = snakemake(tmp_path, None, "-n", "--config", "name=1.10", "experiments={e: {refine: true}}")
+    assert "results/1.10/plans/e/" in printed

@@ -22,21 +22,23 @@ def draw_limit(axes: Axes, view: View) -> None:
     """The 50% points against 1/√N, with the band of every fitted form that they allow, out to N = ∞."""
     along, sizes = view.about["axes"][-1], np.unique(view.summary["n"])
     for style, number, text, rows in view.series(view.summary, other_axes(view.about)):
-        approach = Approach.of(along, rows)
+        approach = Approach.of(view.about, rows)
         x = np.array(list(approach.lines), float) ** -0.5
         point, low, high = np.reshape([line.transition[:3] for line in approach.lines.values()], (-1, 3)).T
         look = style.line(number)
-        axes.errorbar(x, point, [point - low, high - point], **look | {"linestyle": ""})
+        dots: Any = look | {"linestyle": ""}
+        curve: Any = look | {"marker": ""}
+        axes.errorbar(x, point, [point - low, high - point], **dots)
         if approach.status == EXTRAPOLATED:
             x = x.max() * np.linspace(0, 1, 200) ** 2  # the slow forms bend most near 0
             with np.errstate(divide="ignore"):
                 point, low, high = approach.at(x**-2)
             axes.fill_between(x, low, high, color=style.colour, alpha=0.2, linewidth=0)
-            axes.plot(x, point, **look | {"marker": ""})
+            axes.plot(x, point, **curve)
             axes.plot([0, 0], [low[0], high[0]], color=style.colour, marker="_")
             view.entries[f"{text} → {point[0]:.4g} [{low[0]:.4g}, {high[0]:.4g}]"] = Line2D([], [], **look)
         else:
-            view.entries[f"{text} ({approach.status.partition(':')[0]})"] = Line2D([], [], **look | {"linestyle": ""})
+            view.entries[f"{text} ({approach.status.partition(':')[0]})"] = Line2D([], [], **dots)
             view.notes.append(f"{text} has {approach.status}")
     ticks = {0.0: "∞"}
     for n in sizes[::-1]:
@@ -54,7 +56,7 @@ def draw_collapse(axes: Axes, view: View) -> None:
     colours = dict(zip(sizes, colormaps["viridis"](np.linspace(0.85, 0, sizes.size)), strict=True))
     reaches = []
     for style, _, text, rows in view.series(view.summary, other_axes(view.about)):
-        lines = Approach.of(along, rows).lines
+        lines = Approach.of(view.about, rows).lines
         slopes = {n: abs(line.curve.slope) for n, line in lines.items() if not line.step}
         fitted = len(slopes) > 1
         exponent = np.polyfit(np.log(list(slopes)), np.log(list(slopes.values())), 1)[0] if fitted else 0.5

@@ -29,10 +29,12 @@ class Approach:
     log: bool
 
     @classmethod
-    def of(cls, along: GridAxis, summary: pd.DataFrame) -> Self:
+    def of(cls, about: About, summary: pd.DataFrame) -> Self:
         """From the summary's rows for one solver and one setting of the other axes."""
-        lines = {n: Line.of(along, summary[summary["n"] == n].to_dict("records")) for n in sorted(set(summary["n"]))}
-        return cls({n: line for n, line in lines.items() if np.isfinite(line.transition.point)}, along["log"])
+        lines = {n: Line.of(about, summary[summary["n"] == n].to_dict("records")) for n in sorted(set(summary["n"]))}
+        return cls(
+            {n: line for n, line in lines.items() if np.isfinite(line.transition.point)}, about["axes"][-1]["log"]
+        )
 
     @cached_property
     def extrapolation(self) -> Extrapolation:
@@ -61,7 +63,7 @@ def limits_table(summary: pd.DataFrame, about: About) -> pd.DataFrame:
     keys, along = ["solver", *(axis["name"] for axis in other_axes(about))], about["axes"][-1]
     rows = []
     for key, own in summary.groupby(keys, sort=False):
-        approach = Approach.of(along, own)
+        approach = Approach.of(about, own)
         exponent = approach.extrapolation.exponent if approach.status == EXTRAPOLATED else np.nan
         limit = approach.at(np.array([np.inf]))[:, 0]
         rows.append([*key, *limit, along["name"], len(approach.lines), exponent, approach.status])

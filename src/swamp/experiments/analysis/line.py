@@ -9,7 +9,11 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.experiments.analysis.statistics import Curve, Transition, fit_curve
-from swamp.experiments.records import About, GridAxis
+from swamp.experiments.records import About
+
+# Refinement stops when a band is narrow, which favours those that are too narrow by chance. On simulated outcomes the
+# points then miss by this much more than the bootstrap says; benchmarks/precision.py measures the coverage.
+_STOPPING_ALLOWANCE = 1.15
 
 
 def has_precision(about: About) -> bool:
@@ -39,30 +43,33 @@ class Line:
     successes: Array
     trials: Array
     log: bool
+    refined: bool  # to a precision
     places: Array  # of these cells, among those that were given
 
     @classmethod
-    def of(cls, axis: GridAxis, cells: Iterable[Mapping[Any, Any]]) -> Self:
+    def of(cls, about: About, cells: Iterable[Mapping[Any, Any]]) -> Self:
         """From each cell's parameters, `successes` and `trials`.
 
         Values that round to the same M give the same instances, so only the one with the most trials counts.
         """
+        axis = about["axes"][-1]
         rows = [(realised(axis["name"], cell), cell["successes"], cell["trials"]) for cell in cells]
         values, successes, trials = map(np.array, zip(*rows, strict=True))
         order = np.lexsort((-trials, values))
         places = order[np.unique(values[order], return_index=True)[1]]
         x = np.log(values[places]) if axis["log"] else values[places]
-        return cls(x, successes[places], trials[places], axis["log"], places)
+        return cls(x, successes[places], trials[places], axis["log"], has_precision(about), places)
 
     @cached_property
     def curve(self) -> Curve:
         """The fit. Where the counts are a bare step, which says nothing of the slope, the band covers that step."""
         run = np.flatnonzero(self.trials)
-        transition, slope, kept = fit_curve(self.x[run], self.successes[run], self.trials[run])
+        (point, low, high, status), slope, kept = fit_curve(self.x[run], self.successes[run], self.trials[run])
+        if self.refined:
+            low, high = (point + _STOPPING_ALLOWANCE * (end - point) for end in (low, high))
         if step := self._step(run[kept], slope):
-            low, high = self.x[list(step)]
-            transition = transition._replace(low=min(transition.low, low), high=max(transition.high, high))
-        return Curve(transition, slope, run[kept])
+            low, high = min(low, self.x[step[0]]), max(high, self.x[step[1]])
+        return Curve(Transition(point, low, high, status), slope, run[kept])
 
     @property
     def step(self) -> tuple[int, int] | None:

@@ -140,7 +140,7 @@ def _transitions(summary: pd.DataFrame, plan: Plan) -> pd.DataFrame:
         along, log = axes[-1]["name"], axes[-1]["log"]
         for key, line in summary.groupby(keys, sort=False):
             if ended is not None:
-                fit = Line.of(axes[-1], line.to_dict("records")).transition
+                fit = Line.of(plan, line.to_dict("records")).transition
                 rows.append([*key, along, *_digits(fit[:3]), fit.status, ended.get(key, "")])
                 continue
             x = line[along].to_numpy(float)
@@ -152,7 +152,7 @@ def _transitions(summary: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 
 def _endings(plan: Plan, axes: list[str]) -> dict[tuple[object, ...], str]:
     """What ended each line's refinement to a precision, by its solver's label and its values of these axes."""
-    ended = {}
+    ended: dict[tuple[object, ...], str] = {}
     for (solver, cells), reason in zip(lines(plan), plan.get("ended", []), strict=False):
         parameters = plan["cells"][cells[0]]["parameters"]
         ended[plan["solvers"][solver]["label"], *(as_cell(parameters[name]) for name in axes)] = reason

@@ -13,7 +13,7 @@ from swamp.checks import unknown
 from swamp.experiments.config.bounds import MOST_CELLS, MOST_JOBS, MOST_TRIALS, check_size
 from swamp.experiments.config.mistakes import ConfigError, dotted
 from swamp.experiments.config.reading import read_file
-from swamp.experiments.config.schema import Config
+from swamp.experiments.config.schema import Config, Experiment
 from swamp.experiments.config.verbatim import keep_text
 
 # Each group names one quantity, so that giving one name takes back a preset's other.
@@ -26,7 +26,9 @@ def load_config(given: dict[str, Any], presets: Path) -> Config:
     merged = dict(given)
     if "experiments" not in given:
         merged = _preset(given.get("preset") or "quick", presets, "preset") | given
+    written = {}
     if isinstance(merged.get("experiments"), dict):
+        written = {str(name): experiment for name, experiment in merged["experiments"].items()}
         merged["experiments"] = {
             name: _extend(experiment, presets, f"experiments.{name}.extends")
             for name, experiment in merged["experiments"].items()
@@ -35,6 +37,9 @@ def load_config(given: dict[str, Any], presets: Path) -> Config:
         config = Config.model_validate(keep_text(merged), context=Counter())
     except ValidationError as error:
         raise ConfigError(map(_describe, error.errors())) from None
+    for name, experiment in config.experiments.items():
+        if "solvers" not in written[name]:
+            _adapt_solvers(experiment)
     _check_totals(config)
     return config
 
@@ -88,6 +93,18 @@ def _extend(experiment: Any, presets: Path, key: str, trail: tuple[str, ...] = (
             kept = {name: value for name, value in base.get(section, {}).items() if name in own or name not in replaced}
             merged[section] = kept | own
     return merged
+
+
+def _adapt_solvers(experiment: Experiment) -> None:
+    """A preset's `only` was written for its own grid. Leave out the solvers that it gives no cell of this one."""
+    offered = {name: [value] for name, value in experiment.fixed.items()}
+    offered |= {name: axis.values or [] for name, axis in experiment.grid.items()}
+    kept = [
+        solver.model_copy(update={"only": {name: solver.only[name] for name in solver.only if name in experiment.grid}})
+        for solver in experiment.solvers
+        if all(any(value in offered.get(name, wanted) for value in wanted) for name, wanted in solver.only.items())
+    ]
+    experiment.solvers = kept or experiment.solvers  # with none, planning says which selects nothing
 
 
 def _describe(error: ErrorDetails) -> str:

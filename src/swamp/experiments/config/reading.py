@@ -37,7 +37,8 @@ class _Loader(yaml.SafeLoader):
 
 
 _Loader.add_constructor(_UNQUOTED, lambda _, node: Unquoted(node.value))
-_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_yaml_seq)  # as `yaml.dump` writes one
+# As `yaml.dump` writes a tuple.
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", lambda loader, node: loader.construct_sequence(node))
 
 
 def read_file(path: Path) -> dict[str, Any]:

@@ -22,6 +22,8 @@ from swamp.experiments.config.values import (
     as_flag,
 )
 
+_TRIAL_COLUMNS = ("solver", "trial", "mse", "success", "status", "n_iter", "seconds", "method", "error", "error_db")
+
 Trials = Annotated[int, Field(ge=1, le=MOST_CELL_TRIALS), NUMERIC, WRITTEN]
 
 
@@ -124,6 +126,14 @@ class Experiment(Section):
     """Run each job alone, and each solver once before it is timed."""
     time_limit: Positive | None = None
     """Seconds for one trial; by default the run's."""
+
+    @model_validator(mode="after")
+    def _axes_have_columns(self) -> Self:
+        if taken := [name for name in self.grid if name in _TRIAL_COLUMNS]:
+            raise ValueError(
+                f"the tables have a column {taken[0]!r} of their own; give the axis's parameter another name"
+            )
+        return self
 
 
 class Panel(Section):

@@ -20,7 +20,7 @@ from swamp.experiments.config.reading import Unquoted, read_file, read_text
 def as_typed(given: dict[str, Any], files: Iterable[Path | str], entries: Iterable[str]) -> dict[str, Any]:
     """`given` is Snakemake's `config`, made from these files and then these entries of `--config`."""
     sources = [read_file(path) for path in map(Path, files) if path.is_file()]
-    typed = reduce(_merge, [*sources, *map(_entry, entries)], {})
+    typed: dict[str, Any] = reduce(_merge, [*sources, *map(_entry, entries)], {})
     check_size(typed)
     check_size(given)
     # An importing workflow may hand over any mapping inside its own config: the one that explains the most values.
@@ -52,7 +52,7 @@ def _restore(given: Any, typed: Any) -> Any:
         return list(map(_restore, given, typed))
     if not (isinstance(given, dict) and isinstance(typed, dict)):
         return typed if _was_read_from(typed, given) else given
-    restored = {}
+    restored: dict[object, object] = {}
     for key, value in given.items():
         names = [key] if isinstance(key, str) else [name for name in typed if _was_read_from(name, key)] or [key]
         if len(names) > 1:  # such as 1.1 and 1.10, which Snakemake took for one key

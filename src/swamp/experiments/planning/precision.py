@@ -19,7 +19,6 @@ from swamp.experiments.records import Plan
 # Trials are counted by their worth: 1 at a success rate of 50%, and 0 where the outcome is certain.
 _LEAST_WORTH = 40  # a band from less is often too narrow by chance, and stopping at it would keep just those
 _MOST_GROWTH = 3  # a round adds at most so many times the worth, as it relies on the fit so far
-_MARGIN = 1.1  # on the trials that seem to be needed, to spare a round
 _FIRST_STEP, _STEP_GROWTH = 8, 1.4  # a line's least trials in a round grow, which keeps the rounds few
 _PORTIONS = 6  # a round's trials are placed in about so many portions; more would only make more jobs
 # The weight of the slope's variance beside the point's. It sets the trials at log odds of ±2.8 / worth^(1/4), so
@@ -68,7 +67,7 @@ def _line(plan: Plan, cells: list[int], outcomes: list[Sequence[bool]]) -> Line:
         {**plan["cells"][cell]["parameters"], "successes": sum(seen), "trials": len(seen)}
         for cell, seen in zip(cells, outcomes, strict=True)
     )
-    return Line.of(plan["axes"][-1], counted)
+    return Line.of(plan, counted)
 
 
 def _reason_to_end(line: Line, room: Array, width: float) -> str:
@@ -132,7 +131,7 @@ def _wanted(line: Line, width: float, number: int) -> int:
     if np.isnan(point):
         return math.ceil(max(least, line.trials[_doubtful(line)].sum()))
     worth, excess = _worth(line), min((high - low) / width if width else math.inf, 10)
-    needed = max(_MARGIN * excess**2 * worth, _MARGIN * _LEAST_WORTH) - worth
+    needed = max(excess**2 * worth, _LEAST_WORTH) - worth
     return math.ceil(max(least, min(needed, max(2 * least, _MOST_GROWTH * worth))))
 
 
