@@ -58,13 +58,13 @@ def test_extends_overrides_one_axis_and_moves_parameters():
 @pytest.mark.parametrize(
     ("changes", "kept"),
     [
-        ({"grid": {"gamma": [1.8, 99]}}, {"amp": {"gamma": [1.8, 2.4, 3]}}),
-        ({"fixed": {"gamma": 20}}, {"swamp": {}}),
+        ({"grid": {"gamma": [1.8, 99]}}, {"amp": ["gamma"]}),
+        ({"fixed": {"gamma": 20}}, {"swamp": []}),
     ],
 )
 def test_inherited_solvers_run_where_the_new_grid_has_their_cells(changes, kept):
     run = planned({"name": "a", "experiments": {"e": {"extends": "quick/mean_traces"} | changes}})
-    assert {solver["label"]: solver["only"] for solver in run.plans["e"]["solvers"]} == kept
+    assert {solver["label"]: list(solver["only"]) for solver in run.plans["e"]["solvers"]} == kept
 
 
 @pytest.mark.parametrize(
