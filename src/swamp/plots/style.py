@@ -31,8 +31,8 @@ SETTINGS: Any = {
     "pdf.fonttype": 42,
 }
 
-# Within this ratio, a logarithmic axis is labelled at 1, 2 and 5: the default labels would run into each other.
-_NARROW_LOG_RANGE = 50
+# Between these ratios of its ends, a logarithmic axis is labelled at 1, 2 and 5, so that no labels overlap.
+_NARROW = 3, 50
 
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 THEORY: Any = {"color": "k", "linewidth": 0.8, "zorder": 1.9}
@@ -83,6 +83,7 @@ _AS_PRINTED = Style("SwAMP as printed", "#56B4E9", "x")
 _GENERALISED = {"swamp": "G-SwAMP", "amp": "GAMP", "vamp": "GVAMP", "amp_damped": "damped GAMP"}
 _SPARE_COLOURS = ["#888888", "#6699CC", "#B8A038", "#EE3377", "#997700", "#7B5EA7"]
 
+_LONGEST_VALUE = 120  # characters
 _SYMBOLS = {
     "n": "N",
     "m": "M",
@@ -140,7 +141,12 @@ def describe(parameters: Mapping[str, object]) -> str:
         name: f"{value:g}".replace("e-0", "e-") if isinstance(value, float) else value
         for name, value in parameters.items()
     }
-    return ", ".join(f"{_SYMBOLS.get(name, name)} = {text}" for name, text in texts.items())
+    return ", ".join(f"{_SYMBOLS.get(name, name)} = {_shortened(str(text))}" for name, text in texts.items())
+
+
+def _shortened(text: str) -> str:
+    """A parameter may be a list of thousands of values."""
+    return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE // 2]} … {text[-_LONGEST_VALUE // 4 :]}"
 
 
 def axis_title(name: str) -> str:
@@ -153,8 +159,8 @@ def label_axis(axes: Axes, which: str, axis: GridAxis) -> None:
     getattr(axes, f"set_{which}label")(axis_title(axis["name"]), parse_math=False)
     if axis["log"]:
         getattr(axes, f"set_{which}scale")("log", base=2 if axis["name"] in ("n", "m") else 10)
-        low, *_, high = np.array(axis["values"] * 2, float)
-        if axis["name"] not in ("n", "m") and 3 * low < high < _NARROW_LOG_RANGE * low:
+        values = np.array(axis["values"], float)
+        if axis["name"] not in ("n", "m") and _NARROW[0] < values.max() / values.min() < _NARROW[1]:
             scale = getattr(axes, f"{which}axis")
             scale.set(
                 major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter()
