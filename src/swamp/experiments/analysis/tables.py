@@ -15,7 +15,7 @@ from swamp.experiments.analysis.line import Line, has_precision, has_sizes
 from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
 from swamp.experiments.planning.batches import lines, read_rows
 from swamp.experiments.records import About, Plan, Value
-from swamp.experiments.store import read_document, table_paths, write_document
+from swamp.experiments.store import read_document, write_document
 from swamp.io.atomic import write_text
 
 # Exact recovery has an error of zero, which has no logarithm.
@@ -92,11 +92,6 @@ def _read_table(path: Path, about: About) -> pd.DataFrame:
         by_text = {str(value): as_cell(value) for value in known[name]}
         table[name] = pd.Series([by_text.get(text, text) for text in table[name].fillna("")])
     return table
-
-
-def read_run(name: str, experiments: list[str]) -> dict[str, Tables]:
-    """The tables of these experiments of the run `name`, in the working folder."""
-    return {item: Tables.read(table_paths(Path("results", name), Path("figures", name), item)) for item in experiments}
 
 
 def _summarise(trials: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
