@@ -38,7 +38,7 @@ class _Loader(yaml.SafeLoader):
 
 _Loader.add_constructor(_UNQUOTED, lambda _, node: Unquoted(node.value))
 # As `yaml.dump` writes a tuple.
-_Loader.add_constructor("tag:yaml.org,2002:python/tuple", lambda loader, node: loader.construct_sequence(node))
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.yaml_constructors["tag:yaml.org,2002:seq"])
 
 
 def read_file(path: Path) -> dict[str, Any]:
