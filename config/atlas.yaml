@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # Simulation beside theory, from one phase diagram to the limit of large N: snakemake --cores N --config preset=atlas
 name: atlas
 seed: 0

@@ -94,7 +94,7 @@ def test_each_solver_has_its_own_look_wherever_it_stands():
 def test_the_caption_is_written_beside_a_bare_pdf(tmp_path):
     paths = [tmp_path / f"one.{ending}" for ending in ("png", "pdf", "txt")]
     save_figure(panel(show="success") | {"caption": "Mine."}, {"sweep": tables_of(tiny(), tmp_path)}, paths)
-    assert paths[2].read_text("utf-8").startswith("Mine. Ensemble gaussian, prior bernoulli_gauss")
+    assert paths[2].read_text("utf-8").startswith("Mine. Ensemble gaussian; prior bernoulli_gauss")
     assert b"/MediaBox [ 0 0 244.8 " in paths[1].read_bytes()
 
 

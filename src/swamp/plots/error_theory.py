@@ -72,8 +72,8 @@ def _curves(view: View) -> Iterator[tuple[str, str, Predict]]:
 def _finer(cells: list[Parameters], along: str) -> list[Parameters]:
     if along not in ("alpha", "m"):
         return cells
-    ends = np.array([[cell[along], cell["m"]] for cell in (cells[0], cells[-1])], float)
-    return [cells[0] | {along: x, "m": m} for x, m in np.geomspace(*ends, _RATES).round(9).tolist()]
+    first, last = np.array([[cell[along], cell["m"]] for cell in (cells[0], cells[-1])], float)
+    return [cells[0] | {along: x, "m": m} for x, m in np.geomspace(first, last, _RATES).round(9).tolist()]
 
 
 def _as_drawn(point: Point, error: float) -> tuple[float, float]:

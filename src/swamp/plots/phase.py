@@ -85,7 +85,7 @@ def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFra
         )
     if uneven := int((rows["status"] == NOT_ONE_STEP).sum()):
         view.notes.append(f"the success of {style.name} is not one step at {uneven} of {len(rows)} values")
-    look = style.line() | ({} if joined else {"linestyle": ""})
+    look: dict[str, Any] = style.line() | ({} if joined else {"linestyle": ""})
     view.entries[text] = axes.plot(x, rows["point"], **look, zorder=3 - len(view.entries) / 100)[0]
 
 

@@ -78,9 +78,9 @@ def _along(view: View, axis: GridAxis, span: tuple[float, float]) -> tuple[Array
         cells = [cells[int(index)] for index in np.unique(np.linspace(0, len(cells) - 1, 3 * _POINTS).round())]
         return np.array([cell[name] for cell in cells], float), cells
     unit = int(view.summary["n"].iloc[0]) if name == "k" else 1
-    ends = np.clip(np.array(span) / unit, view.summary["rho"].min() / 100, 1)
+    low, high = np.clip(np.array(span) / unit, view.summary["rho"].min() / 100, 1)
     # Thresholds bend most at low density.
-    densities = np.geomspace(*ends, _POINTS) if axis["log"] else np.linspace(*np.sqrt(ends), _POINTS) ** 2
+    densities = np.geomspace(low, high, _POINTS) if axis["log"] else np.linspace(low**0.5, high**0.5, _POINTS) ** 2
     return densities * unit, [cells[0] | {"rho": rho} for rho in densities.round(9).tolist()]
 
 

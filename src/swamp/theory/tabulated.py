@@ -69,7 +69,8 @@ class Tabulated:
 
     def _channel_spline(self, channel: Channel, largest_error: float, is_complex: bool) -> CubicSpline:
         """ln J against ln((power − E)/E), in which it is a straight line at both ends."""
-        start, values = -logit(largest_error / self.power), []
+        start = -logit(largest_error / self.power)
+        values: list[float] = []
         knots = np.concatenate([np.arange(start, start + 20, 0.5), np.arange(start + 20, 2 - np.log(LEAST_SHARE))])
         for error in self.power * expit(-knots):
             with np.errstate(all="ignore"):
