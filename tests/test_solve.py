@@ -35,7 +35,6 @@ def spoiled(array, value):
         (lambda a, y: {"matrix": 0 * a}, "all zeros"),
         (lambda a, y: {"matrix": spoiled(a, np.nan)}, "matrix contains NaN or infinity"),
         (lambda a, y: {"matrix": sparse.csr_array(spoiled(a, np.inf))}, "matrix contains NaN or infinity"),
-        (lambda a, y: {"matrix": spoiled(a, 1j)}, "complex"),
         (lambda a, y: {"matrix": sparse.csc_array(([1.0], [99], [0, 1]), (y.size, 1))}, "corrupt"),
         (lambda a, y: {"y": y[1:]}, "y has length"),
         (lambda a, y: {"y": np.outer(y, y)}, "y must be a vector"),

@@ -55,7 +55,7 @@ def _about_model(found: Diagnosis) -> Iterator[str]:
     shiftable = gaussian or channel.blind_to_scale or channel.additive
     if shiftable and not problem.intercept and _offset(found) > _OFFSET:
         yield "y has a baseline that the columns do not explain, which makes for false effects. Try intercept=True."
-    if not found.fits and found.result.status == "converged":
+    if not found.fits and found.result.status == "converged" and not (gaussian and problem.channel_to_learn):
         yield "The estimate misses y by more than the channel allows. Let the noise be learned, or check the prior."
     if isinstance(channel, AnyPositive) and _largest_effect(problem) <= channel.threshold:
         yield "No single positive can lift a pool over the channel's threshold. Lower it, or give a matrix of 0 and 1."
@@ -120,6 +120,7 @@ def _offset(found: Diagnosis) -> float:
     if absorbed > _ABSORBED and likely.size and not found.sharp and not isinstance(matrix, Operator):
         columns = matrix.array()[:, likely].astype(sums.dtype)
         adjoint = columns.conj().T * weights
+        adjoint = adjoint.tocsr() if matrix.sparse else adjoint
         products = (adjoint @ columns).toarray() if matrix.sparse else adjoint @ columns
         products += np.diag(1e-10 * products.diagonal() + 1e-300)
         direction = direction - columns @ np.linalg.solve(products, adjoint @ direction)
