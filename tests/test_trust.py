@@ -120,6 +120,15 @@ def test_an_empty_pool_clears_its_samples_and_no_positive_is_ruled_out(arguments
         assert result.probability_nonzero[loads > 0].min() > 0.1
 
 
+@pytest.mark.parametrize("storage", [np.asarray, sparse.csr_array])
+def test_a_weak_load_is_found_beside_one_ten_thousand_times_as_high(storage):
+    design = cases.viral_loads(np.random.default_rng(0))[0]
+    y = design[:, :2] @ [1e2, 1e6] * np.random.default_rng(1).lognormal(0, 0.3, 24)
+    result = swamp.solve(storage(design), y)
+    assert np.flatnonzero(result.probability_nonzero > 0.95).tolist() == [0, 1]
+    np.testing.assert_allclose(result.mean[:2], [1e2, 1e6], rtol=0.5)
+
+
 def changed(change, **problem):
     matrix, _, y = make(**problem)
     return matrix, change(y)

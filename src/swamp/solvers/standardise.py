@@ -70,7 +70,7 @@ def standardise(
         return matrix, y, _UNCHANGED
     level = 0.0
     if intercept and issubclass(channel, Gaussian):
-        level = y.mean().item()
+        level = (y[0] + (y - y[0]).mean()).item()  # exact for a constant y
     elif intercept and channel.additive:
         level = float(np.median(y))
     if isinstance(matrix, Operator):

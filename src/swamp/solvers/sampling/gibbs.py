@@ -6,11 +6,14 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
+from swamp.solvers.matrix import Matrix
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import MAX_SWEEPS
 from swamp.solvers.sampling.collapsed import is_collapsible, sample_collapsed
 from swamp.solvers.sampling.general import sample_any
+from swamp.solvers.sampling.gram import Gram
+from swamp.solvers.standardise import Units, learns_scale
 from swamp.solvers.traits import traits
 
 NOTHING = np.zeros(0, np.int64)
@@ -26,6 +29,12 @@ def sample(problem: Problem, start: Array) -> Result:
     """`gibbs`, with a support from which collapsed chains start."""
     if problem.noise_shape is not None:
         problem = replace(problem, channel=Gaussian(problem.noise_shape))
-    if is_collapsible(problem):
+    if not is_collapsible(problem):
+        return sample_any(problem)
+    if problem.noise_shape is None or not learns_scale(problem.prior_to_learn):
         return sample_collapsed(problem, start)
-    return sample_any(problem)
+    # Loads span orders of magnitude, which no one slab holds. So each is measured in its own standard error.
+    squares = Gram(problem, problem.noise_shape.min() / problem.noise_shape).diagonal
+    factors = np.sqrt(np.divide(squares.max(), squares, out=np.ones(squares.size), where=squares > 0))
+    matrix = Matrix(problem.matrix.array() * factors, keep_empty_rows=True)
+    return Units(factors=factors).restore(sample_collapsed(replace(problem, matrix=matrix), start))
