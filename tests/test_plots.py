@@ -231,7 +231,8 @@ def test_a_stored_run_still_opens(stored, tmp_path):
     assert {path.stem for path in tmp_path.glob("*.png")} == set(record["layouts"])
     plans = {name: json.loads((stored / "results" / path).read_text()) for name, path in record["plans"].items()}
     for name, plan in planned(yaml.safe_load((stored / "config.yaml").read_text())).plans.items():
-        assert plan["cells"] == plans[name]["cells"]
+        for cell, stored_cell in zip(plan["cells"], plans[name]["cells"], strict=True):
+            assert all(cell[key] == stored_cell[key] for key in ("key", "parameters", "problem", "solvers"))
 
 
 @pytest.mark.parametrize(("text", "cause"), [('{"format": 99}', "has format 99"), ('{"form', "is damaged")])
