@@ -166,6 +166,12 @@ def test_easy_problems_stay_with_swamp_and_raise_no_doubt():
     assert sum(bool(result.doubts) or result.method != "swamp" for result in results) <= 2
 
 
+def test_columns_with_a_mean_raise_no_doubt_without_a_baseline():
+    for seed in range(6):
+        matrix, _, y = cases.hidden_baseline(np.random.default_rng(seed))
+        assert swamp.solve(matrix, y - 2).doubts == ()
+
+
 def test_a_large_mean_needs_no_decomposition(monkeypatch):
     monkeypatch.setattr("swamp.solvers.escalation.Spectrum", None)
     matrix, _, y = make(gamma=1000, channel=Gaussian(1e-4))

@@ -9,6 +9,7 @@ from swamp.channels.any_positive import AnyPositive
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.solvers.diagnosis import Diagnosis
+from swamp.solvers.offset import missing_intercept
 from swamp.solvers.operator import Operator
 from swamp.solvers.operator_columns import about_columns
 from swamp.solvers.problem import Problem
@@ -16,8 +17,6 @@ from swamp.solvers.result import Result
 
 # The standard errors at which an intercept is missed: by chance, once in 15,000 solves.
 _OFFSET = 4
-# That check refits the likeliest columns, at most this many, if the support holds this share of a constant.
-_MOST_REFITTED, _ABSORBED = 500, 0.5
 # A wild residual is beyond this many robust deviations, and beyond the second number of the channel's own.
 _WILD = 6, 3
 # A pool's reading is not accounted for if this share of it is left.
@@ -53,7 +52,7 @@ def _about_model(found: Diagnosis) -> Iterator[str]:
     problem, channel = found.problem, found.result.channel
     gaussian = isinstance(channel, Gaussian)
     shiftable = gaussian or channel.blind_to_scale or channel.additive
-    if shiftable and not problem.intercept and _offset(found) > _OFFSET:
+    if shiftable and not problem.intercept and missing_intercept(found) > _OFFSET:
         yield "y has a baseline that the columns do not explain, which makes for false effects. Try intercept=True."
     if not found.fits and found.result.status == "converged" and not (gaussian and problem.channel_to_learn):
         yield "The estimate misses y by more than the channel allows. Let the noise be learned, or check the prior."
@@ -107,28 +106,6 @@ def _about_method(found: Diagnosis, thorough: bool) -> Iterator[str]:
     else:
         return
     yield f"{cause}, which makes message passing overconfident. Method 'gibbs' allows for that."
-
-
-def _offset(found: Diagnosis) -> float:
-    """The size of an intercept, in standard errors, were it fitted together with the likely columns."""
-    matrix, weights = found.problem.matrix, found.noise.min() / found.noise
-    direction, sums = np.ones(weights.size), matrix.multiply_transposed(weights)
-    chances = found.result.probability_nonzero
-    likely = np.argsort(-chances)[: min(int(3 * chances.sum()), 2 * weights.size // 3, _MOST_REFITTED)]
-    # Columns with a mean can stand in for an intercept, so only what they leave of it counts.
-    absorbed = chances @ np.abs(sums) ** 2 / (weights.sum() * (weights @ matrix.row_squares) / sums.size)
-    if absorbed > _ABSORBED and likely.size and not found.sharp and not isinstance(matrix, Operator):
-        columns = matrix.array()[:, likely].astype(sums.dtype)
-        adjoint = columns.conj().T * weights
-        adjoint = adjoint.tocsr() if matrix.sparse else adjoint
-        products = (adjoint @ columns).toarray() if matrix.sparse else adjoint @ columns
-        products += np.diag(1e-10 * products.diagonal() + 1e-300)
-        direction = direction - columns @ np.linalg.solve(products, adjoint @ direction)
-        if np.abs(direction).max() < 1e-4:  # they hold a constant
-            return 0.0
-        sums = matrix.multiply_transposed(weights * direction)
-    spread = np.abs(weights * direction) ** 2 @ found.noise + np.abs(sums) ** 2 @ found.result.variance
-    return float(abs(np.vdot(weights * direction, found.residual)) / np.sqrt(spread))
 
 
 def _largest_effect(problem: Problem) -> float:
