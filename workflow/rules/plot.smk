@@ -27,9 +27,7 @@ rule page:
     """One page to explore the run. Its commands for reopening a trial need the run's record."""
     input:
         lambda wildcards: tables_for(page_step(RUN)),
-        expand(rules.plot.output.png, figure=RUN.layouts),
-        rules.record.output,
-        scorecard=rules.scorecard.output.csv if RUN.config.scorecard else [],
+        lambda wildcards: pictures_and_records(),
     output:
         f"{FIGURES}/index.html",
     log:
@@ -40,5 +38,6 @@ rule page:
     params:
         step=lambda wildcards: page_step(RUN),
         layouts=UserDict(RUN.layouts),
+        scorecard=RUN.config.scorecard,
     script:
         "../scripts/page.py"

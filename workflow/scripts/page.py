@@ -11,5 +11,5 @@ with performing(snakemake.params.step, snakemake.input, snakemake.output, snakem
     step, layouts = snakemake.params.step, snakemake.params.layouts
     results = Path(step["results"])
     predictions = {name: Predictions.read(theory_path(results, name)) for name in layouts}
-    scorecard = pd.read_csv(snakemake.input.scorecard) if snakemake.input.scorecard else None
+    scorecard = pd.read_csv(Path(step["figures"], "scorecard.csv")) if snakemake.params.scorecard else None
     save_page(Path(snakemake.output[0]), results, layouts, read_tables(step), predictions, scorecard)
