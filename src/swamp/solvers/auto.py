@@ -13,9 +13,9 @@ from swamp.solvers.baselines.lasso_paths import lasso
 from swamp.solvers.diagnosis import Diagnosis
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.escalation import escalate, first_attempt
+from swamp.solvers.implicit.attempts import solve_operator
+from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES
-from swamp.solvers.operator import Operator
-from swamp.solvers.operator_attempts import solve_operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.collapsed import is_collapsible, largest_support

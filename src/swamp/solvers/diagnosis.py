@@ -8,8 +8,8 @@ from swamp.channels.any_positive import AnyPositive
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.solvers.columns import closest_correlation, typical_entries
+from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.matrix import Matrix
-from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 

@@ -9,9 +9,9 @@ from swamp.channels.any_positive import AnyPositive
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.solvers.diagnosis import Diagnosis
+from swamp.solvers.implicit.columns import about_columns
+from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.offset import missing_intercept
-from swamp.solvers.operator import Operator
-from swamp.solvers.operator_columns import about_columns
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 

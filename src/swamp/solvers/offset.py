@@ -4,7 +4,7 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.solvers.diagnosis import Diagnosis
-from swamp.solvers.operator import Operator
+from swamp.solvers.implicit.operator import Operator
 
 # Columns are refitted, at most this many, if the support holds this share of a constant.
 _MOST_REFITTED, _ABSORBED = 500, 0.5

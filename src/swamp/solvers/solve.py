@@ -16,9 +16,9 @@ from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.registry import load
 from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
+from swamp.solvers.implicit.operator import Operator, as_matrix, prior_for
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.matrix import Matrix
-from swamp.solvers.operator import Operator, as_matrix, prior_for
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result

@@ -11,8 +11,8 @@ from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.model import Learned
 from swamp.solvers.columns import column_moments
+from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.matrix import Matrix
-from swamp.solvers.operator import Operator
 from swamp.solvers.problem import guess_prior
 from swamp.solvers.result import Result
 

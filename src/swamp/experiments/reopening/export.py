@@ -16,8 +16,8 @@ from swamp.experiments.running.job import check_files
 from swamp.experiments.running.trial import stored_as, to_learn
 from swamp.io.atomic import atomic_write
 from swamp.model import Model
+from swamp.solvers.implicit.operator import is_operator
 from swamp.solvers.matrix import is_sparse
-from swamp.solvers.operator import is_operator
 
 _MOST_MAT_BYTES = 2**31  # in one variable, as MATLAB reads this format
 _MOST_OPERATOR_ENTRIES = 2**25  # 512 MB if they are complex

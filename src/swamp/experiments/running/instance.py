@@ -11,8 +11,8 @@ from swamp.checks import Array
 from swamp.experiments.records import CellProblem
 from swamp.priors.base import Prior
 from swamp.registry import load
+from swamp.solvers.implicit.operator import Operator, is_operator
 from swamp.solvers.matrix import Matrix, is_sparse
-from swamp.solvers.operator import Operator, is_operator
 
 
 class Instance(NamedTuple):

@@ -13,8 +13,8 @@ from swamp.experiments.running.instance import Instance, draw
 from swamp.experiments.running.scores import Scorer
 from swamp.model import Learned, Model
 from swamp.registry import load
+from swamp.solvers.implicit.operator import Operator, is_operator
 from swamp.solvers.matrix import is_sparse
-from swamp.solvers.operator import Operator, is_operator
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.solve import solve
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.jit import kernel
+from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.matrix import Matrix
-from swamp.solvers.operator import Operator
 
 
 def multiply_sparse(matrix: Matrix, vector: Array) -> Array:

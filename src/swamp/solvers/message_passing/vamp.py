@@ -9,12 +9,12 @@ from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.compiled.beliefs import denoise_all
+from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.linear_stage import LinearStage
 from swamp.solvers.message_passing.matrix_free import MatrixFree
 from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES, Spectrum
-from swamp.solvers.operator import Operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

@@ -10,8 +10,8 @@ import numpy as np
 from swamp.checks import Array
 from swamp.memory import require_memory
 from swamp.priors.bernoulli_gauss import BernoulliGauss
+from swamp.solvers.implicit.checks import check_adjoint, check_gain, checked_product
 from swamp.solvers.matrix import Matrix
-from swamp.solvers.operator_checks import check_adjoint, check_gain, checked_product
 
 Product = Callable[[Array], Array]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.operator import Operator
+from swamp.solvers.implicit.operator import Operator
 
 # Columns are uneven where the variance of their squared norms is this share of the squared mean, and beyond chance.
 _UNEVEN = 0.2

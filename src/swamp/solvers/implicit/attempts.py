@@ -6,10 +6,10 @@ from functools import partial
 
 from swamp.solvers.diagnosis import Diagnosis
 from swamp.solvers.doubts import with_doubts
+from swamp.solvers.implicit.columns import evening_factors
+from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.intercept import with_intercept
 from swamp.solvers.message_passing.vamp import vamp
-from swamp.solvers.operator import Operator
-from swamp.solvers.operator_columns import evening_factors
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.standardise import Units, learns_scale

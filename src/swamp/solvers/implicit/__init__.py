@@ -1,0 +1,1 @@
+"""Matrices that are known only by their products."""
