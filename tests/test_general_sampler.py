@@ -75,13 +75,15 @@ def test_continuous_priors_on_similar_columns(prior, channel):
     assert_is_the_posterior(swamp.solve(matrix, y, prior, channel, method="gibbs"), points, log_weights)
 
 
-def test_an_intercept_with_rare_labels():
+@pytest.mark.parametrize("layout", [np.asarray, sparse.csc_array])
+def test_an_intercept_with_rare_labels_and_empty_rows(layout):
     rng = np.random.default_rng(0)
     matrix, channel = similar_columns(rng, 30, 2) + 1, Sign(1.0)
+    matrix[:4] = 0
     y = channel.sample(rng, matrix @ [1, 0] - 2)
     points, levels = rng.normal(size=(40_000, 2)) * (rng.random((40_000, 2)) < 0.5), rng.uniform(-7, 1, 40_000)
     log_weights = log_likelihoods(channel, y, points @ matrix.T + levels[:, None])
-    result = swamp.solve(matrix, y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0, max_iter=1000)
+    result = swamp.solve(layout(matrix), y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0)
     assert_is_the_posterior(result, points, log_weights)
     assert result.intercept == pytest.approx(special.softmax(log_weights) @ levels, abs=0.1)
 

@@ -45,7 +45,7 @@ def sample_any(problem: Problem) -> Result:
         known = ", ".join(channel.__name__ for channel in CHANNELS)
         raise ValueError(f"method 'gibbs' takes the channels {known}, not {type(problem.channel).__name__}")
     # Only the rows in use, and one precision, so that the kernels are compiled once for each layout.
-    matrix = Matrix(problem.matrix.array().astype(np.float64, copy=False))
+    matrix = Matrix(problem.matrix.array().astype(np.float64, copy=False), keep_empty_rows=True)
     (m, n), (means, variances) = matrix.shape, column_moments(matrix)
     slots = int(np.clip(_CACHED_COSINES // n, 2, n + 1))
     neighbours = np.sqrt(m * (variances + means**2)), np.full(slots, -1), *np.zeros((2, slots, n)), np.zeros(m)
