@@ -266,6 +266,25 @@ def test_totals_are_left_out_only_if_they_are_totals(tmp_path):
         assert len(table.notes) == 2
 
 
+@pytest.mark.parametrize(
+    ("ids", "order", "expected", "note"),
+    [
+        ([1, 2, 3, 4], [3, 1, 4, 2], [1.5, 2.5, 3.5, 4.5], "matched to the matrix's by number"),
+        ([14, 12, 13, 11], [11, 12, 13, 14], [14.5, 12.5, 13.5, 11.5], "matched to the matrix's by number"),
+        ([0, 1, 2, 3], [1, 2, 3, 4], [1.5, 2.5, 3.5, 4.5], "read as row numbers"),
+        (None, [3, 1, 4, 2], [3.5, 1.5, 4.5, 2.5], "the row numbers are not in order"),
+    ],
+)
+def test_numbered_rows_are_matched(tmp_path, ids, order, expected, note):
+    paths = tmp_path / "design.csv", tmp_path / "readings.csv"
+    paths[0].write_text(text(np.eye(4)[:, :2], header=["pool"] * bool(ids) + ["a", "b"], labels=ids))
+    paths[1].write_text("pool,y\n" + "".join(f"{number},{number}.5\n" for number in order))
+    y = read_vector(paths[1])
+    match(read_matrix(paths[0]), y, *paths)
+    assert list(y.values) == expected
+    assert note in y.notes[-1]
+
+
 def test_the_note_on_row_numbers_of_y_names_no_option_of_the_matrix(tmp_path):
     (path := tmp_path / "y.csv").write_text(text(Y[:, None], labels=[1, 2, 3, 4]))
     assert read_vector(path).notes == [f"{path}: column 1 is read as row numbers"]

@@ -12,8 +12,10 @@ from runs import ROOT, run_here, tiny
 
 from swamp.cli.main import main
 from swamp.experiments.analysis.tables import Tables
-from swamp.experiments.planning.recipes import record_step
+from swamp.experiments.planning.recipes import aggregate_step, record_step
 from swamp.experiments.planning.run import Run
+from swamp.experiments.running.job import run_job
+from swamp.experiments.running.receipts import checksums, is_current, write_receipt
 from swamp.experiments.running.start import start
 from swamp.experiments.store import read_document, write_document
 from swamp.experiments.watching.commentary import Commentary
@@ -81,6 +83,45 @@ def test_the_cost_comes_from_stored_timings(tmp_path):
     assert (tally.done, tally.left, tally.outdated) == (8, 10, 0)
     assert tally.seconds == pytest.approx(2 * 60 + 2 * 600 + 6 * 330, abs=5)
     assert list(more.cost())[-1].startswith("About 55 min of core time: 28 min on 2 cores, with a peak memory of")
+
+
+def test_the_first_jobs_compilation_is_not_expected_of_the_others(tmp_path):
+    config = tiny(solvers=["swamp"], grid={"gamma": list(range(50))})
+    following = commentary(config)
+    before = following.overview.core_seconds()
+    for batch in following.run.plans["sweep"]["batches"][:2]:
+        file = following.run.results_folder / batch["path"]
+        run_job(following.run.job(batch["path"]), file)
+        following.notice([str(file)], took=600)
+    assert following.overview.core_seconds() < before + 600
+
+
+def test_the_cost_of_refinement_stays_within_its_budget():
+    def cost(trials):
+        config = tiny(solvers=["swamp"], trials=trials, refine={"width": 0.01, "budget": 100})
+        return commentary(config).overview.core_seconds()
+
+    assert cost(100_000) == cost(100)
+
+
+def test_a_run_may_be_named_like_the_folder_of_earlier_runs(tmp_path):
+    run_here(tiny({"name": "runs"}, solvers=["swamp"]), tmp_path)
+    assert swamp("status", "results/runs").startswith("results/runs: finished.")
+
+
+def test_a_receipt_does_not_vouch_for_a_copy_under_another_name(tmp_path):
+    first, copy = (aggregate_step(Run(tiny({"name": name}), ROOT / "config"), "sweep") for name in ("first", "copy"))
+    write_receipt(first, checksums([first["output"]]))
+    shutil.copytree("results/first", "results/copy")
+    assert (is_current(first), is_current(copy)) == (True, False)
+
+
+def test_reopen_does_not_overwrite_the_experiments_matrix(tmp_path):
+    np.savez("design.npz", matrix=np.random.default_rng(0).normal(size=(20, 30)))
+    fixed = {"path": "design.npz", "m": 10, "k": 2, "noise": 1e-8}
+    run_here(tiny(ensemble="file", fixed=fixed, grid={}, solvers=["swamp"], trials=1), tmp_path)
+    assert "would be overwritten" in swamp("reopen", "results/tiny", "sweep", "-o", "design.npz", code=2)
+    assert np.load("design.npz")["matrix"].shape == (20, 30)
 
 
 def raises(problem):

@@ -56,6 +56,7 @@ def reopen_command(
     Run it in the folder where the workflow ran. What it prints is a Python script.
     """
     require_extra()
+    from swamp.channels.symmetry import blind_to_sign
     from swamp.experiments.reopening.export import export, python_call, shell_call
     from swamp.experiments.reopening.find import find_trial
 
@@ -70,6 +71,8 @@ def reopen_command(
     ]
     if stored.solver["settings"]["oracle"]:
         remarks.append("That is the error of its best iterate; pass a callback to see the iterates.")
+    if blind_to_sign(instance.channel, instance.y):
+        remarks.append("The channel cannot tell x from -x, so the error is that of the nearer sign.")
     if not stored.is_current():
         remarks.append("The code behind this trial has changed since it was stored, so its result may differ.")
     if command := shell_call(stored, instance, output):

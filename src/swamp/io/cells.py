@@ -37,7 +37,7 @@ def _read(grid: Grid, layout: Layout, options: TextOptions, vector: bool) -> Tab
     # A point groups thousands only where commas are decimal, and such files have semicolons.
     decimal = options.decimal or detect_decimal(sample, points_may_group=grid.delimiter == ";")
     values: Array = np.empty((len(rows), stop - first))
-    labels, notes = [], layout.notes
+    labels, firsts, notes = [], [], layout.notes
     for index in rows:
         cells = grid.cells(index)
         if len(cells) < stop or any(cells[layout.width :]):
@@ -50,12 +50,16 @@ def _read(grid: Grid, layout: Layout, options: TextOptions, vector: bool) -> Tab
             values = values.astype(complex)
         values[index - layout.start] = numbers
         labels.append(next((cell for cell in [*cells[:first], *cells[stop:]] if cell and not is_value(cell)), ""))
+        firsts.append(cells[0])
     if values.dtype.kind == "c" and 0 < 2 * np.count_nonzero(values.imag) < np.count_nonzero(values):
         row, column = np.argwhere(values.imag)[0]
         notes.append(f"most numbers are real, but {grid.place(grid.numbers[rows[row]], first + column + 1)} is complex")
     names = layout.header[1][first:stop] if layout.header else None
     gaps = _gaps(grid, layout) if vector else []
-    return without_totals(Table(values, names, labels if all(labels) else None, notes, gaps))
+    table = without_totals(Table(values, names, labels if all(labels) else None, notes, gaps))
+    if first and all(map(str.isdecimal, firsts)):
+        table.row_numbers = list(map(int, firsts[: len(table.values)]))
+    return table
 
 
 def _gaps(grid: Grid, layout: Layout) -> list[str]:

@@ -14,6 +14,7 @@ class Table:
 
     `gaps` are the empty places that were passed over, which explain a vector that proves too short.
     `yes_no` says that the ones and zeros were typed as words.
+    `row_numbers` are those of a first column that is not data.
     """
 
     values: Any
@@ -22,9 +23,12 @@ class Table:
     notes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     yes_no: bool = False
+    row_numbers: list[int] | None = None
 
     def transposed(self) -> "Table":
-        return replace(self, values=self.values.T, column_names=self.row_names, row_names=self.column_names)
+        return replace(
+            self, values=self.values.T, column_names=self.row_names, row_names=self.column_names, row_numbers=None
+        )
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import pandas as pd
 from swamp.experiments.analysis.limits import limits_table
 from swamp.experiments.analysis.line import Line, has_precision, has_sizes
 from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
+from swamp.experiments.columns import column_of
 from swamp.experiments.planning.batches import lines, read_rows
 from swamp.experiments.records import About, Plan, Value
 from swamp.experiments.store import read_document, write_document
@@ -45,8 +46,11 @@ class Tables:
         """Read the plan's batches. No trial is left out: one that diverged or raised counts as a failure."""
         rows, traces = [], []
         axes = [axis["name"] for axis in plan["axes"]]
+        cells = [
+            {column_of(name): as_cell(value) for name, value in cell["parameters"].items()} for cell in plan["cells"]
+        ]
         for cell, solver, row in sorted(read_rows(plan, results), key=lambda item: (*item[:2], item[2]["trial"])):
-            parameters = {name: as_cell(value) for name, value in plan["cells"][cell]["parameters"].items()}
+            parameters = cells[cell]
             which = {"solver": plan["solvers"][solver]["label"], "trial": row["trial"]}
             error_db = 10 * np.log10(max(row["direction_error"], LEAST_ERROR))
             outcome = {key: row[key] for key in ("mse", "success", "status", "n_iter", "seconds", "method", "error")}
@@ -59,7 +63,7 @@ class Tables:
             logging.warning(
                 "%s: %s raised in %d trial(s), counted as failures: %s", plan["name"], label, count, message
             )
-        summary = _summarise(trials, list(plan["cells"][0]["parameters"]))
+        summary = _summarise(trials, list(cells[0]))
         about = cast(About, {key: value for key, value in plan.items() if key in About.__annotations__})
         columns = [*axes, "solver", "trial", "iteration", "value"]
         return cls(about, trials, pd.DataFrame(traces, columns=columns), summary, _transitions(summary, plan))
@@ -79,15 +83,19 @@ class Tables:
     def read(cls, paths: dict[str, Path]) -> Self:
         """Read what `write` stored."""
         about = cast(About, read_document(paths["about"]))
-        return cls(about, *(_read_table(paths[name], about) for name in _STORED))
+        return cls(about, *(_read_table(paths[name], about, name in ("trials", "summary")) for name in _STORED))
 
 
-def _read_table(path: Path, about: About) -> pd.DataFrame:
+def _read_table(path: Path, about: About, has_fixed: bool) -> pd.DataFrame:
     """A CSV does not say that `auto`, `1` and `007` are a text, a number and a text; the experiment's values do."""
     known = {axis["name"]: axis["values"] for axis in about["axes"] if not axis["numeric"]}
-    known |= {name: [value] for name, value in about["fixed"].items() if isinstance(value, str)}
+    if has_fixed:
+        known |= {column_of(name): [value] for name, value in about["fixed"].items() if isinstance(value, str)}
     texts = dict.fromkeys([*_TEXT_COLUMNS, *known], str)
-    table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+    # Some releases of pandas miss the last bit of a small number, which would then not be a value of its axis.
+    inexact = [axis for axis in about["axes"] if axis["numeric"] and float in map(type, axis["values"])]
+    exact = {axis["name"]: float for axis in inexact}
+    table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], converters=exact)
     for name in known.keys() & set(table) - set(_TEXT_COLUMNS):
         by_text = {str(value): as_cell(value) for value in known[name]}
         table[name] = pd.Series([by_text.get(text, text) for text in table[name].fillna("")])

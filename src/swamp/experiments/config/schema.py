@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from swamp.experiments.columns import clashing_axes
 from swamp.experiments.config.axis import Axis
 from swamp.experiments.config.bounds import MOST_CELL_TRIALS
 from swamp.experiments.config.values import (
@@ -21,8 +22,6 @@ from swamp.experiments.config.values import (
     Value,
     as_flag,
 )
-
-_TRIAL_COLUMNS = ("solver", "trial", "mse", "success", "status", "n_iter", "seconds", "method", "error", "error_db")
 
 Trials = Annotated[int, Field(ge=1, le=MOST_CELL_TRIALS), NUMERIC, WRITTEN]
 
@@ -129,7 +128,7 @@ class Experiment(Section):
 
     @model_validator(mode="after")
     def _axes_have_columns(self) -> Self:
-        if taken := [name for name in self.grid if name in _TRIAL_COLUMNS]:
+        if taken := clashing_axes(list(self.grid), self.trace):
             raise ValueError(
                 f"the tables have a column {taken[0]!r} of their own; give the axis's parameter another name"
             )

@@ -54,7 +54,8 @@ def open_run(path: Path, *names: str) -> tuple[Path, RunRecord]:
     record: RunRecord = read_document(file)
     if "plans" not in record:
         raise ValueError(f"{file} is not the record of a run")
-    return file.resolve().parents[1] if file.resolve().parent.name == EARLIER else file.parent, record
+    is_earlier = file.name not in (STARTED, FINISHED) and file.resolve().parent.name == EARLIER
+    return file.resolve().parents[1] if is_earlier else file.parent, record
 
 
 def is_same_trials(one: RunRecord, other: RunRecord) -> bool:

@@ -1,8 +1,6 @@
 """From an experiment's flat parameters to the problem of one cell."""
 
 import inspect
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +8,8 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.checks import check_count, check_number, unknown
 from swamp.experiments.config.values import canonical
+from swamp.experiments.planning.files import files_of
 from swamp.experiments.records import CellProblem, Kind, Parameters, Piece
-from swamp.experiments.store import file_checksum
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
 
@@ -56,11 +54,7 @@ class Family:
     def resolve(self, given: _Given, seed: int) -> tuple[Parameters, CellProblem]:
         """A cell's parameters with the derived ones added, and its problem as `instance.draw` takes it."""
         given = dict(given)
-        files = {
-            str(given[name]): _checksum(name, str(given[name]))
-            for name, (_, parameter) in self.declared.items()
-            if parameter.annotation in (Path, "Path") and name in given
-        }
+        files = {path: checksum for piece in self.pieces.values() for path, checksum in files_of(piece, given).items()}
         if natural_shape := getattr(self.pieces["ensemble"], "shape", None):
             rows, columns = natural_shape(**self._arguments("ensemble", given))
             if given.setdefault("n", columns) != columns:
@@ -158,16 +152,3 @@ def _sparsity(given: _Given, n: int) -> tuple[int, float]:
     if given["k"] > n:
         raise ValueError(f"k = {given['k']} is more than n = {n}: K > N")
     return given["k"], canonical(given["k"] / n)
-
-
-def _checksum(name: str, path: str) -> str:
-    try:
-        status = Path(path).stat()
-        return _checksum_once(path, status.st_mtime_ns, status.st_size)
-    except OSError as error:
-        raise ValueError(f"{name} = {path!r}: {error.strerror}") from error
-
-
-@cache
-def _checksum_once(path: str, *stamp: int) -> str:
-    return file_checksum(Path(path))

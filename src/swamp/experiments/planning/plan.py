@@ -57,10 +57,10 @@ def make_plan(config: Config, name: str, memory_gb: float) -> Plan:
     solvers = []
     for index, solver in enumerate(experiment.solvers):
         with mistakes.at(f"{key}.solvers.{index}"):
+            check_selection(solver.only, axes)
             solvers.append(_solver(solver, experiment, config, family, axes))
             if [item["label"] for item in solvers].count(solvers[-1]["label"]) > 1:
                 raise ValueError(f"the label {solvers[-1]['label']!r} is used twice; give each variant a label")
-            check_selection(solver.only, axes)
     for cell in cells:
         cell["solvers"] = [index for index, solver in enumerate(solvers) if selects(solver["only"], cell["parameters"])]
         settings = [solvers[index]["settings"] for index in cell["solvers"]]

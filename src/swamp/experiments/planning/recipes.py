@@ -45,7 +45,7 @@ def record_step(run: Run) -> Step:
 def _step(run: Run, name: str, recipe: object, experiments: Iterable[str], output: Path, *beside: Path) -> Step:
     names = list(experiments)
     return Step(
-        recipe=fingerprint([recipe, names]),
+        recipe=fingerprint([recipe, names, str(output)]),  # a receipt copied from another name lists that run's files
         receipt=str(run.results_folder / "receipts" / f"{name}.json"),
         output=str(output),
         beside=list(map(str, beside)),

@@ -31,6 +31,8 @@ def export(trial: StoredTrial, path: Path) -> tuple[Instance, list[str]]:
     if path.suffix not in (".mat", ".npz"):
         raise ValueError(f"{path}: the name must end in .mat or .npz")
     check_files(trial.cell["problem"])
+    if path.exists() and any(map(path.samefile, trial.cell["problem"]["files"])):
+        raise ValueError(f"{path} is one of the experiment's inputs, and would be overwritten; choose another output")
     instance = draw(trial.cell["problem"], trial.row["trial"])
     matrix = stored_as(instance.matrix, trial.solver["settings"]["storage"])
     arrays = {"matrix": matrix, "signal": instance.signal, "y": instance.y}
@@ -56,7 +58,6 @@ def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]
     """A script that gives the trial's `result` again."""
     settings, problem = trial.solver["settings"], trial.cell["problem"]
     imports = [("scipy.io", "loadmat") if path.suffix == ".mat" else ("numpy", "load")]
-    imports += [(type(model).__module__, type(model).__name__) for model in (instance.prior, instance.channel)]
     matrix = 'data["matrix"]' + (f'.astype("{instance.matrix.dtype}")' if is_sparse(instance.matrix) else "")
     if is_operator(instance.matrix):  # solvers treat it otherwise than its entries, so it is drawn again
         imports.append((draw.__module__, "draw"))
@@ -67,7 +68,9 @@ def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]
         *(f"from {module} import {name}" for module, name in imports),
         f"data = {imports[0][1]}({str(path)!r})",
         f"matrix = {matrix}",
+        _import_of(instance.prior),  # just before its use, since the channel's class may have the same name
         f"prior = {_constructor(instance.prior, settings, problem['prior']['arguments'])}",
+        _import_of(instance.channel),
         f"channel = {_constructor(instance.channel, settings, problem['channel']['arguments'])}",
         f"seed = {instance.solver_seed}",
         f'result = swamp.solve(matrix, data["y"].ravel(), prior, channel, {options}, seed=seed)',
@@ -93,6 +96,10 @@ def shell_call(trial: StoredTrial, instance: Instance, path: Path) -> str | None
             return None
         words.append(f"--{flag}={name}={','.join(map(str, values.ravel().tolist()))}")
     return shlex.join([*words, f"--seed={instance.solver_seed}"])
+
+
+def _import_of(model: Model) -> str:
+    return f"from {type(model).__module__} import {type(model).__name__}"
 
 
 def _constructor(model: Model, settings: Settings, arguments: Mapping[str, object]) -> str:

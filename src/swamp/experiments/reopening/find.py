@@ -23,7 +23,10 @@ class StoredTrial(NamedTuple):
         """Whether today's code is the code that computed it."""
         plan = self.plan
         pieces: dict[Kind, str] = {"ensemble": plan["ensemble"], "prior": plan["prior"], "channel": plan["channel"]}
-        return solver_key(self.solver["settings"], pieces, plan["fixed"], plan["axes"]) == self.solver["key"]
+        try:
+            return solver_key(self.solver["settings"], pieces, plan["fixed"], plan["axes"]) == self.solver["key"]
+        except ValueError:  # the solver's module is gone, which the instance does not need
+            return False
 
 
 def find_trial(

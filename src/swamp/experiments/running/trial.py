@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from swamp.checks import Array
 from swamp.experiments.records import CellProblem, Row, Settings
@@ -38,20 +39,27 @@ def run_solver(instance: Instance, key: str, trial: int, settings: Settings) -> 
         with warnings.catch_warnings(action="ignore", category=DivergenceWarning):
             return solve(matrix, instance.y, *models, method=settings["method"], seed=instance.solver_seed, **options)
 
-    start = time.perf_counter()
+    compiling = event.TimingListener()
+
+    def clock() -> float:
+        """It stands still while numba compiles or loads kernels, which only a job's first trial waits for."""
+        return time.perf_counter() - (compiling.duration if compiling.done else 0)
+
+    start = clock()
     try:
-        if settings["timing"]:
-            call(max_iter=2)
-            start = time.perf_counter()
-        result = call(callback=scorer if settings["trace"] or settings["oracle"] else None)
+        with event.install_listener("numba:compiler_lock", compiling):
+            if settings["timing"]:
+                call(max_iter=2)
+                start = clock()
+            result = call(callback=scorer if settings["trace"] or settings["oracle"] else None)
     except MemoryError:
         raise  # the job fails, and a retry asks for more
     except Exception as error:
         traceback.print_exc()
-        row = failed_row(instance, key, trial, settings, "error", time.perf_counter() - start)
+        row = failed_row(instance, key, trial, settings, "error", clock() - start)
         row["error"] = f"{type(error).__name__}: {error}"
     else:
-        seconds, estimate = time.perf_counter() - start, result.mean.astype(np.result_type(result.mean, np.float64))
+        seconds, estimate = clock() - start, result.mean.astype(np.result_type(result.mean, np.float64))
         row = _row(scorer, scorer.best(estimate) if settings["oracle"] else estimate, key, trial, seconds)
         row.update({"status": result.status, "n_iter": int(result.n_iter), "method": result.method})
     if settings["trace"]:

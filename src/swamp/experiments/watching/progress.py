@@ -1,8 +1,8 @@
 """One experiment's trials: those stored, those left, and the time that they will take."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from pathlib import Path
-from statistics import fmean, median, median_low
+from statistics import fmean, median_low
 from typing import NamedTuple
 
 from swamp.experiments.planning.batches import job_of, lines
@@ -12,6 +12,7 @@ from swamp.experiments.running.reuse import is_reusable, is_same_code, related_r
 from swamp.experiments.store import read_document
 
 _JOB_SECONDS = 0.8  # starting Python and loading the kernels, and Snakemake's own work for a job
+_LATEST_JOBS = 9  # that tell the time around a job's trials; the first ones may have compiled for a minute
 _REFINED_CELLS = 3  # about as many cells of a line get all their trials
 
 
@@ -58,11 +59,13 @@ class Progress:
         self._expected = _count(plan["batches"]) + sum(
             min(len(cells), _REFINED_CELLS) * plan["solvers"][solver]["trials"] for solver, cells in lines(plan)
         )
+        if plan["refine"]:
+            self._expected = min(self._expected, plan["refine"].get("budget", self._expected))
         self._states: dict[int, _State] = {}  # by the batch's place in the plan
         self._places: dict[Path, list[int]] = defaultdict(list)
         self._timings: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)  # by cell and solver, then batch
         self._to_do: dict[int, dict[int, int]] = {}  # what was left of each batch at first
-        self._overheads: list[float] = []  # of the jobs that have finished, their wait in a queue included
+        self._overheads = deque([_JOB_SECONDS] * (_LATEST_JOBS // 2), _LATEST_JOBS)  # a wait in a queue included
         self._tally: Tally | None = None
         self._follow_rounds(redo)
 
@@ -91,7 +94,7 @@ class Progress:
         if self._tally is None:
             plan, rates = self.plan, self._rates()
             planned, left = _count(plan["batches"]), sum(sum(state.left.values()) for state in self._states.values())
-            overhead = median_low(self._overheads or [_JOB_SECONDS])  # the first jobs may have compiled
+            overhead = median_low(self._overheads)
             seconds = sum(
                 overhead + self._seconds(place, state.left, rates)
                 for place, state in self._states.items()
@@ -130,9 +133,9 @@ class Progress:
                 for row in done.values()
                 if row["status"] in ("error", "timeout")
             )
-            # The median leaves out the trial that compiled or loaded the kernels.
+            # The lower median leaves out a job's first trial, which may have waited for imports.
             if seconds := [row["seconds"] for row in own if row["status"] != "error"]:
-                self._timings[batch["cell"], index][place] = median(seconds)
+                self._timings[batch["cell"], index][place] = median_low(seconds)
         self._states[place], self._tally = _State(written and not redo, left, outdated, failures), None
 
     def _rates(self) -> dict[int, float]:
