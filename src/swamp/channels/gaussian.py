@@ -1,7 +1,7 @@
 """Additive Gaussian noise."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeGuard
 
 import numpy as np
 
@@ -67,3 +67,9 @@ class Gaussian(Channel):
 
     def learn(self, y: Array, mean: Array, variance: Array) -> Self:
         return replace(self, variance=self.variance * self.noise_step(y, mean, variance, self.variance))
+
+
+def is_gaussian(channel: Channel | type[Channel]) -> TypeGuard[Gaussian]:
+    """Whether y is z plus Gaussian noise, as it need not be in a subclass with a likelihood of its own."""
+    family = channel if isinstance(channel, type) else type(channel)
+    return issubclass(family, Gaussian) and family.score is Gaussian.score and family.linearise is Gaussian.linearise

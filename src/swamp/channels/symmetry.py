@@ -3,13 +3,13 @@
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 
 
 def blind_to_sign(channel: Channel, y: Array, size: float = 1.0) -> bool:
     """Whether z and −z explain these measurements equally well, where z is of about this `size`."""
-    if isinstance(channel, Gaussian) or np.iscomplexobj(y) or not y.any():
+    if is_gaussian(channel) or np.iscomplexobj(y) or not y.any():
         return False
     mean, variance = np.linspace(size / 2, size, y.size), np.full(y.size, size**2)
     with np.errstate(all="ignore"):

@@ -1,14 +1,14 @@
 """The circular Bernoulli-Gauss prior, for a complex signal."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
-from swamp.priors.base import Prior
+from swamp.priors.base import Prior, least_width
 
 
 @dataclass(frozen=True)
@@ -42,5 +42,9 @@ class ComplexBernoulliGauss(Prior):
     def guess(cls, rho: float, power: float, given: dict[str, Any]) -> Self:
         return cls(**{"rho": rho, "variance": power, **given})
 
+    def rescaled(self, factor: float) -> Self:
+        return replace(self, variance=factor**2 * self.variance)
+
     def learn_slab(self, beliefs: Beliefs) -> dict[str, Any]:
-        return {"variance": float(np.sum(beliefs.variance + np.abs(beliefs.mean) ** 2) / beliefs.probability.sum())}
+        variance = float(np.sum(beliefs.variance + np.abs(beliefs.mean) ** 2) / beliefs.probability.sum())
+        return {"variance": max(variance, least_width(beliefs))}

@@ -21,7 +21,7 @@ from swamp.solvers.result import Result
 from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
 from swamp.solvers.sampling.general import can_sample
 from swamp.solvers.sampling.gibbs import NOTHING, sample
-from swamp.solvers.traits import traits
+from swamp.solvers.traits import is_built_in, traits
 
 # Up to this many non-zeros the sampler is cheap, so a slight reason is enough to run it.
 _FEW = 50
@@ -52,6 +52,8 @@ def _needs_sampler(problem: Problem, found: Diagnosis, even: bool) -> bool:
     if not problem.prior_to_learn:
         support = max(support, problem.prior.rho * n)
     if problem.tol == 0 or found.result.mean.dtype.kind == "c" or not problem.y.any():
+        return False
+    if not is_built_in(type(problem.prior)):  # its slab may have atoms, which a chain finds only if they are listed
         return False
     # Only the collapsed sampler can be started from an exact fit, and so be trusted to keep it.
     if not (is_collapsible(problem) if found.sharp else can_sample(problem)):

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from swamp.channels.any_positive import AnyPositive
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.checks import Array
 from swamp.solvers.columns import closest_correlation, typical_entries
 from swamp.solvers.implicit.operator import Operator
@@ -55,7 +55,7 @@ class Diagnosis:
         if result.status != "diverged":
             projection, variance = problem.matrix.project(result.mean, result.variance)
             self.variance = variance + problem.least_variance
-            if isinstance(result.channel, Gaussian):
+            if is_gaussian(result.channel):
                 self._judge_gaussian(result.channel, projection + result.intercept)
                 # Any residual can be called noise, so where that is learned only a tiny one is proof.
                 enough = self.sharp if problem.channel_to_learn else not self.loose

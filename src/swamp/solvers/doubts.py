@@ -1,12 +1,13 @@
 """`Result.doubts`: a plain sentence on each thing that looks wrong with a result, and what to try."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from swamp.channels.any_positive import AnyPositive
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 from swamp.solvers.diagnosis import Diagnosis
 from swamp.solvers.implicit.columns import about_columns
@@ -33,7 +34,8 @@ def with_doubts(problem: Problem, result: Result, diagnosis: Diagnosis | None = 
         and result.status != "diverged"
         and np.isfinite(result.variance + result.probability_nonzero).all()
     ):
-        with np.errstate(all="ignore"):
+        # A user's channel may leave out what only the checks and experiments call.
+        with np.errstate(all="ignore"), suppress(NotImplementedError):
             checked = diagnosis or Diagnosis(problem, result)
             doubts += [*_about_model(checked), *_about_rows(checked), *_about_method(checked, diagnosis is not None)]
             if isinstance(problem.matrix, Operator):
@@ -50,7 +52,7 @@ def _about_status(problem: Problem, result: Result) -> Iterator[str]:
 
 def _about_model(found: Diagnosis) -> Iterator[str]:
     problem, channel = found.problem, found.result.channel
-    gaussian = isinstance(channel, Gaussian)
+    gaussian = is_gaussian(channel)
     shiftable = gaussian or channel.blind_to_scale or channel.additive
     if shiftable and not problem.intercept and missing_intercept(found) > _OFFSET:
         yield "y has a baseline that the columns do not explain, which makes for false effects. Try intercept=True."

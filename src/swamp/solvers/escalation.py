@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.channels.symmetry import blind_to_sign
 from swamp.memory import memory_limit
 from swamp.solvers.diagnosis import Diagnosis, has_even_spectrum, mean_share
@@ -29,7 +29,7 @@ def first_attempt(problem: Problem) -> tuple[Diagnosis, bool]:
     """SwAMP, or mean removal for a large mean; and whether no other message passing would do better."""
     matrix = problem.matrix
     dense = not matrix.sparse and not problem.intercept and matrix.shape[0] > 1
-    centred = dense and isinstance(problem.channel, Gaussian) and mean_share(matrix) > _LARGE_MEAN
+    centred = dense and is_gaussian(problem.channel) and mean_share(matrix) > _LARGE_MEAN
     result = _remove_mean(problem) if centred else replace(with_intercept(swamp, problem), method="swamp")
     first = Diagnosis(problem, result)
     # In phase retrieval SwAMP and VAMP fail on different instances, whatever the matrix.
@@ -71,7 +71,7 @@ def _remove_mean(problem: Problem) -> Result:
 
 def _others(problem: Problem, thorough: bool) -> Iterator[Result]:
     """The other solvers' results, in the order of preference. Only a `thorough` search has SwAMP's variants."""
-    gaussian, entries = isinstance(problem.channel, Gaussian), problem.matrix.shape[0] * problem.matrix.shape[1]
+    gaussian, entries = is_gaussian(problem.channel), problem.matrix.shape[0] * problem.matrix.shape[1]
     if entries <= (_LARGEST_TO_DENSIFY if problem.matrix.sparse else memory_limit() / (16 * DENSE_COPIES)):
         if gaussian and (is_centred(problem) or not problem.intercept):
             spectrum = Spectrum(problem)

@@ -1,4 +1,4 @@
-"""An intercept for solvers that know nothing of one: it becomes a parameter of the channel."""
+"""An intercept for solvers that know nothing of one: it becomes a parameter of the channel, or one more column."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
+from swamp.solvers.matrix import Matrix
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 
@@ -62,7 +63,7 @@ def _doubt(variance: Array) -> float:
 def is_centred(problem: Problem) -> bool:
     """Whether centring has integrated the intercept out, as it does under equal Gaussian noise."""
     channel = problem.channel
-    return isinstance(channel, Gaussian) and np.ndim(channel.variance) == 0 and not problem.matrix.sparse
+    return is_gaussian(channel) and np.ndim(channel.variance) == 0 and not problem.matrix.sparse
 
 
 def with_intercept(solver: Callable[[Problem], Result], problem: Problem) -> Result:
@@ -79,3 +80,25 @@ def with_intercept(solver: Callable[[Problem], Result], problem: Problem) -> Res
     result = solver(replace(plain, channel=channel, channel_to_learn=_Shifted.learned()))
     assert isinstance(result.channel, _Shifted)
     return replace(result, channel=result.channel.inner, intercept=result.channel.level)
+
+
+def with_constant_column(solver: Callable[[Problem], Result], problem: Problem, rough: Result) -> Result:
+    """Run a solver that must be shown the channel as it is, with the intercept as a last coefficient.
+
+    The column is scaled so that the `rough` intercept is a typical non-zero, which the prior hardly shrinks.
+    """
+    from scipy.sparse import hstack
+
+    array, callback = problem.matrix.array(), problem.callback
+    height = rough.intercept / (rough.prior.power() / rough.prior.rho) ** 0.5
+    columns = [array, np.full((problem.y.size, 1), height, problem.matrix.dtype)]
+    matrix = Matrix(hstack(columns) if problem.matrix.sparse else np.hstack(columns), keep_empty_rows=True)
+    report = callback and (lambda iteration, estimate: callback(iteration, estimate[:-1]))
+    result = solver(replace(problem, matrix=matrix, callback=report, intercept=False))
+    return replace(
+        result,
+        mean=result.mean[:-1],
+        variance=result.variance[:-1],
+        probability_nonzero=result.probability_nonzero[:-1],
+        intercept=height * result.mean[-1].item(),
+    )

@@ -47,7 +47,7 @@ class Matrix:
     def __init__(self, matrix: Any, keep_empty_rows: bool = False) -> None:
         self.sparse = is_sparse(matrix)
         if not self.sparse:
-            matrix = number_array("the matrix", matrix)
+            matrix = number_array("the matrix", _unframed(matrix))
         if matrix.ndim != 2 or 0 in matrix.shape:
             raise ValueError(f"the matrix must be 2-D (M × N) and not empty, but its shape is {matrix.shape}")
         self.is_complex = matrix.dtype.kind == "c"
@@ -131,6 +131,15 @@ class Matrix:
         if self.sparse:
             return np.asarray(self.array().toarray(order="F"), dtype)
         return np.array(self.array(), dtype, order="F")
+
+
+def _unframed(matrix: Any) -> Any:
+    """A data frame that mixes numbers with flags or nullable types as floats; NumPy would make objects of them."""
+    types = set(matrix.dtypes) if hasattr(matrix, "iloc") and matrix.ndim == 2 else set()
+    plain = len(types) == 1 and all(isinstance(dtype, np.dtype) for dtype in types)
+    if plain or not types or any(dtype.kind not in "biuf" for dtype in types):
+        return matrix
+    return matrix.to_numpy(float, na_value=np.nan)
 
 
 def _aligned(size: int, dtype: np.dtype[Any]) -> Array:

@@ -18,7 +18,7 @@ def proportional_noise(matrix: Matrix, y: Array) -> Array | None:
     """
     stored, y = y, y[matrix.rows]
     empty = y == 0
-    if np.iscomplexobj(y) or not 2 <= empty.sum() < y.size - 1 or y.min() < 0 or (array := matrix.array()).min() < 0:
+    if not 2 <= empty.sum() < y.size - 1 or y.min() < 0 or (array := matrix.array()).min() < 0:
         return None
     inside = (array != 0).astype(np.float32)
     suspects = (inside.T @ empty == 0) & (inside.T @ ~empty >= 2)

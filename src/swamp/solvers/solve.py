@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.checks import Array, check_count, check_flag, check_number, finite_vector
 from swamp.model import Learned
 from swamp.priors.base import Prior
@@ -17,13 +17,13 @@ from swamp.registry import load
 from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.implicit.operator import Operator, as_matrix, prior_for
-from swamp.solvers.intercept import is_centred, with_intercept
+from swamp.solvers.intercept import is_centred, with_constant_column, with_intercept
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.standardise import learns_scale, standardise
-from swamp.solvers.traits import check_options, check_use, traits_of
+from swamp.solvers.traits import check_options, check_use, is_built_in, traits_of
 
 
 def solve(
@@ -105,10 +105,10 @@ def solve(
     check_complex(name, solver, _family(prior), _family(channel), checked, y)
     check_use(name, solver, _family(prior), _family(channel))
 
-    learns_noise = isinstance(channel, Learned) and channel.family is Gaussian
+    learns_noise = isinstance(channel, Learned) and channel.family is Gaussian and not is_complex
     noise_shape = proportional_noise(checked, y) if learns_noise and not isinstance(checked, Operator) else None
     # A norm to minimise, or a user's own solver, is meant for the columns as they are.
-    rescale = learns_scale(prior) and hasattr(solver, "traits") and traits_of(solver).learns
+    rescale = learns_scale(prior) and is_built_in(solver) and traits_of(solver).learns
     checked, y, units = standardise(checked, y, _family(channel), intercept, rescale, given=matrix)
     first_prior, first_channel = _start(checked, y, prior, channel)
     first_channel.check(y)
@@ -203,11 +203,18 @@ def _run(name: str, solver: Callable[..., Result], problem: Problem, options: di
         )
     if needs.intercept:
         return run(problem)
-    if not problem.intercept or is_centred(problem) or (needs.learns and needs.channel is object):
+    if (
+        not problem.intercept
+        or is_centred(problem)
+        or (is_built_in(solver) and needs.learns and needs.channel is object)
+    ):
         return with_intercept(run, problem)
-    if not isinstance(problem.channel, Gaussian):
+    if is_built_in(solver) and not is_gaussian(problem.channel):
         raise ValueError(f"method {name!r} cannot fit an intercept with this channel; 'auto' and 'swamp' can")
-    level = _default(problem).intercept
+    default = _default(problem)
+    if not is_gaussian(problem.channel):
+        return with_constant_column(run, problem, default)
+    level = default.intercept
     return replace(run(replace(problem, y=problem.y - level, intercept=False)), intercept=level)
 
 

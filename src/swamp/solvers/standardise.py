@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 from swamp.model import Learned
 from swamp.solvers.columns import column_moments
@@ -18,6 +18,8 @@ from swamp.solvers.result import Result
 
 # A column whose deviation is within this many roundings of its mean is constant.
 _ROUNDINGS = 64
+# Beside this mean square, a parameter that is given shows, in whatever units.
+_TINY_POWER = 1e-60
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,7 @@ def standardise(
     if not (intercept or rescale):
         return matrix, y, _UNCHANGED
     level = 0.0
-    if intercept and issubclass(channel, Gaussian):
+    if intercept and is_gaussian(channel):
         level = (y[0] + (y - y[0]).mean()).item()  # exact for a constant y
     elif intercept and channel.additive:
         level = float(np.median(y))
@@ -91,8 +93,8 @@ def learns_scale(prior: Any) -> bool:
     """Whether nothing that is known of the prior says how large a coefficient is."""
     if not isinstance(prior, Learned):
         return False
-    small, large = (guess_prior(prior, (1, 1), power).power() for power in (1.0, 4.0))
-    return math.isclose(large, 4 * small)
+    powers = (guess_prior(prior, (1, 1), power).power() / power for power in (_TINY_POWER, 1.0))
+    return math.isclose(*powers)
 
 
 def _factors(means: Array, variances: Array, rows: int, intercept: bool) -> Array:

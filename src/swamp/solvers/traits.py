@@ -67,6 +67,11 @@ def traits_of(solver: Callable[..., Any]) -> Traits:
     return getattr(solver, "traits", None) or Traits()
 
 
+def is_built_in(piece: Callable[..., Any]) -> bool:
+    """Whether a solver or a class of prior is this package's. Of a user's own, only the interface is known."""
+    return getattr(piece, "__module__", "").startswith("swamp.")
+
+
 def check_use(name: str, solver: Callable[..., Any], prior: type, channel: type) -> None:
     """Raise a ValueError unless the solver works with these classes of prior and channel."""
     needs = traits_of(solver)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
 
@@ -80,10 +80,9 @@ def information(
 ) -> Information:
     """J(E): the channel's curvature, averaged over ω ~ N(0, power − error) and over y, for z ~ N(ω, error)."""
     spread, outcomes = np.sqrt(max(power - error, 0)), channel.outcomes()
-    summable = type(channel).information is not Channel.information or (
-        outcomes is not None and len(outcomes) <= _MOST_OUTCOMES
-    )
-    if not summable or (is_complex and not isinstance(channel, Gaussian)):
+    has_formula = is_gaussian(channel) or type(channel).information not in (Channel.information, Gaussian.information)
+    summable = has_formula or (outcomes is not None and len(outcomes) <= _MOST_OUTCOMES)
+    if not summable or (is_complex and not is_gaussian(channel)):
         return _sampled_information(channel, spread, error, is_complex)
     # A threshold's information is as narrow as the error; a channel without outcomes is taken as smooth.
     wanted = 2000 if outcomes is None else int(max(24 * spread / np.sqrt(error), 201)) | 1

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array, check_count, check_number, finite_vector
 from swamp.priors.base import Prior
 from swamp.theory.averages import check_models, information, mmse_function
@@ -77,7 +77,7 @@ def _vamp_steps(prior: Prior, channel: Channel, squares: Array, m: int, n: int) 
     variance = first_error(prior)
     spread = gain * variance
     while True:
-        if isinstance(channel, Gaussian):
+        if is_gaussian(channel):
             noise = channel.variance
         else:
             curvature = information(channel, gain * prior.power(), spread, prior.is_complex).value

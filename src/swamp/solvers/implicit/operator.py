@@ -135,7 +135,10 @@ class Operator(Matrix):
 
     def centred(self) -> tuple[Self, Array]:
         """The operator whose columns have had their means taken off, and those means."""
-        means = self.multiply_transposed(np.full(self.shape[0], 1 / self.shape[0])).conj()
+        average = np.full(self.shape[0], 1 / self.shape[0])
+        means = self.multiply_transposed(average).conj()
+        if self.real_only:  # its adjoint gave only their real parts
+            means += 1j * self.multiply_transposed(1j * average)
         centred = self._derived(
             lambda vector: _centre(self.multiply(vector)), lambda vector: self.multiply_transposed(_centre(vector))
         )

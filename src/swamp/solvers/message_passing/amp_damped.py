@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.priors.base import Prior
 from swamp.solvers.message_passing.amp import State, advance, first_state
 from swamp.solvers.message_passing.iterate import Step, iterate
@@ -55,7 +55,7 @@ def amp_damped(problem: Problem, *, least_step: float = 0.005, window: int = 10)
 
 def _free_energy(problem: Problem, state: State, prior: Prior, channel: Channel) -> float:
     """Bethe's free energy for the Gaussian channel; for others, the evidence at Φa stands for its rows."""
-    if isinstance(channel, Gaussian):
+    if is_gaussian(channel):
         noise = np.maximum(channel.variance, problem.least_variance)
         rows = np.sum(np.abs(problem.y - state.projection) ** 2 / noise + np.log(noise + state.spread))
         rows /= 1 if prior.is_complex else 2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
 from swamp.solvers.problem import Problem
@@ -47,7 +47,7 @@ class LinearStage(ABC):
             variances = np.maximum(problem.channel.variance, problem.least_variance)
             variances = np.maximum(variances, quietest * np.median(variances))
             self.noise = float(np.min(variances))
-            self.weights *= np.sqrt(self.noise / variances)
+            self.weights *= np.sqrt(self.noise / variances) if is_gaussian(problem.channel) else 1
         self.y = self.weights * problem.y
 
     @abstractmethod

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
 from swamp.solvers.message_passing.linear_stage import Fit, LinearStage
@@ -59,7 +59,7 @@ class Spectrum(LinearStage):
 
     def prior_start(self, problem: Problem) -> Prior:
         """The prior to start from; if it is learned, sized by the stronger half of the directions."""
-        if problem.prior_to_learn is None or not isinstance(problem.channel, Gaussian):
+        if problem.prior_to_learn is None or not is_gaussian(problem.channel):
             return problem.prior
         power = np.mean(np.abs(self.rotated / self.values)[: (self.values.size + 1) // 2] ** 2)
         return guess_prior(problem.prior_to_learn, self.right.shape, float(power))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.solvers.message_passing.annealing import Annealing
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.sign_blind import retrieves_phase
@@ -41,7 +41,7 @@ def swamp(
 def _sweeps(problem: Problem, annealing: Annealing, onsager: bool, step: float) -> Iterator[Step]:
     y, prior, channel, state = problem.y, problem.prior, problem.channel, Sweeper(problem, step, onsager)
     # Gaussian noise is learned before g is set, since g depends on it; another channel is learned at the new ω.
-    learns_noise = problem.channel_to_learn and isinstance(channel, Gaussian)
+    learns_noise = problem.channel_to_learn and is_gaussian(channel)
     while True:
         residual, noise = channel.linearise(y, state.omega, state.variance)
         assumed = annealing.assumed(noise)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 from swamp.compiled.beliefs import denoise_all
 from swamp.solvers.implicit.operator import Operator
@@ -51,7 +51,7 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
     guess, variance = beliefs.mean.copy(), max(variance, _MARGIN * prior.power())
     least = problem.least_variance / problem.matrix.row_squares.mean()
     target = None
-    if isinstance(channel, Gaussian):
+    if is_gaussian(channel):
         noise = stage.noise_start() if problem.channel_to_learn else stage.noise
     else:
         target, noise = _channel_message(problem, channel, omega, float(spread.mean()))

@@ -100,7 +100,7 @@ class _Chain:
         variance = np.where(probability < 0.5, np.maximum(variance, second - first**2), variance)
         prior, channel = problem.prior, problem.channel
         if problem.prior_to_learn:
-            width = second.sum() / probability.sum() if columns.size else parameters.variance
+            width = float(second.sum() / probability.sum()) if columns.size else parameters.variance
             prior = problem.prior_to_learn.hold(BernoulliGauss(max(columns.size, 1) / (sweeps * n), 0.0, width))
         if problem.channel_to_learn:
             assert isinstance(channel, Gaussian)

@@ -6,7 +6,9 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
+from swamp.solvers.intercept import with_intercept
 from swamp.solvers.matrix import Matrix
+from swamp.solvers.message_passing.swept import swamp
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import MAX_SWEEPS
@@ -14,7 +16,7 @@ from swamp.solvers.sampling.collapsed import is_collapsible, sample_collapsed
 from swamp.solvers.sampling.general import sample_any
 from swamp.solvers.sampling.gram import Gram
 from swamp.solvers.standardise import Units, learns_scale
-from swamp.solvers.traits import traits
+from swamp.solvers.traits import is_built_in, traits
 
 NOTHING = np.zeros(0, np.int64)
 
@@ -22,6 +24,9 @@ NOTHING = np.zeros(0, np.int64)
 @traits(intercept=True, copies=2, cost=40, iterations=MAX_SWEEPS)
 def gibbs(problem: Problem) -> Result:
     """Run several Markov chains until they agree. `max_iter` limits each chain's sweeps."""
+    if problem.prior_to_learn and not is_built_in(type(problem.prior)):
+        # Chains draw only ρ and the slab's size, and a user's slab may start far from its other parameters.
+        problem = replace(problem, prior=with_intercept(swamp, replace(problem, max_iter=None, callback=None)).prior)
     return sample(problem, NOTHING)
 
 
