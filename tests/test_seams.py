@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import cases
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 
 import swamp
 from swamp import theory
-from swamp.channels import Gaussian, Sign
+from swamp.channels import Gaussian, Magnitude, Sign
 from swamp.priors import BernoulliGauss, ComplexBernoulliGauss, Prior
 from swamp.solvers.standardise import learns_scale
 from swamp.solvers.traits import traits
@@ -163,3 +164,39 @@ def test_theory_follows_a_subclass_of_gaussian():
     prior = BernoulliGauss(0.2)
     own, same = (theory.state_evolution(prior, channel, 0.6)[-1] for channel in (Amplified(9e-3), Gaussian(1e-3)))
     assert own == pytest.approx(same, rel=0.02)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["auto", "lasso", "l1"])
+def test_empty_rows_with_an_intercept_and_similar_columns(method):
+    rng, matrix, signal = design(200, 40)
+    matrix[:, 5], matrix[:5] = 0.9 * matrix[:, 0] + 0.1 * matrix[:, 5], 0
+    y = rng.normal(matrix @ signal + 5, 1e-3)
+    result = swamp.solve(sparse.csr_array(matrix), y, method=method, intercept=True)
+    np.testing.assert_allclose(result.mean, signal, atol=0.05)
+
+
+@pytest.mark.filterwarnings("error")
+def test_empty_rows_with_an_intercept_and_magnitudes():
+    rng, matrix, signal = design(200, 40)
+    matrix[:5], channel = 0, Magnitude(1e-4)
+    y = channel.sample(rng, matrix @ signal + 2)
+    result = swamp.solve(sparse.csr_array(matrix), y, channel=channel, intercept=True)
+    np.testing.assert_allclose(result.mean * np.sign(result.intercept), signal, atol=0.05)
+
+
+@pytest.mark.parametrize("channel", [Gaussian(0.01), Sign(0.01)])
+def test_a_sparse_table_may_hold_a_column_of_years(channel):
+    rng, matrix, signal = design(400, 100)
+    matrix[:, 0] = rng.normal(2000, 1, 400)
+    y = channel.sample(rng, matrix @ signal - 4000)
+    result = swamp.solve(sparse.csr_array(matrix), y, channel=channel, method="swamp", intercept=True)
+    assert np.corrcoef(result.mean, signal)[0, 1] > 0.98
+    assert result.intercept / result.mean[0] == pytest.approx(-2000, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_exact_fit_by_many_collinear_columns_is_no_proof(seed):
+    matrix, signal, y = cases.blur(np.random.default_rng(seed), width=3)
+    result = swamp.solve(matrix, y, method="vamp")
+    assert result.doubts or np.linalg.norm(result.mean - signal) < 0.01 * np.linalg.norm(signal)

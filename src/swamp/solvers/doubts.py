@@ -24,6 +24,9 @@ _WILD = 6, 3
 _UNACCOUNTED = 0.85
 # The rows that it takes to learn the noise, besides those that find the support.
 _SPARE_ROWS = 10
+# Columns that correlate this much span far fewer dimensions than there are rows, so that a support of this
+# share of the rows can fit any y.
+_COLLINEAR, _CROWDED = 0.9, 1 / 8
 
 
 def with_doubts(problem: Problem, result: Result, diagnosis: Diagnosis | None = None) -> Result:
@@ -97,9 +100,10 @@ def _about_method(found: Diagnosis, thorough: bool) -> Iterator[str]:
     """
     discrete = found.result.prior.alphabet() is not None
     proof = found.sharp and found.sound and (discrete or 2 * found.likely.size <= found.problem.y.size)
-    if found.sampled or (proof and not thorough):
+    crowded = found.problem.prior_to_learn and not discrete and found.likely.size > _CROWDED * found.problem.y.size
+    if found.sampled or (proof and not (thorough or crowded)):
         return
-    if found.twins if proof else found.correlated:
+    if (found.twins or (crowded and found.correlation > _COLLINEAR)) if proof else found.correlated:
         cause = f"Some columns correlate at {found.correlation:.2f}"
     elif found.problem.noise_shape is not None and not found.sharp:
         cause = "The noise grows with the reading"

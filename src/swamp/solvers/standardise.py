@@ -64,8 +64,8 @@ def standardise(
 ) -> tuple[Matrix, Array, Units]:
     """The system that the solver sees.
 
-    With an intercept, dense columns are centred, and so is y where the noise is additive. With `rescale`,
-    all columns get the same size. `given` is the caller's matrix, which is never changed.
+    With an intercept, columns are centred unless that would fill them in, and so is y where the noise is additive.
+    With `rescale`, all columns get the same size. `given` is the caller's matrix, which is never changed.
     """
     rescale = rescale and not isinstance(matrix, Operator)
     if not (intercept or rescale):
@@ -84,7 +84,10 @@ def standardise(
         if not variances.any():
             raise ValueError("every column is constant, so with an intercept y says nothing about x")
     factors = _factors(means, variances, matrix.stored_rows, intercept) if rescale else np.ones(means.size)
-    centres = means if intercept and not matrix.sparse else None
+    centres = means if intercept else None
+    if intercept and matrix.sparse:
+        # A column whose mean exceeds its deviation would vie with the intercept. It is over half full already.
+        centres = np.where(np.abs(means) ** 2 > variances, means, 0)
     transformed = Matrix(_transformed(matrix, centres, factors, given), keep_empty_rows=intercept)
     return transformed, y - level, Units(centres, factors, level)
 
@@ -113,9 +116,13 @@ def _transformed(matrix: Matrix, centres: Array | None, factors: Array, given: A
         from scipy.sparse import csc_array
 
         values, rows, starts = matrix.storage
+        rows, shape = rows.view(f"i{rows.itemsize}"), (matrix.stored_rows, factors.size)
+        if centres is not None and centres.any():
+            shifts = csc_array(np.ones((shape[0], 1))) @ csc_array(centres[None])
+            moved = csc_array((values, rows, starts), shape) - shifts
+            values, rows, starts = moved.data, moved.indices, moved.indptr
         values = (values * np.repeat(factors, np.diff(starts))).astype(matrix.dtype, copy=False)
-        rows = rows.view(f"i{rows.itemsize}")
-        return csc_array((values, rows, starts), (matrix.stored_rows, factors.size))
+        return csc_array((values, rows, starts), shape)
     array = matrix.storage.T
     if isinstance(given, np.ndarray) and not np.may_share_memory(given, array):
         array.flags.writeable = True  # it is the solve's own copy already

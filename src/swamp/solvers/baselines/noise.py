@@ -15,6 +15,7 @@ def deviations(problem: Problem) -> Array:
     """Each row's standard deviation, but no less than the rounding of y. The prior has no part in it."""
     assert isinstance(problem.channel, Gaussian)
     given, norms = np.sqrt(problem.channel.variance), np.sqrt(problem.matrix.row_squares)
+    norms = np.where(norms > 0, norms, norms.max())  # an intercept keeps empty rows
     # Rows may differ in their units, so each is compared with the others after division by its norm.
     relative = given / norms
     quietest = relative[relative > 0].min() if relative.any() else 0.0

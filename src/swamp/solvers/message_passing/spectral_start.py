@@ -23,10 +23,15 @@ def spectral_start(problem: Problem) -> Beliefs:
     ratios = np.maximum(1 - variance * problem.channel.score(problem.y, np.zeros(variance.size), variance)[1], 0)
     weights = (ratios - 1) / (ratios + _OFFSET)
     sizes = _expected_sizes(problem, weights, ratios)
-    direction = sizes * _leading_eigenvector(matrix, weights / matrix.row_squares, sizes, problem.rng)
+    direction = sizes * _leading_eigenvector(matrix, _per_square(weights, matrix), sizes, problem.rng)
     field = direction * np.sqrt(n * _CLAIMED * (1 + _CLAIMED) / prior.power()) / np.linalg.norm(direction)
     starts = [prior.denoise(_CLAIMED / prior.power(), sign * field) for sign in (1, -1)]
     return max(starts, key=lambda beliefs: prior.log_partition(beliefs).sum())
+
+
+def _per_square(weights: Array, matrix: Matrix) -> Array:
+    """Each row's weight over its sum of squares; 0 for the empty rows that an intercept keeps."""
+    return np.asarray(np.divide(weights, matrix.row_squares, out=np.zeros(weights.size), where=matrix.row_squares > 0))
 
 
 def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
@@ -38,7 +43,7 @@ def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
     if isinstance(matrix, Operator) or not weights.std():
         return np.ones(n)
     weights, array = (weights - weights.mean()) / weights.std(), matrix.array()
-    rows = weights / matrix.row_squares
+    rows = _per_square(weights, matrix)
     diagonal = rows @ array.power(2) if matrix.sparse else np.einsum("m,mi,mi->i", rows, array, array)
     scores = (diagonal - diagonal.mean()) / (diagonal.std() or 1.0)
     # For Gaussian entries, a score is standard normal about `slope` times the coefficient's square.
