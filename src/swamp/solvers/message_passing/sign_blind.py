@@ -84,9 +84,10 @@ def retrieves_phase(solver: Callable[Concatenate[Problem, P], Result]) -> Callab
             channel_to_learn=problem.channel_to_learn and _Steadied.learned(),
         )
         result = solver(steadied, *arguments, **options)
-        assert isinstance(result.channel, _Steadied)
+        channel = result.channel
+        assert isinstance(channel, _Steadied)
         if result.status == "converged" and result.variance.mean() > _UNLEARNED * result.prior.moments()[1]:
             result = replace(result, doubts=(*result.doubts, _NOT_FOUND))
-        return replace(result, channel=result.channel.inner)
+        return replace(result, channel=channel.inner)
 
     return solve
