@@ -93,6 +93,14 @@ def test_inherited_solvers_run_where_the_new_grid_has_their_cells(changes, kept)
         (tiny(grid={"gamma": [float("nan")]}), "gamma must be a finite number"),
         (tiny(grid={}, refine=True), "refinement works along the grid's last axis"),
         (tiny(trials=0), "trials = 0"),
+        (tiny({"figures": {"f": {"panels": [{"experiment": "sweep", "show": "wave"}]}}}), "wave needs the coupled"),
+        (
+            tiny(
+                {"figures": {"f": {"panels": [{"experiment": "sweep", "solvers": ["amp"], "only": {"gamma": 5}}]}}},
+                solvers=["swamp", {"method": "amp", "only": {"gamma": 0}}],
+            ),
+            "figures.f.panels.0: it selects no cell at which its solvers run",
+        ),
         (tiny(solvers=[{"method": "amp", "only": {"gama": [0]}}]), "solvers.0: only: unknown axis 'gama'"),
         (tiny(grid={"method": ["qr", "svd"]}), "the tables have a column 'method' of their own"),
         (tiny(trials=10**9), "sweep.trials = 1000000000: Input should be less than or equal to 1000000"),

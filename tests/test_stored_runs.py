@@ -186,6 +186,12 @@ def test_operators_and_complex_matrices_are_solved_and_reopened(tmp_path, ensemb
     assert np.mean(np.abs(names["result"].mean - signal.ravel()) ** 2) == pytest.approx(stored, rel=1e-6, abs=0)
 
 
+def test_a_flag_is_given_to_reopen_as_in_the_config(tmp_path):
+    fixed = {"n": 16, "rho": 0.1, "alpha": 0.5, "noise": 1e-8}
+    run_here(tiny(ensemble="dct", fixed=fixed, grid={"signs": [False, True]}, solvers=["vamp"], trials=1), tmp_path)
+    assert "'signs': True" in swamp("reopen", "results/tiny", "sweep", "--at", "signs=true")
+
+
 def test_reopen_says_what_it_cannot_find(tmp_path):
     run_here(tiny(), tmp_path)
     for arguments, message in [

@@ -69,7 +69,9 @@ def reopen_command(
         f"Wrote {', '.join(names)} to {output}.",
         f"Stored: {row['status']} after {row['n_iter']} iterations, with an MSE of {row['mse']:.12g}. {row['error']}",
     ]
-    if stored.solver["settings"]["oracle"]:
+    if row["status"] in ("error", "timeout"):
+        remarks.append("It gave no estimate, so that is the error of zero. This script has no time limit.")
+    elif stored.solver["settings"]["oracle"]:
         remarks.append("That is the error of its best iterate; pass a callback to see the iterates.")
     if blind_to_sign(instance.channel, instance.y):
         remarks.append("The channel cannot tell x from -x, so the error is that of the nearer sign.")

@@ -17,7 +17,7 @@ from swamp.experiments.config.mistakes import ConfigError
 from swamp.experiments.config.schema import Panel
 from swamp.experiments.planning.batches import job_of
 from swamp.experiments.planning.digest import code_digest
-from swamp.experiments.planning.plan import Mistakes, check_selection, make_plan
+from swamp.experiments.planning.plan import Mistakes, check_selection, make_plan, selects
 from swamp.experiments.planning.resources import memory_mb, runtime_minutes
 from swamp.experiments.records import Job, Layout, Plan, RunRecord
 from swamp.experiments.store import fingerprint, read_document
@@ -77,6 +77,12 @@ class Run:
             if label not in labels:
                 raise ValueError(unknown("solver label", label, labels))
         check_selection(panel.only, plan["axes"])
+        shown = {labels.index(label) for label in panel.solvers or labels}
+        cells = sum(selects(panel.only, cell["parameters"]) for cell in plan["cells"] if shown & set(cell["solvers"]))
+        if not cells:
+            raise ValueError("it selects no cell at which its solvers run")
+        if panel.show == "wave" and (plan["ensemble"] != "coupled" or cells > 1):
+            raise ValueError("show: wave needs the coupled ensemble, and `only` to pick one value of each axis")
         if panel.show == "traces" and not plan["trace"]:
             raise ValueError(f"show: traces needs trace: true in the experiment {panel.experiment!r}")
         if panel.show in ("limit", "collapse") and not has_sizes(plan):

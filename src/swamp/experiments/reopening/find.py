@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swamp.checks import unknown
-from swamp.experiments.config.values import canonical
+from swamp.experiments.config.values import as_flag, canonical
 from swamp.experiments.planning.batches import read_rows
 from swamp.experiments.planning.history import FINISHED, STARTED, is_last, latest_round, open_run
 from swamp.experiments.planning.keys import solver_key
@@ -83,7 +83,7 @@ def _position(axis: GridAxis, text: str | None) -> int:
     name, values = axis["name"], axis["values"]
     if text is None and len(values) == 1:
         return 0
-    for wanted in (text, str(canonical(text))):  # as the tables print it, or any spelling of a number
+    for wanted in (text, str(canonical(as_flag(text)))):  # as the tables print it, or as a config spells it
         if wanted in (texts := list(map(str, values))):
             return texts.index(wanted)
     asked = f"say which cell with --at {name}=VALUE" if text is None else f"no cell has {name} = {text}"
