@@ -81,8 +81,12 @@ def test_an_intercept_with_rare_labels_and_empty_rows(layout):
     matrix, channel = similar_columns(rng, 30, 2) + 1, Sign(1.0)
     matrix[:4] = 0
     y = channel.sample(rng, matrix @ [1, 0] - 2)
-    points, levels = rng.normal(size=(40_000, 2)) * (rng.random((40_000, 2)) < 0.5), rng.uniform(-7, 1, 40_000)
-    log_weights = log_likelihoods(channel, y, points @ matrix.T + levels[:, None])
+    # The posterior by quadrature. The slab's grid misses zero, which is the spike's alone.
+    slab = np.linspace(-4, 4, 40)
+    values, log_prior = np.append(slab, 0), np.append(special.log_softmax(-(slab**2) / 2), 0)
+    *places, steps = np.indices((41, 41, 41)).reshape(3, -1)
+    points, levels = values[places].T, np.linspace(-9, 1, 41)[steps]
+    log_weights = log_prior[places].sum(axis=0) + log_likelihoods(channel, y, points @ matrix.T + levels[:, None])
     result = swamp.solve(layout(matrix), y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0)
     assert_is_the_posterior(result, points, log_weights)
     assert result.intercept == pytest.approx(special.softmax(log_weights) @ levels, abs=0.1)

@@ -200,3 +200,8 @@ def test_an_exact_fit_by_many_collinear_columns_is_no_proof(seed):
     matrix, signal, y = cases.blur(np.random.default_rng(seed), width=3)
     result = swamp.solve(matrix, y, method="vamp")
     assert result.doubts or np.linalg.norm(result.mean - signal) < 0.01 * np.linalg.norm(signal)
+
+
+def test_labels_of_one_class_do_not_fix_an_intercept():
+    result = swamp.solve(design(100, 100)[1], np.ones(100), channel=Sign, method="swamp", intercept=True)
+    assert any("All readings are the same" in doubt for doubt in result.doubts)

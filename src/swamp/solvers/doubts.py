@@ -63,6 +63,8 @@ def _about_model(found: Diagnosis) -> Iterator[str]:
         yield "The estimate misses y by more than the channel allows. Let the noise be learned, or check the prior."
     if isinstance(channel, AnyPositive) and _largest_effect(problem) <= channel.threshold:
         yield "No single positive can lift a pool over the channel's threshold. Lower it, or give a matrix of 0 and 1."
+    if problem.intercept and channel.outcomes() is not None and np.ptp(problem.y) == 0:
+        yield "All readings are the same, which any large enough intercept explains. They say nothing of x."
     if not gaussian or found.sharp:
         return
     if problem.channel_to_learn and problem.y.size > 2 and np.unique(problem.y).size == 2:
