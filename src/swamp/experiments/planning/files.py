@@ -10,26 +10,26 @@ from pathlib import Path
 from swamp.experiments.store import file_checksum
 
 
-def files_of(piece: Callable[..., object], given: Mapping[str, object], required: bool = True) -> dict[str, str]:
-    """The checksum of each, by path, defaults included.
+def path_parameters(piece: Callable[..., object]) -> list[inspect.Parameter]:
+    """Those whose annotation mentions `Path`."""
+    parameters = inspect.signature(piece).parameters.values()
+    return [parameter for parameter in parameters if re.search(r"\bPath\b", str(parameter.annotation))]
+
+
+def files_of(parameters: list[inspect.Parameter], given: Mapping[str, object], required: bool = True) -> dict[str, str]:
+    """The checksum of each file that these parameters name, by path, defaults included.
 
     A plain `Path` that is given must be a file if that is `required`. Others, such as `str | Path`, count where they
     name one.
     """
     files = {}
-    for parameter in _path_parameters(piece):
+    for parameter in parameters:
         value = given.get(parameter.name, parameter.default)
         needed = required and parameter.name in given and parameter.annotation in (Path, "Path")
         for path in map(str, value if isinstance(value, list | tuple) else [value]):
             if needed or os.path.isfile(path):
                 files[path] = _checksum(parameter.name, path)
     return files
-
-
-@cache  # it is asked for each cell
-def _path_parameters(piece: Callable[..., object]) -> list[inspect.Parameter]:
-    parameters = inspect.signature(piece).parameters.values()
-    return [parameter for parameter in parameters if re.search(r"\bPath\b", str(parameter.annotation))]
 
 
 def _checksum(name: str, path: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from swamp.experiments.planning.digest import code_digest, named_modules
-from swamp.experiments.planning.files import files_of
+from swamp.experiments.planning.files import files_of, path_parameters
 from swamp.experiments.records import GridAxis, Kind, Parameters, Settings, Value
 from swamp.experiments.store import fingerprint
 from swamp.registry import load, locate
@@ -25,7 +25,7 @@ def solver_key(settings: Settings, pieces: Mapping[Kind, str], fixed: Parameters
         _texts([*settings["options"].values(), *fixed.values(), *(axis["values"] for axis in axes)])
     )
     code = [code_digest(_RUNNER, without_defaults_of=_SOLVE), code_digest(*sorted(modules))]
-    code += files_of(method, settings["options"], required=False).values()
+    code += files_of(path_parameters(method), settings["options"], required=False).values()
     # The time limit stands apart, so that a job can take the rows that finished under another.
     key = fingerprint([{name: value for name, value in settings.items() if name != "time_limit"}, code])
     return f"{key}@{settings['time_limit']}" if "time_limit" in settings else key

@@ -8,7 +8,7 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.checks import check_count, check_number, unknown
 from swamp.experiments.config.values import canonical
-from swamp.experiments.planning.files import files_of
+from swamp.experiments.planning.files import files_of, path_parameters
 from swamp.experiments.records import CellProblem, Kind, Parameters, Piece
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
@@ -45,6 +45,7 @@ class Family:
                 if name in self.declared or name in _SIZES:
                     raise ValueError(f"{kind}: the parameter name {name!r} of {names[kind]!r} is already in use")
                 self.declared[name] = kind, parameter
+        self._paths = [parameter for piece in self.pieces.values() for parameter in path_parameters(piece)]
 
     def unknown_names(self, names: list[str]) -> dict[str, str]:
         """A message for each of these names that is not a parameter."""
@@ -54,7 +55,7 @@ class Family:
     def resolve(self, given: _Given, seed: int) -> tuple[Parameters, CellProblem]:
         """A cell's parameters with the derived ones added, and its problem as `instance.draw` takes it."""
         given = dict(given)
-        files = {path: checksum for piece in self.pieces.values() for path, checksum in files_of(piece, given).items()}
+        files = files_of(self._paths, given)
         if natural_shape := getattr(self.pieces["ensemble"], "shape", None):
             rows, columns = natural_shape(**self._arguments("ensemble", given))
             if given.setdefault("n", columns) != columns:
