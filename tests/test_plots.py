@@ -110,6 +110,13 @@ def test_trials_that_ran_out_of_time_are_shown(tmp_path, show):
     assert [len(points) for points in marks] == [1] * (show != "traces")
 
 
+def test_traces_are_drawn_when_no_trial_left_one(tmp_path):
+    tables = tables_of(tiny(solvers=["swamp"], trace=True, trials=1), tmp_path)
+    tables.summary["timed_out"] = 1
+    tables.traces.drop(tables.traces.index, inplace=True)
+    assert "2 of the trials ran out of time" in rendered(panel(show="traces"), tables).get_label()
+
+
 @pytest.mark.parametrize("order", [("rho", "alpha"), ("alpha", "rho")])
 def test_two_axes_give_a_phase_diagram_with_its_theory(tmp_path, order):
     values = {"rho": [0.1, 0.6], "alpha": [0.05, 0.5]}

@@ -86,7 +86,7 @@ def draw_traces(axes: Axes, view: View) -> None:
         view.entries[text] = line[0]
     axes.set(xlabel="iteration", xscale="log", ylabel=_DIRECTION_LABEL if view.about["by_direction"] else "MSE")
     axes.set_xlim(left=1)
-    if not view.about["by_direction"]:
+    if axes.lines and not view.about["by_direction"]:  # there are none if every trial raised or timed out
         axes.set_yscale("log")
         least = max(axes.dataLim.y0, 10.0 ** _LOG_MSE_RANGE[0])
         axes.set_ylim(least / 3, min(axes.dataLim.y1 * 3, 10.0 ** _LOG_MSE_RANGE[1]))
