@@ -17,7 +17,18 @@ from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import CHAINS, Batch, run_chains
 from swamp.solvers.sampling.likelihoods import CHANNELS, Table, tabulate
-from swamp.solvers.sampling.metropolis import CURVATURE, LOG_LIKELIHOOD, SLOPE, Z, evaluate_all, log_density, run_passes
+from swamp.solvers.sampling.metropolis import (
+    CURVATURE,
+    LOG_LIKELIHOOD,
+    SLOPE,
+    Neighbours,
+    Slab,
+    State,
+    Z,
+    evaluate_all,
+    log_density,
+    run_passes,
+)
 from swamp.solvers.standardise import learns_scale
 
 # A learned chance of error has the prior Beta(1/2, 20), with a mean of 2.4%.
@@ -48,14 +59,15 @@ def sample_any(problem: Problem) -> Result:
     matrix = Matrix(problem.matrix.array().astype(np.float64, copy=False), keep_empty_rows=True)
     (m, n), (means, variances) = matrix.shape, column_moments(matrix)
     slots = int(np.clip(_CACHED_COSINES // n, 2, n + 1))
-    neighbours = np.sqrt(m * (variances + means**2)), np.full(slots, -1), *np.zeros((2, slots, n)), np.zeros(m)
+    norms, (cosines, affinities) = np.sqrt(m * (variances + means**2)), np.zeros((2, slots, n))
+    neighbours = Neighbours(norms, np.full(slots, -1), cosines, affinities, np.zeros(m))
     return run_chains(problem, [_Chain(problem, matrix, neighbours).advance for _ in range(CHAINS)])
 
 
 class _Chain:
     """One chain over x, the intercept, and what is learned: ρ, the slab's size, and the channel's parameters."""
 
-    def __init__(self, problem: Problem, matrix: Matrix, neighbours: tuple[Array, ...]) -> None:
+    def __init__(self, problem: Problem, matrix: Matrix, neighbours: Neighbours) -> None:
         self.problem, self.matrix, self.neighbours, self.rng = problem, matrix, neighbours, problem.rng
         (m, n), prior, self.channel = matrix.shape, problem.prior, problem.channel
         self.x, self.rows, self.sums, self.intercept = np.zeros(n), np.zeros((4, m)), np.zeros((3, n)), 0.0
@@ -102,7 +114,7 @@ class _Chain:
         """Draw everything once, and x `passes` times; gives the cost of that last."""
         if self.problem.intercept:
             self._draw_intercept()
-        state = self.matrix.storage, self.likelihood, self.x, self.rows, self.rows.copy()
+        state = State(self.matrix.storage, self.likelihood, self.x, self.rows, self.rows.copy())
         seed, members = int(self.rng.random() * 2**32), np.empty(self.x.size + 1, np.int64)
         tried = run_passes(state, self._prior(self.stretch), self.neighbours, self.passes, seed, self.sums, members)
         self.log_likelihood = float(self.rows[LOG_LIKELIHOOD].sum())
@@ -117,9 +129,9 @@ class _Chain:
         visits = self.passes * self.x.size
         return tried * _ROW_COST * self.entries + visits * self.entries + (tried + visits) * _COLUMN_COST
 
-    def _prior(self, stretch: float) -> tuple[int, Array, float, float, Array, float]:
+    def _prior(self, stretch: float) -> Slab:
         log_odds = math.log(self.rho / (1 - self.rho)) if self.rho < 1 else math.inf
-        return *self.problem.prior.compiled[:2], log_odds, self.size * stretch, self.alphabet, stretch
+        return Slab(*self.problem.prior.compiled[:2], log_odds, self.size * stretch, self.alphabet, stretch)
 
     def _accept(self, z: Array, odds: Callable[[Array], float], likelihood: Table | None = None) -> bool:
         """Try another z or likelihood. `odds` gives the rest of the log odds, from the new rows."""

@@ -1,14 +1,7 @@
-"""The compiled Metropolis-Hastings moves of the sampler for any prior and channel.
-
-`state` is (the matrix's storage, the likelihood of `likelihoods.tabulate`, x, rows, trial). `rows` holds each
-row's z, ln P(y | z), slope and curvature. A move is tried in `trial`, which equals `rows` between moves.
-
-`prior` is (the slab's address, its parameters, the log odds of ρ, its root mean square, the alphabet, a factor
-that stretches the slab). The alphabet is empty for a continuous slab.
-"""
+"""The compiled Metropolis-Hastings moves of the sampler for any prior and channel."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +17,39 @@ _SMOOTHING = 1e-5
 _MOST_PICKS = 32
 
 
+class State(NamedTuple):
+    """A chain's place. A move is tried in `trial`, which equals `rows` between moves."""
+
+    storage: Any
+    likelihood: tuple[int, Array, Array]  # from `likelihoods.tabulate`
+    x: Array
+    rows: Array  # each row's z, ln P(y | z), slope and curvature
+    trial: Array
+
+
+class Slab(NamedTuple):
+    """A prior whose non-zero values are multiplied by `stretch`."""
+
+    address: int
+    parameters: Array
+    log_odds: float  # of ρ
+    size: float  # the root mean square of a stretched value
+    alphabet: Array  # empty for a continuous slab
+    stretch: float
+
+
+class Neighbours(NamedTuple):
+    """A cache of what some columns, the `owners` of its slots, have in common with all others."""
+
+    norms: Array
+    owners: Array
+    cosines: Array
+    affinities: Array
+    scattered: Array  # work space for one column
+
+
 @kernel
-def evaluate_all(likelihood: Any, rows: Array) -> float:
+def evaluate_all(likelihood: tuple[int, Array, Array], rows: Array) -> float:
     """Fill `rows` from its z; gives the log likelihood."""
     total = 0.0
     for row in range(rows.shape[1]):
@@ -34,7 +58,7 @@ def evaluate_all(likelihood: Any, rows: Array) -> float:
 
 
 @kernel
-def log_density(prior: Any, values: Array) -> float:
+def log_density(prior: Slab, values: Array) -> float:
     """The slab's log density, summed over non-zero values."""
     total = 0.0
     for value in values:
@@ -43,24 +67,26 @@ def log_density(prior: Any, values: Array) -> float:
 
 
 @kernel
-def run_passes(state: Any, prior: Any, neighbours: Any, count: int, seed: int, sums: Array, members: Array) -> int:
+def run_passes(
+    state: State, prior: Slab, neighbours: Neighbours, count: int, seed: int, sums: Array, members: Array
+) -> int:
     """Visit every column, then try exchanges, `count` times. Gives the number of columns that were tried.
 
     `sums` gathers x, x² and x ≠ 0 after each pass; `members` is work space.
     """
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, which a kernel can use without allocating)
-    x, tried = state[2], 0
+    x, tried = state.x, 0
     for _ in range(count):
         size = 0
         for i in range(x.size):
-            tried += _step_discrete(state, prior, i) if prior[4].size else _step_continuous(state, prior, i)
+            tried += _step_discrete(state, prior, i) if prior.alphabet.size else _step_continuous(state, prior, i)
             members[size] = i
             size += x[i] != 0
         picks = min(2 * size, _MOST_PICKS) if x.size > 1 else 0
         for _ in range(picks):
             place = int(_uniform() * size)
             # A letter cannot fade from one column to another, so exchanges get as much work as the visits.
-            for _ in range(1 + x.size // picks if prior[4].size else 1):
+            for _ in range(1 + x.size // picks if prior.alphabet.size else 1):
                 members[place] = _exchange(state, prior, neighbours, members[place])
                 tried += 1
         for i in range(x.size):
@@ -71,20 +97,20 @@ def run_passes(state: Any, prior: Any, neighbours: Any, count: int, seed: int, s
 
 
 @kernel
-def _step_discrete(state: Any, prior: Any, i: int) -> int:
+def _step_discrete(state: State, prior: Slab, i: int) -> int:
     """Propose any other letter of the alphabet."""
-    old, alphabet = state[2][i], prior[4]
+    old, alphabet = state.x[i], prior.alphabet
     new = alphabet[int(_uniform() * (alphabet.size - 1))]
     new = alphabet[-1] if new == old else new
     odds = _log_slab(prior, new) - _log_slab(prior, old)
     if old == 0 or new == 0:
-        odds += prior[2] if old == 0 else -prior[2]
+        odds += prior.log_odds if old == 0 else -prior.log_odds
     _decide(state, i, new, i, new, odds)
     return 1
 
 
 @kernel
-def _step_continuous(state: Any, prior: Any, i: int) -> int:
+def _step_continuous(state: State, prior: Slab, i: int) -> int:
     """Propose from the posterior that a Gaussian likelihood would give; then let a non-zero take a random step."""
     storage, _, x, _, trial = state
     old, tried = x[i], 0
@@ -100,7 +126,7 @@ def _step_continuous(state: Any, prior: Any, i: int) -> int:
         _settle(state, i, False)
     mean, variance, log_evidence = _slab(prior, precision, field)
     deviation = math.sqrt(max(variance, 1e-300))
-    new = mean + deviation * _normal() if _uniform() * (1 + math.exp(-prior[2] - log_evidence)) < 1 else 0.0
+    new = mean + deviation * _normal() if _uniform() * (1 + math.exp(-prior.log_odds - log_evidence)) < 1 else 0.0
     if new != old:
         odds = 0.0
         for value, sign in ((new, 1.0), (old, -1.0)):
@@ -110,16 +136,16 @@ def _step_continuous(state: Any, prior: Any, i: int) -> int:
         _decide(state, i, new, i, new, odds)
         tried += 2
     if x[i] != 0:
-        new = x[i] + _step_size(deviation, prior[3])
+        new = x[i] + _step_size(deviation, prior.size)
         _decide(state, i, new, i, new, _log_slab(prior, new) - _log_slab(prior, x[i]))
         tried += 1
     return tried
 
 
 @kernel
-def _exchange(state: Any, prior: Any, neighbours: Any, i: int) -> int:
+def _exchange(state: State, prior: Slab, neighbours: Neighbours, i: int) -> int:
     """Hand the effect of column i to a similar column, or a part of it to one in use. Gives the holder."""
-    x, norms, discrete = state[2], neighbours[0], prior[4].size > 0
+    x, norms, discrete = state.x, neighbours.norms, prior.alphabet.size > 0
     cosines, affinities = _similarities(state, neighbours, i)
     total = affinities[-1]
     j = min(np.searchsorted(affinities, _uniform() * total), x.size - 1)
@@ -127,7 +153,7 @@ def _exchange(state: Any, prior: Any, neighbours: Any, i: int) -> int:
         return i
     ratio = 1.0 if discrete else math.copysign(norms[i] / norms[j], cosines[j])
     if x[j] != 0:
-        step = _step_size(prior[3] / 30, prior[3])
+        step = _step_size(prior.size / 30, prior.size)
         first, second = x[i] - step, x[j] + step * ratio
         odds = _log_slab(prior, first) + _log_slab(prior, second) - _log_slab(prior, x[i]) - _log_slab(prior, x[j])
         _decide(state, i, first, j, second, odds)
@@ -141,7 +167,7 @@ def _exchange(state: Any, prior: Any, neighbours: Any, i: int) -> int:
 
 
 @kernel
-def _similarities(state: Any, neighbours: Any, i: int) -> tuple[Array, Array]:
+def _similarities(state: State, neighbours: Neighbours, i: int) -> tuple[Array, Array]:
     """Column i's cosine with every column, and the running sum of their affinities, through a cache.
 
     The affinity is a high power of the cosine, so that one twin outweighs many strangers.
@@ -150,12 +176,12 @@ def _similarities(state: Any, neighbours: Any, i: int) -> tuple[Array, Array]:
     slot = i % owners.size
     if owners[slot] != i:
         scattered[:] = 0
-        values, places = column(state[0], i)
+        values, places = column(state.storage, i)
         for position in range(values.size):
             scattered[row_number(places, position)] = values[position]
         owners[slot], total = i, 0.0
         for j in range(norms.size):
-            values, places = column(state[0], j)
+            values, places = column(state.storage, j)
             product = 0.0
             for position in range(values.size):
                 product += values[position] * scattered[row_number(places, position)]
@@ -166,13 +192,13 @@ def _similarities(state: Any, neighbours: Any, i: int) -> tuple[Array, Array]:
 
 
 @kernel
-def _decide(state: Any, i: int, first: float, j: int, second: float, odds: float) -> None:
+def _decide(state: State, i: int, first: float, j: int, second: float, odds: float) -> None:
     """Try these values for two columns, or twice for one, given the log odds apart from the likelihood's."""
     _conclude(state, i, first, j, second, math.log(_uniform()) < odds + _try(state, i, first, j, second))
 
 
 @kernel
-def _try(state: Any, i: int, first: float, j: int, second: float) -> float:
+def _try(state: State, i: int, first: float, j: int, second: float) -> float:
     """Bring `trial` to these values; gives the change of the log likelihood."""
     storage, likelihood, x, rows, trial = state
     count, change = 1 if i == j else 2, 0.0
@@ -192,26 +218,26 @@ def _try(state: Any, i: int, first: float, j: int, second: float) -> float:
 
 
 @kernel
-def _conclude(state: Any, i: int, first: float, j: int, second: float, accepted: bool) -> None:
+def _conclude(state: State, i: int, first: float, j: int, second: float, accepted: bool) -> None:
     _settle(state, i, accepted)
     if j != i:
         _settle(state, j, accepted)
     if accepted:
-        state[2][i], state[2][j] = first, second
+        state.x[i], state.x[j] = first, second
 
 
 @kernel
-def _settle(state: Any, i: int, accepted: bool) -> None:
+def _settle(state: State, i: int, accepted: bool) -> None:
     """Keep or undo what was tried in the rows of column i."""
-    source, target = (state[4], state[3]) if accepted else (state[3], state[4])
-    values, places = column(state[0], i)
+    source, target = (state.trial, state.rows) if accepted else (state.rows, state.trial)
+    values, places = column(state.storage, i)
     for quantity in range(4):
         for position in range(values.size):
             target[quantity, row_number(places, position)] = source[quantity, row_number(places, position)]
 
 
 @kernel
-def _evaluate(likelihood: Any, rows: Array, row: int) -> float:
+def _evaluate(likelihood: tuple[int, Array, Array], rows: Array, row: int) -> float:
     address, y, numbers = likelihood
     value, rows[SLOPE, row], rows[CURVATURE, row] = call_slab(address, y[row], rows[Z, row], numbers[row])
     rows[LOG_LIKELIHOOD, row] = value
@@ -219,20 +245,20 @@ def _evaluate(likelihood: Any, rows: Array, row: int) -> float:
 
 
 @kernel
-def _slab(prior: Any, precision: float, field: float) -> tuple[float, float, float]:
-    stretch = prior[5]
-    mean, variance, log_evidence = call_slab(prior[0], precision * stretch**2, field * stretch, prior[1])
+def _slab(prior: Slab, precision: float, field: float) -> tuple[float, float, float]:
+    stretch = prior.stretch
+    mean, variance, log_evidence = call_slab(prior.address, precision * stretch**2, field * stretch, prior.parameters)
     return mean * stretch, variance * stretch**2, log_evidence
 
 
 @kernel
-def _log_slab(prior: Any, value: float) -> float:
+def _log_slab(prior: Slab, value: float) -> float:
     """The slab's log density, or the log weight of a letter; 0 at zero."""
     if value == 0:
         return 0.0
-    precision = (_SMOOTHING * prior[3]) ** -2
+    precision = (_SMOOTHING * prior.size) ** -2
     log_mass = _slab(prior, precision, precision * value)[2] - precision * value * value / 2
-    return log_mass if prior[4].size else log_mass + math.log(precision / (2 * math.pi)) / 2
+    return log_mass if prior.alphabet.size else log_mass + math.log(precision / (2 * math.pi)) / 2
 
 
 @kernel
