@@ -61,3 +61,9 @@ def test_coupled_has_the_variances_of_its_design(density):
 
 def test_coupled_takes_fewer_columns_than_blocks():
     assert draw("coupled", 5, 2).shape == (5, 2)
+
+
+def test_a_guess_about_a_file_is_reported(tmp_path, caplog):
+    (tmp_path / "design.csv").write_text("".join(f"{row},0.5,{row / 7}\n" for row in range(1, 9)))
+    assert load("ensemble", "file").shape(tmp_path / "design.csv") == (8, 2)
+    assert "column 1 is read as row numbers" in caplog.text

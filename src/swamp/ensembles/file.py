@@ -1,5 +1,6 @@
 """A user's own matrix."""
 
+import logging
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,10 @@ def _read(path: Path, variable: str | None) -> Any:
 
 @lru_cache(maxsize=2)
 def _read_once(path: str, variable: str | None, *stamp: int) -> Any:
-    return read_matrix(Path(path), variable=variable).values
+    table = read_matrix(Path(path), variable=variable)
+    for note in table.notes:  # planning reads the file first, so a guess shows before any job
+        logging.getLogger(__name__).warning("Note: %s. An experiment takes no flag, so give it a .npy file.", note)
+    return table.values
 
 
 def _shape(path: Path, variable: str | None = None, rows: str = "random") -> tuple[int, int]:
