@@ -65,7 +65,7 @@ def browser():
 @pytest.fixture(scope="module")
 def opened(browser, run):
     page, trouble = browser.new_page(), []
-    page.on("pageerror", trouble.append)
+    page.on("pageerror", lambda error: trouble.append(error))
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
     page.on("request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or trouble.append(request))
     page.goto((run[0] / "index.html").as_uri())

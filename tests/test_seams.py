@@ -199,7 +199,9 @@ def test_a_sparse_table_may_hold_a_column_of_years(channel):
 def test_an_exact_fit_by_many_collinear_columns_is_no_proof(seed):
     matrix, signal, y = cases.blur(np.random.default_rng(seed), width=3)
     result = swamp.solve(matrix, y, method="vamp")
-    assert result.doubts or np.linalg.norm(result.mean - signal) < 0.01 * np.linalg.norm(signal)
+    assert "columns correlate" in "".join(result.doubts) or np.linalg.norm(
+        result.mean - signal
+    ) < 0.01 * np.linalg.norm(signal)
 
 
 def test_labels_of_one_class_do_not_fix_an_intercept():

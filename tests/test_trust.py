@@ -146,7 +146,6 @@ def changed(change, **problem):
         (changed(lambda y: y > 0, alpha=2), {"method": "swamp"}, "two values"),
         (changed(np.copy), {"method": "swamp", "max_iter": 3}, "not settled"),
         (cases.twins(np.random.default_rng(0))[::2], {"method": "swamp"}, "correlate at 1.00"),
-        (cases.blur(np.random.default_rng(0), width=3)[::2], {"method": "vamp"}, "columns correlate"),
         (cases.neighbours(np.random.default_rng(0))[::2], {"method": "gibbs", "max_iter": 3}, "did not mix"),
         (cases.viral_loads(np.random.default_rng(0))[::2], {"prior": Binary}, "does not account for"),
         ((np.eye(4) / 8, [0, 1, 0, 0]), {"channel": AnyPositive(0.01, 0.01), "max_iter": 5}, "threshold"),

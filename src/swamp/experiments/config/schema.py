@@ -9,6 +9,7 @@ from swamp.experiments.config.axis import Axis
 from swamp.experiments.config.bounds import MOST_CELL_TRIALS
 from swamp.experiments.config.values import (
     NUMERIC,
+    PLAIN,
     VALUE,
     WRITTEN,
     AlsoAs,
@@ -43,7 +44,7 @@ class Solver(Section):
     """Learn the prior's and the channel's parameters instead of being given them."""
     oracle: bool = False
     """Score its best iterate, or the best point of its path, instead of its result."""
-    storage: Literal["dense", "sparse"] | None = None
+    storage: Annotated[Literal["dense", "sparse"], PLAIN] | None = None
     """How it is given the matrix; by default as the ensemble draws it."""
     time_limit: Positive | None = None
     """Seconds for one trial; by default the experiment's."""
@@ -140,15 +141,28 @@ class Panel(Section):
 
     experiment: Text
     """Whose tables to draw."""
-    show: Literal[
-        "error", "error_db", "success", "seconds", "traces", "phase", "lines", "scaling", "wave", "limit", "collapse"
+    show: Annotated[
+        Literal[
+            "error",
+            "error_db",
+            "success",
+            "seconds",
+            "traces",
+            "phase",
+            "lines",
+            "scaling",
+            "wave",
+            "limit",
+            "collapse",
+        ],
+        PLAIN,
     ] = "error"
     """What to draw."""
     solvers: list[Text] | None = Field(None, min_length=1)
     """The labels to draw; by default all."""
     only: dict[str, Choices] = Field(default_factory=dict)
     """Axes and the values to keep."""
-    published: Literal["mean", "low_rank", "pooling", "one_bit"] | None = None
+    published: Annotated[Literal["mean", "low_rank", "pooling", "one_bit"], PLAIN] | None = None
     """The paper's values to draw faintly."""
     regions: bool = False
     """With `phase` or `lines`: shade where recovery is impossible, hard and easy."""

@@ -110,6 +110,9 @@ VALUE = {"anyOf": [SCALAR, {"type": "array", "items": SCALAR}]}
 NUMERIC = BeforeValidator(_number)
 WRITTEN = AlsoAs({"type": "string", "pattern": r"^[-+]?[0-9._]+([eE][-+]?[0-9]+| */ *[0-9]+)?$"})
 
+# For a Literal, since older pydantic takes no subclass of str for one.
+PLAIN = BeforeValidator(_text)
+
 Text = Annotated[str, Field(min_length=1), BeforeValidator(_text), AlsoAs({"type": "number"})]
 Name = Annotated[
     Text, AfterValidator(_folder_name), WithJsonSchema({"type": ["string", "number"], "pattern": NAME_PATTERN})

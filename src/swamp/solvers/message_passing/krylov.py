@@ -52,7 +52,10 @@ def spectral_density(gram: Product, probe: Array, rounding: float) -> Density:
         norm = np.sqrt(squared_norm(image))
         exhausted = norm <= rounding * max(diagonal)
         if exhausted or count in (check, _MOST_STEPS):
-            values, vectors = eigh_tridiagonal(diagonal, beside)
+            try:
+                values, vectors = eigh_tridiagonal(diagonal, beside)
+            except np.linalg.LinAlgError:  # SciPy 1.15's default driver can fail on Lanczos' repeated eigenvalues
+                values, vectors = eigh_tridiagonal(diagonal, beside, lapack_driver="stev")
             shares, zero = vectors[0] ** 2, rounding * values[-1]
             earlier, mean_log = mean_log, float(shares @ np.log(np.maximum(values, zero)))
             resolved = bool(exhausted or abs(mean_log - earlier) < _SETTLED)
