@@ -12,7 +12,7 @@ experiments:
     grid: {gamma: [1.6, 1.8, 2.0, 2.4, 10, 30, 50]}
     solvers:
       - {method: amp, only: {gamma: [1.6, 1.8, 2.0, 2.4]}}
-      - {method: swamp, only: {gamma: [10, 30, 50]}, trials: 3}
+      - {method: swamp, only: {gamma: [10, 30, 50]}, trials: 4}
     trials: 20
     trace: true
 
