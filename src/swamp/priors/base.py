@@ -124,6 +124,10 @@ class Prior(Model, ABC):
 
     def moments(self) -> tuple[float, float]:
         """The mean and the variance of a coefficient before any measurement."""
+        return self._moments
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
         beliefs = self.denoise(0.0, np.zeros(1))
         return float(beliefs.mean[0].real), float(beliefs.variance[0])
 

@@ -1,6 +1,5 @@
 """Runs the sweep kernels, and keeps each row's Φa and V in step with the beliefs."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,13 +7,11 @@ import numpy as np
 from swamp.checks import Array
 from swamp.priors.base import Prior
 from swamp.solvers.kernels.rows import load_rows, react, scale_rows, unload_rows
+from swamp.solvers.kernels.shuffle import orders
 from swamp.solvers.kernels.sweep import sweep_dense, sweep_sparse
 from swamp.solvers.problem import Problem
 
 _REFRESH_EVERY = 100
-
-# Short orders are drawn several at once, up to this many entries, which saves a call for each.
-_ORDER_ENTRIES = 4096
 
 
 class Sweeper:
@@ -43,7 +40,7 @@ class Sweeper:
         self._means[:2] = projection
         (self.projection, self.omega, self.misfit, self.score), self.variance = self._means, self._spreads[0]
         self._trusted_fall = 10 * float(np.sqrt(np.finfo(matrix.dtype).eps))
-        self._orders = _orders(problem.rng, matrix.shape[1])
+        self._orders = orders(problem.rng, matrix.shape[1])
         self._places = np.arange(matrix.stored_rows)[matrix.rows]
         # An all-zero row keeps these ones, so that it never divides by zero.
         variances, residuals = matrix.pad(1, matrix.real_dtype, 1), matrix.pad(1, matrix.dtype_for(projection), 1)
@@ -88,11 +85,3 @@ class Sweeper:
         self.misfit -= projection - self.projection
         self.projection[:] = projection
         self._spreads[:] = np.maximum(variance, self.problem.least_variance)
-
-
-def _orders(rng: np.random.Generator, n: int) -> Iterator[Array]:
-    """What `rng.permutation(n)` gives, again and again."""
-    while True:
-        orders = np.empty((max(_ORDER_ENTRIES // n, 1), n), np.intp)
-        orders[:] = np.arange(n)
-        yield from rng.permuted(orders, axis=1, out=orders)
