@@ -264,3 +264,34 @@ def test_exact_rows_do_not_swamp_the_noisy_ones():
     operator, channel = dct(N, M), Gaussian(np.where(np.arange(M) % 8, 1e-4, 0))
     signal, y = measure(operator, channel=channel)
     assert error(swamp.solve(operator, y, REAL, channel), signal) < 1e-4
+
+
+@pytest.mark.parametrize("size", [0.1, 1e-2, 1e-4])
+def test_one_weak_column_is_recovered_or_doubted(size):
+    sizes = np.where(np.arange(N) == 77, size, 1)
+    operator = dct(N, 1024) @ aslinearoperator(diags_array(sizes))
+    signal = REAL.sample(np.random.default_rng(2), N)
+    signal[77] = 1.5
+    learned = swamp.solve(operator, operator @ signal)
+    assert (learned.status, learned.doubts) == ("converged", ())
+    assert np.abs(learned.mean - signal).max() < 1e-2
+    given = swamp.solve(operator, operator @ signal, REAL, QUIET, max_iter=60)
+    assert any("columns differ in size" in doubt for doubt in given.doubts)
+
+
+@pytest.mark.parametrize("first", [0, -1.5])
+def test_a_column_that_passes_for_the_intercept_is_doubted_unless_the_fit_is_exact(first):
+    operator, signal = dct(N, 1024), REAL.sample(np.random.default_rng(0), N)
+    signal[0] = first
+    result = swamp.solve(operator, operator @ signal + 3, intercept=True)
+    doubted = any("Column 0 of the operator is nearly constant" in doubt for doubt in result.doubts)
+    assert doubted == (np.abs(result.mean - signal).max() > 1e-4)
+
+
+def test_a_mean_that_all_columns_share_is_no_cause_for_doubt():
+    rng = np.random.default_rng(0)
+    operator = aslinearoperator((rng.random((600, 1200)) < 0.8) / 10)
+    signal, y = REAL.sample(rng, 1200), rng.normal(3, 1e-3, 600)
+    result = swamp.solve(operator, y + operator @ signal, intercept=True)
+    assert (result.status, result.doubts) == ("converged", ())
+    assert error(result, signal) < 1e-6

@@ -42,7 +42,9 @@ def with_doubts(problem: Problem, result: Result, diagnosis: Diagnosis | None = 
             checked = diagnosis or Diagnosis(problem, result)
             doubts += [*_about_model(checked), *_about_rows(checked), *_about_method(checked, diagnosis is not None)]
             if isinstance(problem.matrix, Operator):
-                doubts += about_columns(problem.matrix, result.mean, checked.sharp and checked.sound)
+                doubts += about_columns(
+                    problem.matrix, result.mean, checked.sharp and checked.sound, checked.unexplained
+                )
     return replace(result, doubts=tuple(doubts))
 
 

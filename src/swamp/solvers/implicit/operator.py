@@ -11,7 +11,7 @@ from swamp.checks import Array
 from swamp.memory import require_memory
 from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.solvers.implicit.checks import check_adjoint, check_gain, checked_product
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.matrix import Matrix, squared_norm
 
 Product = Callable[[Array], Array]
 
@@ -59,6 +59,8 @@ class Operator(Matrix):
         Whether its values are complex but its adjoint's are real, so that it fits a real x only.
     declared_real : bool
         Whether it says that x is real: by its `dtype`, or by PyLops' `clinear`.
+    nearly_constant : int or None
+        After centring, a column that this has left much smaller than the others.
     """
 
     def __init__(self, operator: Any) -> None:
@@ -66,6 +68,7 @@ class Operator(Matrix):
             raise ValueError(f"the operator must be 2-D (M × N) and not empty, but its shape is {operator.shape}")
         m, n = map(int, operator.shape)
         self.shape, self.stored_rows, self.rows, self.sparse = (m, n), m, slice(None), False
+        self.nearly_constant: int | None = None
         # Probes have their own generator, so that the checks do not depend on the solve's seed.
         rng, declared = np.random.default_rng(0), np.dtype(getattr(operator, "dtype", None))
         probe = rng.choice(np.array([-1, 1], np.float32 if _is_single(declared) else np.float64), n)
@@ -105,6 +108,14 @@ class Operator(Matrix):
         """Φᴴ r."""
         return self._apply(self._adjoint, vector)
 
+    def column(self, index: int) -> Array:
+        """One column, from one product."""
+        return self.multiply(np.eye(1, self.shape[1], index)[0])
+
+    def column_share(self, index: int) -> float:
+        """A column's squared norm, relative to the mean of all."""
+        return squared_norm(self.column(index)) / float(self.row_squares[0] * self.shape[0] / self.shape[1])
+
     def project(self, mean: Array, variance: Array) -> tuple[Array, Array]:
         """Φ a, and Φ² v as if all entries had the same size."""
         return self.multiply(mean), self.row_squares * variance.mean()
@@ -141,8 +152,12 @@ class Operator(Matrix):
             means += 1j * self.multiply_transposed(1j * average)
         centred = self._derived(
             lambda vector: _centre(self.multiply(vector)), lambda vector: self.multiply_transposed(_centre(vector))
-        )
-        return centred._measured(), means
+        )._measured()
+        index = int(np.abs(means).argmax())
+        left = squared_norm(centred.column(index))
+        if left < self.shape[0] * abs(means[index]) ** 2 and centred.column_share(index) < 0.5:
+            centred.nearly_constant = index
+        return centred, means
 
     def scaled(self, factors: Array) -> Self:
         """The operator whose columns are multiplied by these real factors."""
@@ -168,7 +183,7 @@ class Operator(Matrix):
         require_memory(m * n * self.dtype.itemsize, "storing the operator", "method 'vamp' needs only its products")
         entries = np.empty((m, n), self.dtype, order="F")
         for i in range(n):
-            entries[:, i] = self.multiply(np.eye(1, n, i)[0])
+            entries[:, i] = self.column(i)
         return entries
 
 
