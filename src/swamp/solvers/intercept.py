@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from swamp.channels.base import Channel
 from swamp.channels.gaussian import is_gaussian
+from swamp.channels.wrapped import Wrapped
 from swamp.checks import Array
 from swamp.solvers.matrix import Matrix
 from swamp.solvers.problem import Problem
@@ -18,19 +18,10 @@ _FIRST_STEPS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class _Shifted(Channel):
+class _Shifted(Wrapped):
     """The channel `inner` of z + `level`. EM learns the level, and `learn_inner` the rest."""
 
-    inner: Channel
     level: float
-    learn_inner: Callable[[Channel, Array, Array], Channel]
-
-    @property
-    def blind_to_scale(self) -> bool:  # type: ignore[override]
-        return self.inner.blind_to_scale
-
-    def outcomes(self) -> Array | None:
-        return self.inner.outcomes()
 
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
         return self.inner.log_evidence(y, mean + self.level, variance + _doubt(variance))
@@ -73,7 +64,7 @@ def with_intercept(solver: Callable[[Problem], Result], problem: Problem) -> Res
     plain = replace(problem, intercept=False)
     if is_centred(problem):
         return solver(plain)
-    channel = _Shifted(problem.channel, 0.0, problem.learn_channel)
+    channel = _Shifted(problem.channel, problem.learn_channel, 0.0)
     _, projection, variance = problem.start()
     for _ in range(_FIRST_STEPS):
         channel = channel.learn_level(problem.y, projection, variance)

@@ -37,7 +37,7 @@ def _shuffle(order: Array, last: int, words: Array, used: int) -> tuple[int, int
         mask >>= mask >> 1 >= last
         while last > mask >> 1 and used < words.size:
             # A draw beyond `last` is rejected, by swapping that entry with itself.
-            draw = np.intp(words[np.uintp(used)]) & mask
+            draw = words[np.uintp(used)] & mask
             here, there = np.uintp(last), np.uintp(min(draw, last))
             order[here], order[there] = order[there], order[here]
             last, used = last - (draw <= last), used + 1

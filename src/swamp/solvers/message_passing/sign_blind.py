@@ -12,8 +12,8 @@ from typing import Concatenate, ParamSpec, Self
 
 import numpy as np
 
-from swamp.channels.base import Channel
 from swamp.channels.symmetry import blind_to_sign
+from swamp.channels.wrapped import Wrapped
 from swamp.checks import Array
 from swamp.solvers.message_passing.spectral_start import spectral_start
 from swamp.solvers.problem import Problem
@@ -37,15 +37,8 @@ _NOT_FOUND = "The signs were not found, so the estimate is little better than th
 
 
 @dataclass(frozen=True, eq=False)
-class _Steadied(Channel):
+class _Steadied(Wrapped):
     """The channel `inner`, which `learn_inner` learns, with a steadied score."""
-
-    inner: Channel
-    learn_inner: Callable[[Channel, Array, Array], Channel]
-
-    @property
-    def blind_to_scale(self) -> bool:  # type: ignore[override]
-        return self.inner.blind_to_scale
 
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
         for _ in range(_WIDENINGS):
@@ -65,9 +58,6 @@ class _Steadied(Channel):
 
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         return self.inner.sample(rng, projection)
-
-    def outcomes(self) -> Array | None:
-        return self.inner.outcomes()
 
 
 def retrieves_phase(solver: Callable[Concatenate[Problem, P], Result]) -> Callable[Concatenate[Problem, P], Result]:
