@@ -12,7 +12,7 @@ from runs import ROOT, run_here, tiny
 
 from swamp.cli.main import main
 from swamp.experiments.analysis.tables import Tables
-from swamp.experiments.planning.recipes import aggregate_step, record_step
+from swamp.experiments.planning.recipes import aggregate_step, page_step, plot_step, record_step
 from swamp.experiments.planning.run import Run
 from swamp.experiments.running.job import run_job
 from swamp.experiments.running.receipts import checksums, is_current, write_receipt
@@ -205,3 +205,18 @@ def test_reopen_says_what_it_cannot_find(tmp_path):
         ("sweep --solver amp --at gamma=5 -o a.csv", "must end in .mat or .npz"),
     ]:
         assert message in swamp("reopen", "results/tiny", *arguments.split(), code=2)
+
+
+def test_an_edit_to_a_script_outdates_its_own_step(tmp_path):
+    shutil.copytree(ROOT / "workflow", tmp_path / "workflow")
+    run = Run(tiny(), tmp_path / "config")
+
+    def recipes():
+        steps = aggregate_step(run, "sweep"), plot_step(run, "sweep"), page_step(run), record_step(run)
+        return [step["recipe"] for step in steps]
+
+    for place, name in enumerate(["aggregate", "plot", "page", "record"]):
+        before = recipes()
+        with (run.scripts / f"{name}.py").open("a") as script:
+            script.write("print()\n")
+        assert [old != new for old, new in zip(before, recipes(), strict=True)] == [k == place for k in range(4)]

@@ -7,7 +7,10 @@ from swamp.experiments.planning.digest import code_digest
 from swamp.experiments.planning.history import FINISHED
 from swamp.experiments.planning.run import Run
 from swamp.experiments.records import Step
-from swamp.experiments.store import fingerprint, table_paths, theory_path
+from swamp.experiments.store import file_checksum, fingerprint, table_paths, theory_path
+
+# A step's script has the name of its receipt, but for these folders of receipts.
+_SCRIPTS = {"tables": "aggregate", "figures": "plot"}
 
 
 def aggregate_step(run: Run, experiment: str) -> Step:
@@ -43,7 +46,8 @@ def record_step(run: Run) -> Step:
 
 
 def _step(run: Run, name: str, recipe: object, experiments: Iterable[str], output: Path, *beside: Path) -> Step:
-    names = list(experiments)
+    names, kind = list(experiments), name.partition("/")[0]
+    recipe = recipe, file_checksum(run.scripts / f"{_SCRIPTS.get(kind, kind)}.py")
     return Step(
         recipe=fingerprint([recipe, names, str(output)]),  # a receipt copied from another name lists that run's files
         receipt=str(run.results_folder / "receipts" / f"{name}.json"),

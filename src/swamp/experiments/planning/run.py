@@ -22,13 +22,16 @@ from swamp.experiments.planning.resources import memory_mb, runtime_minutes
 from swamp.experiments.records import Job, Layout, Plan, RunRecord
 from swamp.experiments.store import fingerprint, read_document
 from swamp.memory import memory_limit
+from swamp.version import __version__
 
-_PACKAGES = ("swamp", "numpy", "scipy", "numba", "spgl1", "scikit-learn", "pandas", "matplotlib", "snakemake")
+_PACKAGES = ("numpy", "scipy", "numba", "spgl1", "scikit-learn", "pandas", "matplotlib", "snakemake")
 
 
 def versions() -> dict[str, str]:
     """The versions of Python and of the packages that results depend on."""
-    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in _PACKAGES}
+    # An editable install keeps the version that it was made with, so ours is read from the source.
+    own = {"python": platform.python_version(), "swamp": __version__}
+    return own | {name: importlib.metadata.version(name) for name in _PACKAGES}
 
 
 class Run:
@@ -42,6 +45,7 @@ class Run:
         self, given: dict[str, Any], presets: Path, check_memory: bool = True, relocate: Callable[[str], str] = str
     ) -> None:
         self.config = config = load_config(given, presets)
+        self.scripts = presets.parent / "workflow" / "scripts"
         self.results, self.figures = f"results/{config.name}", f"figures/{config.name}"
         self.results_folder, self.figures_folder = (Path(relocate(f"{name}/")) for name in (self.results, self.figures))
         memory_gb = (config.max_memory_gb or memory_limit() / 1e9) if check_memory else math.inf
