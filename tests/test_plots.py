@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+from dataclasses import replace
 
 import matplotlib as mpl
 import numpy as np
@@ -17,6 +18,7 @@ from swamp.channels import Gaussian
 from swamp.cli.main import main
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.store import table_paths
+from swamp.page.charts import PanelRecorder
 from swamp.plots.figure import draw_figure, save_figure
 from swamp.plots.predictions import Predictions
 from swamp.plots.style import SETTINGS, TIMED_OUT, solver_styles
@@ -113,7 +115,7 @@ def test_trials_that_ran_out_of_time_are_shown(tmp_path, show):
 def test_traces_are_drawn_when_no_trial_left_one(tmp_path):
     tables = tables_of(tiny(solvers=["swamp"], trace=True, trials=1), tmp_path)
     tables.summary["timed_out"] = 1
-    tables.traces.drop(tables.traces.index, inplace=True)
+    tables = replace(tables, traces=tables.traces[:0])
     assert "2 of the trials ran out of time" in rendered(panel(show="traces"), tables).get_label()
 
 
@@ -250,3 +252,16 @@ def test_a_newer_or_damaged_result_is_named(tmp_path, text, cause):
     result = CliRunner().invoke(main, ["replot", str(tmp_path / "run"), "-o", str(tmp_path / "out")])
     assert result.exit_code == 2
     assert f"{batch} {cause}" in result.output
+
+
+@pytest.mark.parametrize(("kept", "columns", "white"), [([0, 2, 4], 3, False), ([0, 2], 4, True)])
+def test_a_solver_on_a_coarser_grid_has_larger_tiles_and_no_holes(tmp_path, kept, columns, white):
+    grid = {"gamma": [0, 1, 2, 3, 4], "alpha": [0.2, 0.8]}
+    solvers = ["swamp", {"method": "amp", "only": {"gamma": kept}}]
+    tables = tables_of(tiny(fixed={"n": 32, "rho": 0.1, "noise": 1e-8}, grid=grid, solvers=solvers, trials=1), tmp_path)
+    coarse = panel(show="phase", solvers=["amp"])
+    figure = rendered(coarse, tables)
+    assert figure.axes[0].collections[0].get_array().shape == (2, columns)
+    assert ("white cells were not run" in figure.get_label()) == white
+    cells = PanelRecorder(tables, coarse["panels"][0], Predictions()).chart("")["shading"]["cells"]
+    assert [tables.summary["gamma"][cell] for cell in cells[: len(kept)]] == kept

@@ -113,7 +113,7 @@ class PanelRecorder(View):
             corners = np.asarray(shades.get_coordinates())
             x, y = corners[0, :, 0], corners[:, 0, 1]
             grid = np.full((y.size - 1, x.size - 1), -1)
-            grid[tuple(_positions(axis, self.summary) for axis in self.about["axes"][:-3:-1])] = cells
+            grid[tuple(_positions(axis, self.summary) for axis in self.tiled_axes()[::-1])] = cells
             cells = grid.ravel()
         else:
             x, y = np.asarray(shades.get_offsets()).T

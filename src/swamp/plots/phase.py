@@ -23,7 +23,7 @@ _SHADES = LinearSegmentedColormap.from_list("success", ["#A8A8A8", "#FFF9D9"])
 
 def draw_phase(axes: Axes, view: View) -> None:
     """One solver's success rate in each cell, under its 50% line."""
-    across, along = view.about["axes"][-2:]
+    across, along = view.tiled_axes()
     shading: Any = {"cmap": _SHADES, "vmin": 0, "vmax": 1}
     if view.panel.get("regions"):  # the cells shrink to dots, to leave them in sight
         x, y = (_places(axis, view.summary) for axis in (across, along))

@@ -8,7 +8,7 @@ from matplotlib.container import Container
 
 from swamp.checks import Array
 from swamp.experiments.analysis.tables import Tables, as_cell
-from swamp.experiments.records import GridAxis, PanelLayout, Parameters
+from swamp.experiments.records import GridAxis, PanelLayout, Parameters, Selection
 from swamp.plots.predictions import Predict, Predictions
 from swamp.plots.style import Style, describe, solver_styles
 
@@ -47,6 +47,11 @@ class View:
             for number, (values, rows) in enumerate(groups):
                 setting = describe(dict(zip(names, values, strict=True)))
                 yield style, number, f"{style.name}, {setting}" if setting else style.name, rows
+
+    def tiled_axes(self) -> list[GridAxis]:
+        """The last two axes as a map is tiled: a solver that `only` keeps to a coarser grid gets larger tiles."""
+        solvers = [solver for solver in self.about["solvers"] if solver["label"] in self.styles]
+        return [_without_gaps(axis, [solver["only"] for solver in solvers]) for axis in self.about["axes"][-2:]]
 
     def cells(self, rows: pd.DataFrame) -> list[Parameters]:
         """The parameters of each row of the summary, as the config gave them."""
@@ -92,3 +97,14 @@ class View:
         if len(counts) == 1:
             return "1 trial a point" if "1" in counts else f"{next(iter(counts))} trials a point"
         return "trials a point: " + ", ".join(f"{text} ({' / '.join(names)})" for text, names in counts.items())
+
+
+def _without_gaps(axis: GridAxis, filters: list[Selection]) -> GridAxis:
+    """A numeric axis without the values that every filter skips, between the first and the last that one keeps."""
+    values = axis["values"]
+    kept = [
+        place for place, value in enumerate(values) if any(value in only.get(axis["name"], [value]) for only in filters)
+    ]
+    if not axis["numeric"]:
+        return axis
+    return axis | {"values": [*values[: kept[0]], *(values[place] for place in kept), *values[kept[-1] + 1 :]]}

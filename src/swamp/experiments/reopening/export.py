@@ -62,11 +62,12 @@ def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]
     if is_operator(instance.matrix):  # solvers treat it otherwise than its entries, so it is drawn again
         imports.append((draw.__module__, "draw"))
         matrix = f"draw({problem!r}, {trial.row['trial']}).matrix"
+    sparse_as_array = ", spmatrix=False" if is_sparse(instance.matrix) else ""  # only a .mat file holds one
     options = _keywords({"method": settings["method"], **settings["options"]})
     return [
         "import swamp",
         *(f"from {module} import {name}" for module, name in imports),
-        f"data = {imports[0][1]}({str(path)!r})",
+        f"data = {imports[0][1]}({str(path)!r}{sparse_as_array})",
         f"matrix = {matrix}",
         _import_of(instance.prior),  # just before its use, since the channel's class may have the same name
         f"prior = {_constructor(instance.prior, settings, problem['prior']['arguments'])}",
