@@ -12,19 +12,25 @@ experiments:
     channel: gaussian
     fixed: {n: 512, rho: 0.2, noise: 1e-8}
     grid:
-      gamma: &gammas {values: [1, 3, 10, 30, 100, 1000], log: true}
-      alpha: &alphas [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]
+      gamma: {values: [1, 2, 3, 5, 10, 20, 30, 50, 100, 300, 1000], log: true}
+      alpha: &alphas [0.3, 0.325, 0.35, 0.375, 0.4, 0.425, 0.45, 0.475, 0.5, 0.55, 0.6, 0.7, 0.85, 1]
     solvers:
       - swamp
       - amp
-      - {method: amp_damped, trials: 3}
+      # The three slow solvers keep to a coarser grid.
+      - method: amp_damped
+        trials: 3
+        only: &few_gammas
+          gamma: &gammas [1, 3, 10, 30, 100, 1000]
+          alpha: &few_alphas [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]
       - amp_mean_removal
       - vamp
       - swamp_whitened
-      - {method: rbp, trials: 3}
-      - {method: l1, trials: 3}
-      - {method: adaptive_lasso, trials: 3}
-      - {method: lp, trials: 3}
+      - {method: rbp, trials: 3, only: *few_gammas}
+      - {method: l1, trials: 3, only: *few_gammas}
+      - &lasso {method: lasso, trials: 5}
+      - &adaptive_lasso {method: adaptive_lasso, trials: 5}
+      - &lp {method: lp, trials: 5}
       - auto
     trials: 10
     # Loose enough for ℓ1, whose recovered estimates keep a bias well above the noise floor.
@@ -34,32 +40,71 @@ experiments:
     <<: *map
     ensemble: low_rank
     grid:
-      eta: &etas {values: [0.4, 0.5, 0.7, 1, 3, 10], log: true}
+      eta: {values: [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 1, 2, 3, 10], log: true}
       alpha: *alphas
+    solvers:
+      - swamp
+      - amp
+      - {method: amp_damped, trials: 3, only: &few_etas {eta: &etas [0.4, 0.5, 0.7, 1, 3, 10], alpha: *few_alphas}}
+      - amp_mean_removal
+      - vamp
+      - swamp_whitened
+      - {method: rbp, trials: 3, only: *few_etas}
+      - {method: l1, trials: 3, only: *few_etas}
+      - *lasso
+      - *adaptive_lasso
+      - *lp
+      - auto
 
   condition_map:
     <<: *map
     ensemble: conditioned
     grid:
-      condition: &conditions {values: [1, 3, 10, 30, 100, 1000], log: true}
+      condition: {values: [1, 2, 3, 5, 10, 20, 30, 50, 100, 300, 1000], log: true}
       alpha: *alphas
+    solvers:
+      - swamp
+      - amp
+      - {method: amp_damped, trials: 3, only: &few_conditions {condition: &conditions [1, 3, 10, 30, 100, 1000], alpha: *few_alphas}}
+      - amp_mean_removal
+      - vamp
+      - swamp_whitened
+      - {method: rbp, trials: 3, only: *few_conditions}
+      - {method: l1, trials: 3, only: *few_conditions}
+      - *lasso
+      - *adaptive_lasso
+      - *lp
+      - auto
 
   # Time to solution, factorisation included.
   mean_time: &time
     <<: *map
     fixed: {n: 1024, rho: 0.2, alpha: 0.6, noise: 1e-8}
-    grid: {gamma: *gammas}
+    grid: {gamma: {values: *gammas, log: true}}
+    solvers:
+      - swamp
+      - amp
+      - {method: amp_damped, trials: 3}
+      - amp_mean_removal
+      - vamp
+      - swamp_whitened
+      - {method: rbp, trials: 3}
+      - {method: l1, trials: 3}
+      - *lasso
+      - *adaptive_lasso
+      - *lp
+      - auto
     trials: 5
 
   low_rank_time:
     <<: *time
     ensemble: low_rank
-    grid: {eta: *etas}
+    grid: {eta: {values: *etas, log: true}}
 
   condition_time:
     <<: *time
     ensemble: conditioned
-    grid: {condition: *conditions}
+    grid: {condition: {values: *conditions, log: true}}
 
   largest_mean:
     ensemble: gaussian
