@@ -165,7 +165,7 @@ class _Chain:
             self.intercept += step
 
     def _drawn_rho(self) -> float:
-        """From the prior Beta(1, 1 + N/10), as in the collapsed sampler."""
+        """From the prior Beta(1, 1 + N/10), which expects about ten effects."""
         count, n = np.count_nonzero(self.x), self.x.size
         return max(float(self.rng.beta(1 + count, 1 + n / 10 + n - count)), 1e-12)
 

@@ -29,7 +29,8 @@ _IMPLAUSIBLE = 6
 class Parameters:
     """The slab's `mean` and `variance`, and the `noise`: each as given, or else redrawn every sweep.
 
-    A mean that is not given is zero, and a ρ that is not given is integrated out.
+    A mean that is not given is zero, and a ρ that is not given is integrated out. The noise has Jeffreys' prior,
+    or one that is flat in its deviation if the slab is given; neither lets it vanish with few rows.
     """
 
     def __init__(self, problem: Problem, gram: Gram, given_noise: float | None) -> None:
