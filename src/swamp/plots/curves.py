@@ -28,7 +28,7 @@ def draw_error(axes: Axes, view: View) -> None:
             view.notes.append("values beyond {} and {} are drawn there".format(*_LOG_MSE_RANGE))
         points[list(_PARTS)] = points[list(_PARTS)].clip(*_LOG_MSE_RANGE)
     if diverged := view.summary["diverged"].sum():
-        view.notes.append(f"{diverged} of the trials diverged, and are included")
+        view.notes.append(f"diverged trials ({diverged}) are included")
     _draw_points(axes, view, points)
     if view.axes and view.axes[-1]["numeric"]:
         draw_error_theory(axes, view, in_db)
