@@ -74,7 +74,7 @@ experiments:
       - *lasso
       - *adaptive_lasso
       - *lp
-      - auto
+      - {method: auto, trials: 3}  # where it fails here, it samples for seconds
 
   # Time to solution, factorisation included.
   mean_time: &time

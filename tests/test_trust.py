@@ -8,6 +8,7 @@ from scipy import sparse
 
 import swamp
 from swamp.channels import AnyPositive, Gaussian, Outliers, Sign
+from swamp.ensembles.conditioned import conditioned
 from swamp.priors import BernoulliGauss, Binary, GaussianMixture, NonNegative
 
 
@@ -177,3 +178,12 @@ def test_a_large_mean_needs_no_decomposition(monkeypatch):
     result = swamp.solve(matrix, y)
     assert (result.method, result.doubts) == ("amp_mean_removal", ())
     assert np.mean((matrix @ result.mean - y) ** 2) < 1e-4
+
+
+@pytest.mark.parametrize("rows", [192, 205])
+def test_an_exact_answer_is_not_given_up_for_chains_that_did_not_mix(rows):
+    rng, prior, channel = np.random.default_rng(0), swamp.priors.BernoulliGauss(0.18), swamp.channels.Gaussian(1e-8)
+    matrix, signal = conditioned(rng, rows, 512, condition=1000), prior.sample(rng, 512)
+    result = swamp.solve(matrix, channel.sample(rng, matrix @ signal), prior, channel)
+    assert result.status == "converged"
+    assert np.mean((result.mean - signal) ** 2) < 1e-5

@@ -29,6 +29,8 @@ _FEW = 50
 _QUIET = 1e-3
 # Its limit, and the share of its largest coefficient below which one is taken for rounding.
 _MOST_KNOTS, _ROUNDING = 5000, 1e-6
+# An estimate is pinned if it leaves less than this share of y's variance, and expects less than this relative error.
+_EXACT, _CERTAIN = 1e-6, 1e-4
 
 
 @traits(copies=DENSE_COPIES, cost=20, operators=True, intercept=True, doubts=True, takes_complex=True)
@@ -80,8 +82,14 @@ def _start(problem: Problem, found: Diagnosis) -> Array:
 
 def _better(passed: Diagnosis, sampled: Diagnosis) -> Diagnosis:
     """The sampler's answer, unless it missed an exact fit, or failed where message passing may not have."""
-    if passed.sharp and not sampled.sharp:
+    if (passed.sharp and not sampled.sharp) or (not sampled.sound and _is_pinned(passed)):
         return passed
     n = passed.problem.matrix.shape[1]
     overflowed = n > largest_support(n) < 1.1 * sampled.result.probability_nonzero.sum()
     return passed if passed.sound and not sampled.sound and (overflowed or not passed.suspect) else sampled
+
+
+def _is_pinned(found: Diagnosis) -> bool:
+    """Whether it fits y exactly and is sure of x. An uneven spectrum can keep such a result from being `sharp`."""
+    certain = found.result.variance.sum() < _CERTAIN * np.sum(found.result.mean**2)
+    return bool(found.sound and found.unexplained < _EXACT and certain and not found.twins)
