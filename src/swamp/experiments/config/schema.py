@@ -115,7 +115,7 @@ class Experiment(Section):
     trials: Trials
     """Instances in each cell; with `refine`, the most."""
     batch: Count | None = None
-    """Trials of a cell in one job; by default the run's."""
+    """Trials of a cell in one file; by default the run's."""
     success: Success | None = None
     """The error that a trial must be below."""
     refine: Annotated[Refine | None, BeforeValidator(_refinement), AlsoAs({"type": "boolean"})] = None
@@ -193,7 +193,11 @@ class Config(Section):
     seed: Annotated[int, Field(ge=0), NUMERIC, WRITTEN] = 0
     """With a cell's problem and the trial number, it fixes the instance."""
     batch: Count = 25
-    """Trials of a cell in one job. It has no effect on the numbers."""
+    """Trials of a cell in one file. It has no effect on the numbers."""
+    job_minutes: Positive = 10
+    """The work that a job should hold. Jobs are smaller where a core would otherwise stand idle."""
+    max_job_minutes: Count | None = None
+    """The most time that a job asks a cluster for, such as a partition's limit."""
     threads: Count = 1
     """Trials that a job runs at once."""
     max_memory_gb: Positive | None = None
