@@ -36,6 +36,7 @@ class CellProblem(TypedDict):
     ensemble: Piece
     prior: Piece
     channel: Piece
+    snr_db: NotRequired[float]  # sets the channel's variance from each instance's own mean of |z|²
 
 
 class Cell(TypedDict):
@@ -45,8 +46,15 @@ class Cell(TypedDict):
     parameters: Parameters  # as the tables show them, the derived ones included
     problem: CellProblem
     solvers: list[int]  # those that run here, as places in the plan's list
+    variants: NotRequired[list[int]]  # for each of those, its place in the plan's `variants`
     seconds: NotRequired[list[float]]  # a guess at one trial's time, for each of those
     drawing_seconds: NotRequired[float]  # and at the time to draw its instance
+
+
+class Assumed(Piece):
+    """The prior or the channel that a solver is told. If the solver learns, these arguments are held."""
+
+    snr_db: NotRequired[float]  # as in a `CellProblem`
 
 
 class Settings(TypedDict):
@@ -60,16 +68,29 @@ class Settings(TypedDict):
     trace: bool
     timing: bool
     time_limit: NotRequired[float]  # seconds for one trial
+    assumes: NotRequired[dict[Kind, Assumed]]  # where it is not told the truth
+    metrics: NotRequired[list[str]]  # the user's own, as "module:function"
+
+
+class Variant(TypedDict):
+    """A solver as it runs in some of the cells."""
+
+    key: str
+    settings: Settings
 
 
 class PlannedSolver(TypedDict):
-    """One line of a figure."""
+    """One line of a figure.
+
+    Its key and settings may differ from cell to cell. These are its first cell's, and `rows.solver_at` gives any.
+    """
 
     label: str
     key: str  # the fingerprint of its settings and its code; then "@" and its time limit, if it has one
     settings: Settings
     trials: int
     only: Selection
+    uses: NotRequired[list[str]]  # the parameters that its options and assumptions name, as `$name`
 
 
 class GridAxis(TypedDict):
@@ -81,12 +102,29 @@ class GridAxis(TypedDict):
     numeric: bool
 
 
-class Criterion(TypedDict, total=False):
-    """What makes a trial a success. It has one of these keys."""
+Criterion = dict[str, float]
+"""What makes a trial a success. Its one entry is a metric and the value to be below, or else {"exact": True}."""
 
-    mse: float
-    error_db: float
-    exact: bool
+
+class Expected(TypedDict):
+    """A published number.
+
+    The `quantity` is "point", the 50% point along the last axis; "success", the share of successes; a metric, for its
+    mean over the trials; or "mse_db" or "nmse_db", for 10 log₁₀ of that mean.
+    """
+
+    solver: str  # its label
+    at: Parameters  # a value for each axis, but the last for a point. A number may lie between those of the grid
+    quantity: str
+    value: float
+
+
+class Expectation(TypedDict):
+    """Published numbers to compare an experiment with."""
+
+    rows: list[Expected]
+    tolerance: float  # the largest difference that counts as agreement, in the units of each quantity
+    source: str
 
 
 class Refinement(TypedDict):
@@ -111,10 +149,11 @@ class About(TypedDict):
     """An experiment, as its tables describe it."""
 
     name: str
-    ensemble: str
+    ensemble: str  # each of these three is "" if it is an axis, whose value is then among a cell's parameters
     prior: str
     channel: str
     fixed: Parameters
+    derived: NotRequired[dict[str, str]]  # formulas, whose values are among a cell's parameters
     axes: list[GridAxis]
     by_direction: bool  # whether the channel hides the signal's scale
     success: Criterion
@@ -123,12 +162,15 @@ class About(TypedDict):
     trace: bool
     batch: int  # the most trials in a batch
     solvers: list[PlannedSolver]
+    metrics: NotRequired[list[str]]  # which of a row's `metrics` are columns
+    expect: NotRequired[Expectation]
 
 
 class Plan(About):
     """Which trials make an experiment's tables."""
 
     cells: list[Cell]  # the last axis runs fastest
+    variants: NotRequired[list[Variant]]  # only if some solver differs from cell to cell
     batches: list[Batch]  # of all rounds so far
     settled: NotRequired[bool]  # set by the last round of refinement
     ended: NotRequired[list[str]]  # for each of `batches.lines`, what ended its refinement to a precision, or ""
@@ -151,9 +193,11 @@ class Row(TypedDict):
     status: str  # a `Result`'s; or "error" if the solver raised, or "timeout" if it passed its time limit
     n_iter: int
     method: str  # the one that ran, where `auto` chose
-    error: str  # what was raised, or empty
+    error: str  # what the solver raised, or else what went wrong in a metric, or empty
     seconds: float
     mse: float
+    nmse: NotRequired[float]  # |x̂ − x|²/|x|²
+    metrics: NotRequired[dict[str, float]]  # by column; NaN where one failed
     direction_error: float
     exact: bool | None  # None unless the prior is discrete
     trace: NotRequired[list[float]]  # the error by iteration
