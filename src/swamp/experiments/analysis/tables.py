@@ -14,8 +14,8 @@ from swamp.experiments.analysis.limits import limits_table
 from swamp.experiments.analysis.line import Line, has_precision, has_sizes
 from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
 from swamp.experiments.columns import column_of
-from swamp.experiments.planning.batches import lines, read_rows
 from swamp.experiments.records import About, Plan, Value
+from swamp.experiments.rows import lines, read_rows
 from swamp.experiments.store import read_document, write_document
 from swamp.io.atomic import write_text
 

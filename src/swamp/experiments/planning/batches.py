@@ -1,15 +1,14 @@
-"""Which trials of a plan run, in which jobs, and what they gave.
+"""Which trials of a plan run, and in which files they are stored.
 
 A batch is a range of one cell's trials for some of the plan's solvers. Its file's name says all that
 its numbers depend on, so a file that exists is never stale.
 """
 
-import itertools
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterable
 
-from swamp.experiments.records import Batch, BatchFile, Criterion, Job, JudgedRow, Plan, Row
-from swamp.experiments.store import fingerprint, read_document
+from swamp.experiments.records import Batch, Job, Plan
+from swamp.experiments.rows import lines, solver_at
+from swamp.experiments.store import fingerprint
 
 
 def first_round(plan: Plan) -> list[Batch]:
@@ -20,14 +19,6 @@ def first_round(plan: Plan) -> list[Batch]:
             indices = sorted({*indices[:: plan["refine"]["stride"]], indices[-1]})
         pairs += [(index, solver) for index in indices]
     return make_batches(plan, pairs, 0, plan["refine"]["pilot"] if plan["refine"] else None)
-
-
-def lines(plan: Plan) -> Iterator[tuple[int, list[int]]]:
-    """For each solver and each setting of the other axes, the solver's cells along the last axis."""
-    cells, length = plan["cells"], len(plan["axes"][-1]["values"]) if plan["axes"] else 1
-    for solver, start in itertools.product(range(len(plan["solvers"])), range(0, len(cells), length)):
-        if indices := [index for index in range(start, start + length) if solver in cells[index]["solvers"]]:
-            yield solver, indices
 
 
 def make_batches(plan: Plan, pairs: Iterable[tuple[int, int]], first: int, stop: int | None) -> list[Batch]:
@@ -54,8 +45,9 @@ def job_of(plan: Plan, batch: Batch) -> Job:
     stops: dict[str, int] = {}
     solvers = {}
     for index, stop in batch["members"]:
-        key = plan["solvers"][index]["key"]
-        stops[key], solvers[key] = max(stop, stops.get(key, 0)), plan["solvers"][index]["settings"]
+        solver = solver_at(plan, batch["cell"], index)
+        key = solver["key"]
+        stops[key], solvers[key] = max(stop, stops.get(key, 0)), solver["settings"]
     return {
         "problem": plan["cells"][batch["cell"]]["problem"],
         "first": batch["first"],
@@ -68,22 +60,3 @@ def _path(plan: Plan, batch: Batch) -> str:
     stops = job_of(plan, batch)["stops"]
     folder = f"{'timings' if plan['timing'] else 'cells'}/{plan['cells'][batch['cell']]['key']}"
     return f"{folder}/{batch['first']}-{max(stops.values())}.{fingerprint(stops)}.json"
-
-
-def read_rows(plan: Plan, results: Path) -> Iterator[tuple[int, int, JudgedRow]]:
-    """(cell, solver, row) for every trial of the plan, with `success` decided."""
-    for batch in plan["batches"]:
-        file: BatchFile = read_document(results / batch["path"])
-        stored = {(row["solver"], row["trial"]): row for row in file["rows"]}
-        for solver, stop in batch["members"]:
-            for trial in range(batch["first"], stop):
-                row = stored[plan["solvers"][solver]["key"], trial]
-                yield batch["cell"], solver, {**row, "success": _succeeded(row, plan["success"])}
-
-
-def _succeeded(row: Row, limit: Criterion) -> bool:
-    if row["status"] in ("diverged", "error", "timeout"):
-        return False
-    if "mse" in limit:
-        return bool(row["mse"] < limit["mse"])
-    return bool(row["direction_error"] < 10 ** (limit["error_db"] / 10) if "error_db" in limit else row["exact"])

@@ -13,8 +13,9 @@ from scipy.special import expit
 from swamp.checks import Array
 from swamp.experiments.analysis.line import Line
 from swamp.experiments.analysis.statistics import wilson_interval
-from swamp.experiments.planning.batches import lines, make_batches
+from swamp.experiments.planning.batches import make_batches
 from swamp.experiments.records import Plan
+from swamp.experiments.rows import lines
 
 # Trials are counted by their worth: 1 at a success rate of 50%, and 0 where the outcome is certain.
 _LEAST_WORTH = 40  # a band from less is often too narrow by chance, and stopping at it would keep just those

@@ -9,9 +9,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from swamp.experiments.analysis.line import has_precision
-from swamp.experiments.planning.batches import lines, make_batches, read_rows
+from swamp.experiments.planning.batches import make_batches
 from swamp.experiments.planning.precision import add_round
 from swamp.experiments.records import Batch, Plan
+from swamp.experiments.rows import lines, read_rows
 
 ROUNDS = 2
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from swamp.checks import unknown
 from swamp.experiments.config.values import as_flag, canonical
-from swamp.experiments.planning.batches import read_rows
 from swamp.experiments.planning.history import FINISHED, STARTED, is_last, latest_round, open_run
 from swamp.experiments.planning.keys import solver_key
 from swamp.experiments.records import Cell, GridAxis, Kind, Plan, PlannedSolver, Row
+from swamp.experiments.rows import read_rows
 
 
 class StoredTrial(NamedTuple):

@@ -5,9 +5,10 @@ from pathlib import Path
 from statistics import fmean, median_low
 from typing import NamedTuple
 
-from swamp.experiments.planning.batches import job_of, lines
+from swamp.experiments.planning.batches import job_of
 from swamp.experiments.planning.history import is_last, latest_round
 from swamp.experiments.records import Batch, Job, Plan, Row
+from swamp.experiments.rows import lines
 from swamp.experiments.running.reuse import is_reusable, is_same_code, related_rows
 from swamp.experiments.store import read_document
 

@@ -1,0 +1,43 @@
+"""What a plan's trials gave, for planning the next round and for the tables alike."""
+
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+
+from swamp.experiments.records import BatchFile, Criterion, JudgedRow, Plan, PlannedSolver, Row
+from swamp.experiments.store import read_document
+
+
+def solver_at(plan: Plan, cell: int, solver: int) -> PlannedSolver:
+    """A solver of the plan, as it runs in one cell."""
+    return plan["solvers"][solver]
+
+
+def lines(plan: Plan) -> Iterator[tuple[int, list[int]]]:
+    """For each solver and each setting of the other axes, the solver's cells along the last axis."""
+    cells, length = plan["cells"], len(plan["axes"][-1]["values"]) if plan["axes"] else 1
+    for solver, start in itertools.product(range(len(plan["solvers"])), range(0, len(cells), length)):
+        if indices := [index for index in range(start, start + length) if solver in cells[index]["solvers"]]:
+            yield solver, indices
+
+
+def read_rows(plan: Plan, results: Path) -> Iterator[tuple[int, int, JudgedRow]]:
+    """(cell, solver, row) for every trial of the plan, with `success` decided."""
+    for batch in plan["batches"]:
+        path = results / batch["path"]
+        file: BatchFile = read_document(path)
+        stored = {(row["solver"], row["trial"]): row for row in file["rows"]}
+        for solver, stop in batch["members"]:
+            key = solver_at(plan, batch["cell"], solver)["key"]
+            for trial in range(batch["first"], stop):
+                if (row := stored.get((key, trial))) is None:
+                    raise ValueError(f"{path} lacks a row of trial {trial}; the next run will compute it again")
+                yield batch["cell"], solver, {**row, "success": _succeeded(row, plan["success"])}
+
+
+def _succeeded(row: Row, limit: Criterion) -> bool:
+    if row["status"] in ("diverged", "error", "timeout"):
+        return False
+    if "mse" in limit:
+        return bool(row["mse"] < limit["mse"])
+    return bool(row["direction_error"] < 10 ** (limit["error_db"] / 10) if "error_db" in limit else row["exact"])
