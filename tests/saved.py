@@ -32,6 +32,18 @@ def as_cells(matrix):
     return [[f"{value:g}".replace("j", "i") if value.imag else value.real for value in row] for row in matrix.tolist()]
 
 
+def as_octave(matrix):
+    """What Octave's `save` writes of a dense or a COO array."""
+    kind = "complex matrix" if np.iscomplexobj(matrix) else "matrix"
+    spell = "({0.real},{0.imag})".format if np.iscomplexobj(matrix) else str
+    sizes = "# rows: {}\n# columns: {}\n".format(*matrix.shape)
+    if sparse.issparse(matrix):
+        entries = zip(*matrix.coords, matrix.data, strict=True)
+        lines = "".join(f"{row + 1} {column + 1} {spell(value)}\n" for row, column, value in entries)
+        return f"# name: A\n# type: sparse {kind}\n# nnz: {matrix.nnz}\n{sizes}{lines}"
+    return f"# name: A\n# type: {kind}\n{sizes}" + "".join(f" {' '.join(map(spell, row))}\n" for row in matrix)
+
+
 def save_v73(path, **variables):
     """As MATLAB does: HDF5 behind a 512-byte banner, with the axes reversed."""
     with h5py.File(path, "w", userblock_size=512) as file:
@@ -74,6 +86,8 @@ SAVERS = {
     "sparse.mat": lambda path, a: scipy.io.savemat(path, {"A": sparse.csc_array(a)}),
     "v73.mat": lambda path, a: save_v73(path, A=a, y=Y),
     "sparse73.mat": lambda path, a: save_v73(path, A=sparse.csc_array(a)),
+    "octave.mat": lambda path, a: path.write_text(as_octave(a)),
+    "sparse_octave.mat": lambda path, a: path.write_text(as_octave(sparse.coo_array(a))),
     "a.xlsx": lambda path, a: save_xlsx(path, design=as_cells(a)),
 }
 TEXT_SAVERS = {

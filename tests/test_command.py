@@ -12,6 +12,7 @@ from click.testing import CliRunner
 from problems import make
 from runs import ROOT, planned
 from saved import save_xlsx
+from sklearn.datasets import dump_svmlight_file
 
 from swamp.channels import Sign
 from swamp.cli.main import main
@@ -93,6 +94,13 @@ def test_both_kinds_of_labels_give_one_answer(tmp_path):
         np.savetxt(f"{name}.txt", labels, fmt="%d")
         assert "Channel: Sign" in swamp(f"solve a.npy {name}.txt -o {name}.csv")
     assert (tmp_path / "signs.csv").read_text() == (tmp_path / "bits.csv").read_text()
+
+
+def test_a_libsvm_file_needs_no_y():
+    matrix, signal, y = make(n=100, alpha=0.7)
+    dump_svmlight_file(matrix, y, "a.svm", zero_based=False)
+    assert "read as LIBSVM" in swamp("solve a.svm")
+    np.testing.assert_allclose(pd.read_csv("estimate.csv")["mean"], signal, atol=2e-3)
 
 
 def test_an_intercept_is_advised_printed_and_saved():

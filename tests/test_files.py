@@ -272,7 +272,7 @@ def test_totals_are_left_out_only_if_they_are_totals(tmp_path):
         ([1, 2, 3, 4], [3, 1, 4, 2], [1.5, 2.5, 3.5, 4.5], "matched to the matrix's by number"),
         ([14, 12, 13, 11], [11, 12, 13, 14], [14.5, 12.5, 13.5, 11.5], "matched to the matrix's by number"),
         ([0, 1, 2, 3], [1, 2, 3, 4], [1.5, 2.5, 3.5, 4.5], "read as row numbers"),
-        (None, [3, 1, 4, 2], [3.5, 1.5, 4.5, 2.5], "the row numbers are not in order"),
+        (None, [3, 1, 4, 2], [3.5, 1.5, 4.5, 2.5], "the names in 'pool' are not used"),
     ],
 )
 def test_numbered_rows_are_matched(tmp_path, ids, order, expected, note):

@@ -1,10 +1,12 @@
-"""What is particular to Matrix Market, MATLAB and Excel files."""
+"""What is particular to Matrix Market, MATLAB, Octave, LIBSVM and Excel files."""
 
 import datetime
 import gzip
 import io
 import re
 import struct
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -13,8 +15,9 @@ import numpy as np
 import openpyxl
 import pytest
 import scipy.io
-from saved import MATRIX, Y, dense, save_v73, save_xlsx
+from saved import MATRIX, Y, as_octave, dense, save_v73, save_xlsx
 from scipy import sparse
+from sklearn.datasets import dump_svmlight_file
 
 from swamp.io.read import read_matrix, read_vector
 from swamp.io.table import FileError
@@ -106,6 +109,20 @@ def test_hdf5_is_known_by_its_signature_whatever_the_banner():
     np.testing.assert_allclose(values, np.linspace(0, 2 * np.pi, 9))
 
 
+@pytest.mark.parametrize("version", ["earliest", "latest"])
+def test_hdf5_that_another_program_has_open_is_read(tmp_path, version):
+    with h5py.File(path := tmp_path / "a.mat", "w", userblock_size=512, libver=version) as file:
+        file["A"] = MATRIX.T
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+    program = "import h5py, sys; file = h5py.File(sys.argv[1], 'r+'); print(flush=True); sys.stdin.read()"
+    with subprocess.Popen(
+        [sys.executable, "-c", program, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as other:
+        assert other.stdout.readline()
+        np.testing.assert_array_equal(read_matrix(path).values, MATRIX)
+
+
 def test_hdf5_never_reads_another_file(tmp_path):
     MATRIX.tofile(tmp_path / "other")
     save_v73(tmp_path / "a.mat")
@@ -126,6 +143,113 @@ def test_a_sparse_nan_is_placed(tmp_path):
     sparse.save_npz(tmp_path / "a.npz", sparse.csr_array(np.where(MATRIX == 4, np.nan, MATRIX)))
     with pytest.raises(FileError, match="row 2, column 3: the value is NaN"):
         read_matrix(tmp_path / "a.npz")
+
+
+OCTAVE = """# Created by Octave 8.4.0, Mon Jan 05 10:00:00 2026 UTC <user@host>
+# name: note
+# type: sq_string
+# elements: 1
+# length: 5
+1 2 3
+
+
+# name: A
+# type: sparse matrix
+# nnz: 3
+# rows: 3
+# columns: 4
+1 1 2.5
+3 2 -1
+2 4 7
+
+
+# name: mask
+# type: global bool matrix
+# ndims: 2
+ 2 3
+ 1
+ 0
+ 1
+ 1
+ 0
+ 0
+
+
+# name: y
+# type: complex matrix
+# rows: 3
+# columns: 1
+ (1,-2)
+ (0.5,1e-05)
+ (-3,0)
+
+
+# name: identity
+# type: diagonal matrix
+# rows: 2
+# columns: 2
+1
+1
+
+
+# name: n
+# type: scalar
+4
+"""
+
+
+def test_the_variables_of_octaves_text(tmp_path):
+    (path := tmp_path / "a.mat").write_text(OCTAVE)
+    assert dense(read_matrix(path, "A").values).tolist() == [[2.5, 0, 0, 0], [0, 0, 0, 7], [0, -1, 0, 0]]
+    assert read_matrix(path, "mask").values.tolist() == [[1, 1, 0], [0, 1, 0]]
+    assert read_vector(path).values.tolist() == [1 - 2j, 0.5 + 1e-5j, -3]
+    with pytest.raises(FileError, match=r"holds A \(3 × 4\), mask \(2 × 3\).*--matrix-variable"):
+        read_matrix(path)
+    with pytest.raises(FileError, match="Octave's type 'diagonal matrix'"):
+        read_matrix(path, "identity")
+
+
+def test_a_sparse_matrix_of_octave_is_not_its_list_of_triplets(tmp_path):
+    (path := tmp_path / "a.mat").write_text(as_octave(sparse.coo_array(MATRIX)))
+    np.testing.assert_array_equal(dense(read_matrix(path).values), MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2 4 7\n", "", "'A' should have 9 numbers, but has 6"),
+        ("2 4 7", "2 5 7", "entry 3 has no place in a 3 × 4 matrix"),
+        ("2 4 7", "2 4 NA", "line 16, column 3: 'NA' is a missing value"),
+        ("type: scalar", "type: scalar struct", "without a struct; save it with save -v7"),
+    ],
+)
+def test_a_fault_in_octaves_text_is_named(tmp_path, old, new, message):
+    (path := tmp_path / "a.mat").write_text(OCTAVE.replace(old, new))
+    with pytest.raises(FileError, match=message):
+        read_matrix(path, "A")
+
+
+@pytest.mark.parametrize("zero_based", [False, True])
+@pytest.mark.parametrize("matrix", [MATRIX, MATRIX * [[0], [1], [1], [1]], np.eye(4)])
+def test_libsvm_holds_the_matrix_and_y(tmp_path, matrix, zero_based):
+    dump_svmlight_file(matrix, Y, str(path := tmp_path / "a.txt"), zero_based=zero_based, comment="From a test")
+    np.testing.assert_array_equal(dense(read_matrix(path).values), matrix)
+    np.testing.assert_array_equal(read_vector(path).values, Y)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("1 qid:3 1:2", "a LIBSVM line must be one label and then index:value, not 'qid:3'"),
+        ("1,2 1:2", "not '1,2'"),
+        ("1 1:2 1:3", "each index only once"),
+        ("1 1:2 2:x", "line 2, column 3: 'x' is not a number"),
+    ],
+)
+def test_a_fault_in_libsvm_is_named(tmp_path, line, message):
+    (path := tmp_path / "a.txt").write_text(f"-1 1:0.5 3:1\n{line}\n")
+    with pytest.raises(FileError, match=message):
+        read_matrix(path)
 
 
 def edit_workbook(path, old, new):

@@ -16,8 +16,9 @@ from swamp.cli.models import assignments, choose_models
 from swamp.cli.report import report
 from swamp.io.atomic import check_writable
 from swamp.io.estimate import write_estimate
+from swamp.io.identifiers import without_identifiers
 from swamp.io.match import match
-from swamp.io.read import read_matrix, read_vector
+from swamp.io.read import can_hold_both, read_matrix, read_vector
 from swamp.io.table import Table, TextOptions
 from swamp.registry import BUILT_IN, load
 from swamp.solvers.result import DivergenceWarning
@@ -47,6 +48,7 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
 @click.option("--matrix-variable", "--matrix-sheet", help="The matrix's name in a .mat, .npz or .xlsx file.")
 @click.option("--y-variable", "--y-sheet", help="y's name in such a file.")
 @click.option("--transpose", is_flag=True, help="MATRIX has a column for each measurement.")
+@click.option("--by-position", is_flag=True, help="Pair the rows of MATRIX and Y in order, whatever their names.")
 @click.option("--encoding", help="The code page of text files, such as cp1251.")
 @click.option("--delimiter", type=click.Choice(list(_DELIMITERS)), help="The delimiter of MATRIX.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark of text files.")
@@ -59,8 +61,8 @@ def solve_command(matrix_path: Path, y_path: Path | None, output: Path, plot: st
     is 0 if the solver converged, 1 if it did not (the estimate is still written), and 2 for bad input.
     """
     sys.path.append(os.getcwd())  # for a user's own module:object
-    if y_path is None and matrix_path.suffix.lower() not in (".mat", ".npz", ".xlsx", ".xlsm"):
-        raise click.UsageError("Missing argument 'Y'. Only a .mat, .npz or .xlsx file can hold both MATRIX and Y.")
+    if y_path is None and not can_hold_both(matrix_path):
+        raise click.UsageError("Missing argument 'Y'. Only a .mat, .npz, .xlsx or LIBSVM file holds both MATRIX and Y.")
     y_path = y_path or matrix_path
     picture = None if plot is None else Path(plot) if plot else output.with_suffix(".png")
     _check_outputs(output, picture, [matrix_path, y_path])
@@ -70,7 +72,7 @@ def solve_command(matrix_path: Path, y_path: Path | None, output: Path, plot: st
 
     matrix, y = _read_inputs(matrix_path, y_path, given)
     try:
-        match(matrix, y, matrix_path, y_path)
+        match(matrix, y, matrix_path, y_path, given["by_position"])
         prior, channel = choose_models(given["prior"], given["channel"], parameters, matrix, y)
     finally:
         for note in matrix.notes + y.notes:
@@ -96,8 +98,11 @@ def solve_command(matrix_path: Path, y_path: Path | None, output: Path, plot: st
 def _read_inputs(matrix_path: Path, y_path: Path, given: dict[str, Any]) -> tuple[Table, Table]:
     layout = _DELIMITERS.get(given["delimiter"]), given["decimal"], given["header"], given["index_column"]
     matrix = read_matrix(matrix_path, given["matrix_variable"], TextOptions(given["encoding"], *layout))
-    y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]))
-    return matrix.transposed() if given["transpose"] else matrix, y
+    matrix = matrix.transposed() if given["transpose"] else matrix
+    y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]), matrix)
+    if matrix.column_labels and given["header" if given["transpose"] else "index_column"] is None:
+        matrix = without_identifiers(matrix, y.row_labels, matrix_path)
+    return matrix, y
 
 
 def _check_outputs(output: Path, picture: Path | None, inputs: list[Path]) -> None:

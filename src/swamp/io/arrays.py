@@ -45,6 +45,12 @@ def choose(shapes: Mapping[str, Shape], name: str | None, vector: bool, kind: st
     raise ValueError(f"the file holds {listed}; {ask_for_name(vector, kind)}")
 
 
+def refuse_variable(name: str | None) -> None:
+    """For a format that holds only one array."""
+    if name is not None:
+        raise ValueError(f"only .mat, .npz and .xlsx files hold named parts, so there is no {name!r}")
+
+
 def ask_for_name(vector: bool, kind: str) -> str:
     """The advice where several variables or sheets could be meant."""
     return f"name the {kind}, as with --{'y' if vector else 'matrix'}-{kind}"

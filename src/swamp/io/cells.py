@@ -7,6 +7,7 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.io.grid import Grid, trimmed
+from swamp.io.labels import Label
 from swamp.io.layout import SAMPLE, Layout, find_layout
 from swamp.io.numbers import detect_decimal, is_value, parse_row
 from swamp.io.readings import find_readings
@@ -37,7 +38,7 @@ def _read(grid: Grid, layout: Layout, options: TextOptions, vector: bool) -> Tab
     # A point groups thousands only where commas are decimal, and such files have semicolons.
     decimal = options.decimal or detect_decimal(sample, points_may_group=grid.delimiter == ";")
     values: Array = np.empty((len(rows), stop - first))
-    labels, firsts, notes = [], [], layout.notes
+    beside, notes = [], layout.notes
     for index in rows:
         cells = grid.cells(index)
         if len(cells) < stop or any(cells[layout.width :]):
@@ -49,17 +50,29 @@ def _read(grid: Grid, layout: Layout, options: TextOptions, vector: bool) -> Tab
         if numbers.dtype.kind == "c" and values.dtype.kind != "c":
             values = values.astype(complex)
         values[index - layout.start] = numbers
-        labels.append(next((cell for cell in [*cells[:first], *cells[stop:]] if cell and not is_value(cell)), ""))
-        firsts.append(cells[0])
+        beside.append([*cells[:first], *cells[stop:], *[""] * (layout.width - len(cells))])
     if values.dtype.kind == "c" and 0 < 2 * np.count_nonzero(values.imag) < np.count_nonzero(values):
         row, column = np.argwhere(values.imag)[0]
         notes.append(f"most numbers are real, but {grid.place(grid.numbers[rows[row]], first + column + 1)} is complex")
-    names = layout.header[1][first:stop] if layout.header else None
+    headers = [
+        Label(cells[first - 1] if first else "", cells[first:stop], f"{grid.unit} {number}")
+        for number, cells in layout.headers
+    ]
     gaps = _gaps(grid, layout) if vector else []
-    table = without_totals(Table(values, names, labels if all(labels) else None, notes, gaps))
-    if first and all(map(str.isdecimal, firsts)):
-        table.row_numbers = list(map(int, firsts[: len(table.values)]))
-    return table
+    labels = _row_labels(beside, layout)
+    late = [label for label in labels if not any(label.cells[:SAMPLE])]
+    notes += [f"{label.place} is empty in the first {SAMPLE} rows, so it is not part of the numbers" for label in late]
+    return without_totals(Table(values, headers, labels, notes, gaps))
+
+
+def _row_labels(beside: list[list[str]], layout: Layout) -> list[Label]:
+    """The columns on either side of the numbers, but for empty margins."""
+    columns = [column for column in range(layout.width) if column not in layout.columns]
+    return [
+        Label(layout.headers[0][1][column] if layout.headers else "", cells, f"column {column + 1}")
+        for place, column in enumerate(columns)
+        if any(cells := [row[place] for row in beside])
+    ]
 
 
 def _gaps(grid: Grid, layout: Layout) -> list[str]:
@@ -70,6 +83,6 @@ def _gaps(grid: Grid, layout: Layout) -> list[str]:
         outside = [column for column, cell in enumerate(cells) if not cell]
         return [grid.place(number, column + 1) for column in outside]
     above = [index for index in range(layout.start) if first and grid.cells(index)[first : first + 1] == [""]]
-    top = layout.header[0] if layout.header else 0
+    top = layout.headers[0][0] if layout.headers else 0
     numbers = [*(grid.numbers[index] for index in above), *(blank for blank in grid.blanks if blank > top)]
     return [grid.place(number, first + 1) for number in sorted(numbers)]

@@ -21,10 +21,10 @@ class Grid:
         Each row's number in the file.
     cells : callable
         From a row's index to its cells.
-    blanks : sequence of int
-        The numbers of the rows that hold nothing.
-    comments : sequence of (number, cells)
-        Those above the first row, where `numpy.savetxt` puts its header.
+    blanks, comments : sequence of int
+        The numbers of the rows that hold nothing, and of those that are comments.
+    headers : sequence of (number, cells)
+        The comments just above the first row, where `numpy.savetxt` puts its header.
     delimiter : str
     unit, place
         The word for a row, and the name of the cell at a row's number and a column's, for messages.
@@ -33,7 +33,8 @@ class Grid:
     numbers: Sequence[int]
     cells: Callable[[int], list[str]]
     blanks: Sequence[int] = ()
-    comments: Sequence[Row] = ()
+    comments: Sequence[int] = ()
+    headers: Sequence[Row] = ()
     delimiter: str = ""
     unit: str = "line"
     place: Callable[[int, int], str] = line_and_column

@@ -25,7 +25,7 @@ _COMMENT = re.compile(r"\s*([#%](?!\w*[/!?])|```.*)")  # also Markdown's fence, 
 
 
 class Lines(NamedTuple):
-    """The numbered lines that hold anything, the comments above them, the blank lines, and Excel's "sep="."""
+    """The numbered lines that hold anything, the comments, the blank lines, and Excel's "sep="."""
 
     content: list[Line]
     comments: list[Line]
@@ -70,17 +70,26 @@ def find_lines(text: str) -> Lines:
     ):
         if content and '"' in line and content[-1][1].count('"') % 2 and line.count('"') % 2:
             content[-1] = content[-1][0], f"{content[-1][1]} {line}"  # a quoted name with a line break
-        elif mark := _COMMENT.match(line):
-            comments += [] if content else [(number, line[mark.end() :])]
+        elif _COMMENT.match(line):
+            comments += [(number, line)] * (not line.lstrip().startswith("```"))
         elif not content and (declared := re.fullmatch(r'"?sep=(.)"?', line)):
             delimiter = declared[1]
         elif line.strip(' \t",;|'):
             content.append((number, line))
         else:
             blanks.append(number)
+    # Where every row is named such as "#12", none is a comment.
+    numbered = [line for line in comments if re.match(r"#\d+\s*[,;|\t]", line[1])]
+    if len(numbered) > max(len(content), 2) and not any(re.match(r"\s*[-+.\d]", text) for _, text in content):
+        content, comments = sorted(content + numbered), sorted(set(comments) - set(numbered))
     if not content:
         raise ValueError("the file holds no numbers")
     return Lines(content, comments, blanks, delimiter)
+
+
+def comment_text(line: str) -> str:
+    """A comment without its mark."""
+    return line.lstrip()[1:]
 
 
 def detect_delimiter(lines: list[Line], vector: bool, decimal: str | None, notes: list[str]) -> str:
@@ -98,8 +107,10 @@ def detect_delimiter(lines: list[Line], vector: bool, decimal: str | None, notes
     # "3,25" on every line is either one number with a decimal comma, or an index and a whole number.
     one_comma = all(re.fullmatch(r"\s*[+\-−]?\d+(,\d+)?([eE][+-]?\d+)?\s*", text) for text in last)
     if vector and one_comma and decimal != ".":
-        firsts = [text.split(",")[0] for _, text in lines]
-        if decimal == "," or not counts_up([first for first in firsts if is_value(first)]):
+        firsts = [text.split(",")[0].strip() for _, text in lines]
+        numbers = sorted(filter(is_value, firsts), key=lambda first: first.zfill(20))
+        titled = "," in _QUOTED.sub("x", lines[0][1]) and not is_value(firsts[0]) and len(set(firsts)) == len(firsts)
+        if decimal == "," or not (counts_up(numbers) or (titled and all("," in text for text in last))):
             notes += ["commas are read as decimal marks"] * (decimal is None)
             return ONE_COLUMN
     return ","

@@ -63,7 +63,8 @@ def read_matlab_hdf5(path: Path, variable: str | None, vector: bool) -> Any:
     import h5py
 
     def read() -> Any:
-        with h5py.File(path, "r") as file:
+        # Given a path, HDF5 would ask for a lock, which it does not get while MATLAB has the file open.
+        with path.open("rb") as stream, h5py.File(stream, "r") as file:
             items = {name: file[name] for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)}
             shapes = {name: shape for name, item in items.items() if (shape := _numeric_shape(item)) is not None}
             name = choose(shapes, variable, vector)

@@ -32,6 +32,11 @@ def is_value(cell: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in (_NUMERIC, _NOT_FINITE, _COMPLEX))
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell is a value, and not a word for a missing one."""
+    return is_value(cell) and not _NOT_FINITE.fullmatch(_tidy(cell))
+
+
 def is_date(cell: str) -> bool:
     """Whether a cell is a date or a time, as spreadsheets make of numbers such as 1.5."""
     return bool(_DATE.fullmatch(_tidy(cell)))

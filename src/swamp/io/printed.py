@@ -9,7 +9,7 @@ from swamp.checks import Array
 from swamp.io.grid import line_and_column
 from swamp.io.lines import Line
 from swamp.io.numbers import is_value, parse_row
-from swamp.io.table import Table
+from swamp.io.table import Table, passed_over
 
 # Such as "[[", "array([" or "A = np.array([", before a number or the end of the line.
 _OPENING = re.compile(r"\s*([^\[\]]*[=:]\s*)?([\w.]+\(\s*)?(?=\[[\s\[]*([-+(]*[\d.]|-?(nan|inf)\b|True|False|np\.|$))")
@@ -24,7 +24,8 @@ def read_printed(lines: list[Line]) -> Table | None:
     """The array, below any title, or None if the text is not a printed array."""
     for start, (number, text) in enumerate(lines[:_TITLE_LINES]):
         if (opening := _OPENING.match(text)) and not _is_heading(opening, lines[start + 1 :]):
-            return Table(_read([(number, text[opening.end() :]), *lines[start + 1 :]]))
+            values = _read([(number, text[opening.end() :]), *lines[start + 1 :]])
+            return Table(values, notes=passed_over([title for title, _ in lines[:start]], "title"))
         if any(map(is_value, re.split(r"[,;|\t]", text))):
             break
     return None

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import issparse
 
-from swamp.io.arrays import check_values, spell
+from swamp.io.arrays import check_values, refuse_variable, spell
+from swamp.io.identifiers import leading_numbers, without_identifiers
 from swamp.io.lines import marked_encoding
 from swamp.io.market import read_matrix_market
 from swamp.io.matlab import read_matlab, read_matlab_hdf5
 from swamp.io.npy import read_npy, read_npz
 from swamp.io.table import FileError, Table, TextOptions
-from swamp.io.text import read_text
+from swamp.io.text import holds_matrix_and_y, read_text
 
 _DETECT = TextOptions()
 _HDF5, _MATLAB_BANNER = b"\x89HDF", 512
@@ -36,9 +37,14 @@ def read_matrix(path: Path, variable: str | None = None, options: TextOptions = 
     return table
 
 
-def read_vector(path: Path, variable: str | None = None, options: TextOptions = _DETECT) -> Table:
-    """A vector, from a row or a column. Its names, if any, are `row_names`."""
+def read_vector(
+    path: Path, variable: str | None = None, options: TextOptions = _DETECT, matrix: Table | None = None
+) -> Table:
+    """A vector, from a row or a column. A column beside it that the `matrix` has too holds the rows' names."""
     table = _read(path, variable, options, vector=True)
+    if matrix is not None and table.values.shape[:1] == matrix.values.shape[:1]:
+        titled = leading_numbers(matrix) if matrix.column_labels else []
+        table = without_identifiers(table, matrix.row_labels + titled, path)
     shape = table.values.shape
     if len(shape) > 2 or (len(shape) == 2 and min(shape) > 1):
         raise FileError(f"{path}: y must be one row or one column, but the shape is {spell(shape)}")
@@ -47,6 +53,11 @@ def read_vector(path: Path, variable: str | None = None, options: TextOptions = 
     values = np.ravel(table.values.toarray() if issparse(table.values) else table.values)
     table.values = values.astype(np.complex128 if np.iscomplexobj(values) else np.float64)
     return table
+
+
+def can_hold_both(path: Path) -> bool:
+    """Whether the file is of a format that has room for a matrix and y."""
+    return path.suffix.lower() in (".mat", ".npz", ".xlsx", ".xlsm") or (path.is_file() and holds_matrix_and_y(path))
 
 
 def _read(path: Path, variable: str | None, options: TextOptions, vector: bool) -> Table:
@@ -74,19 +85,19 @@ def _dispatch(path: Path, variable: str | None, options: TextOptions, vector: bo
             return Table(read_matlab_hdf5(path, variable, vector))
         if start.startswith(b"MATLAB 5") or start[124:128] in _MATLAB_5 or (name.endswith(".mat") and 0 in start[:4]):
             return Table(read_matlab(path, variable, vector))
-        if variable is not None:
-            raise ValueError(f"only .mat, .npz and .xlsx files hold named parts, so there is no {variable!r}")
         if start.startswith(b"\x93NUMPY"):
+            refuse_variable(variable)
             return Table(read_npy(path))
         opening = start.decode(marked_encoding(start) or "ascii", errors="replace").lstrip().lower()
         if opening.startswith(("%%matrixmarket", "%matrixmarket")) or name.endswith((".mtx.gz", ".mtx.bz2")):
+            refuse_variable(variable)
             return read_matrix_market(path)
     for signatures, cause in _REFUSED.items():
         if start.startswith(signatures):
             raise ValueError(f"the file is {cause}")
     if name.endswith((".npy", ".npz", ".mtx")):
         raise ValueError(f"the file does not start as a {path.suffix} file must; it is damaged, or misnamed")
-    return read_text(path, options, vector)
+    return read_text(path, variable, options, vector)
 
 
 def _read_archive(path: Path, variable: str | None, options: TextOptions, vector: bool) -> Table:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from swamp.io.labels import Label, best_names
+
 
 class FileError(ValueError):
     """A user's file is broken or ambiguous. The message names the file, the place and the cause."""
@@ -10,25 +12,29 @@ class FileError(ValueError):
 
 @dataclass
 class Table:
-    """Numbers from a file, with its names if it had any, and a note on each choice that the reader made.
+    """Numbers from a file, with all that labels their rows and columns, and a note on each choice that the reader made.
 
     `gaps` are the empty places that were passed over, which explain a vector that proves too short.
     `yes_no` says that the ones and zeros were typed as words.
-    `row_numbers` are those of a first column that is not data.
     """
 
     values: Any
-    column_names: list[str] | None = None
-    row_names: list[str] | None = None
+    column_labels: list[Label] = field(default_factory=list)
+    row_labels: list[Label] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     yes_no: bool = False
-    row_numbers: list[int] | None = None
+
+    @property
+    def column_names(self) -> list[str] | None:
+        return best_names(self.column_labels)
+
+    @property
+    def row_names(self) -> list[str] | None:
+        return best_names(self.row_labels)
 
     def transposed(self) -> "Table":
-        return replace(
-            self, values=self.values.T, column_names=self.row_names, row_names=self.column_names, row_numbers=None
-        )
+        return replace(self, values=self.values.T, column_labels=self.row_labels, row_labels=self.column_labels)
 
 
 @dataclass(frozen=True)
@@ -40,3 +46,11 @@ class TextOptions:
     decimal: str | None = None
     header: bool | None = None
     index_column: bool | None = None
+
+
+def passed_over(numbers: list[int], kind: str, unit: str = "line") -> list[str]:
+    """The note on these lines, such as "lines 1, 2 are passed over as comments", if there are any."""
+    if len(numbers) < 2:
+        return [f"{unit} {number} is passed over as a {kind}" for number in numbers]
+    rest = f" and {len(numbers) - 5} more" * (len(numbers) > 5)
+    return [f"{unit}s {', '.join(map(str, numbers[:5]))}{rest} are passed over as {kind}s"]

@@ -16,13 +16,14 @@ def without_totals(table: Table) -> Table:
 
 
 def _without_last_row(table: Table, kind: str) -> Table:
-    names, terms, last = table.row_names, table.values[:-1], table.values[-1]
-    if not names or len(terms) < 2 or not _SUMMARY.fullmatch(names[-1]):
+    terms, last = table.values[:-1], table.values[-1]
+    names = [label.cells[-1] for label in table.row_labels if _SUMMARY.fullmatch(label.cells[-1])]
+    if not names or len(terms) < 2:
         return table
     slack = _ROUNDING * np.abs(terms).sum(axis=0)
     if any((np.abs(factor * last - terms.sum(axis=0)) <= slack).all() for factor in (1, len(terms))):
         table.notes.append(f"the last {kind}, {names[-1]!r}, sums up the others, so it is left out")
-        table.values, table.row_names = terms, names[:-1]
+        table.values, table.row_labels = terms, [label.sliced(slice(-1)) for label in table.row_labels]
     else:
         table.notes.append(
             f"the last {kind} is named {names[-1]!r}, but is read as data: it does not sum up the others"
