@@ -6,7 +6,7 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
-from swamp.solvers.baselines.duality import is_near_least
+from swamp.solvers.baselines.multipliers import Multipliers
 from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.baselines.products import multiply_sparse
 from swamp.solvers.baselines.spgl1_adapter import run_spgl1
@@ -29,9 +29,9 @@ _GAP = 1e-4  # at ten times this, the MSE can be a thousand times the minimiser'
 def l1(problem: Problem, *, opt_tol: float = 1e-6) -> Result:
     """Minimise ‖x‖₁ subject to Σ (y − Φx)²/Δ ≤ M.
 
-    The status is "converged" only if SPGL1 stops by itself, the residual meets the bound, and a duality
-    gap shows ‖x‖₁ to be within 0.01% of the least. On a hard matrix SPGL1 often stops short of that, and
-    the status is "max_iter"; method "lasso" is exact. The default `max_iter` is SPGL1's, 10 M.
+    The status is "converged" only if the residual meets the bound, and a duality gap shows ‖x‖₁ to be within
+    0.01% of the least. Where SPGL1 stops short of that, the method of multipliers goes on from its estimate.
+    On a hard matrix the two may use up `max_iter`, whose default is SPGL1's, 10 M; method "lasso" is exact.
 
     Parameters
     ----------
@@ -56,10 +56,13 @@ def l1(problem: Problem, *, opt_tol: float = 1e-6) -> Result:
 
     limit = problem.max_iter or 10 * m
     estimate, n_iter = run_spgl1(forward, transposed, target, bound, n, limit, opt_tol)
-    fits = np.linalg.norm(target - forward(estimate)) <= 1.01 * bound + 2e-6 * np.sqrt(m)
     if n_iter == limit:
         return problem.result(size * estimate, "max_iter", n_iter)
-    if fits and is_near_least(estimate, forward, transposed, target, bound, _GAP):
-        return problem.result(size * estimate, "converged", n_iter)
-    doubt = "SPGL1 stopped at a point that is not shown to be the minimiser. Method 'lasso' is exact."
-    return replace(problem.result(size * estimate, "max_iter", n_iter), doubts=(doubt,))
+    search = Multipliers(estimate, forward, transposed, target, bound, _GAP)
+    search.step()  # it mostly shows that SPGL1 was right, and so does not count
+    while not search.shown and n_iter < limit:
+        n_iter += search.step(limit - n_iter)
+    if search.shown:
+        return problem.result(size * search.best, "converged", n_iter)
+    doubt = "The estimate is not shown to be the minimiser. Raise max_iter, or use method 'lasso', which is exact."
+    return replace(problem.result(size * search.best, "max_iter", n_iter), doubts=(doubt,))

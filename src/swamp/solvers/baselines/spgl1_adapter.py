@@ -8,7 +8,7 @@ from scipy.sparse.linalg import LinearOperator
 from spgl1 import spgl1
 
 from swamp.checks import Array
-from swamp.solvers.baselines.duality import Product
+from swamp.solvers.baselines.multipliers import Product
 
 # SPGL1 logs each line search that it retries. Its estimate is checked instead.
 logging.getLogger("spgl1").addHandler(logging.NullHandler())
