@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from problems import QUIET, SPARSE, make, mse
 from scipy import optimize, sparse
+from sklearn.linear_model import lars_path
 
 import swamp
 from swamp.channels import Gaussian
-from swamp.priors import Binary, NonNegative
+from swamp.experiments.running.instance import Instance
+from swamp.experiments.running.trial import run_solver
+from swamp.priors import BernoulliGauss, Binary, NonNegative
 from swamp.solvers.baselines.products import multiply_sparse
 from swamp.solvers.matrix import Matrix
 
@@ -218,6 +221,56 @@ def test_l1_says_converged_only_at_the_minimiser(problem, status):
     rough, exact = (swamp.solve(matrix, y, SPARSE, channel, method=method) for method in ("l1", "lasso"))
     assert rough.status == status
     assert (np.abs(rough.mean).sum() < (1 + 1e-4) * np.abs(exact.mean).sum()) == (status == "converged")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_l1_goes_on_where_spgl1_steps_past_the_least_norm(seed):
+    # Too few rows to recover x, and little noise: SPGL1 alone ends 0.04% to 0.2% above the minimum.
+    matrix, _, y = make(n=100, alpha=0.4, channel=Gaussian(0), seed=seed)
+    result = swamp.solve(matrix, y, SPARSE, Gaussian(1e-10), method="l1", max_iter=20_000)
+    assert result.status == "converged"
+    assert np.abs(result.mean).sum() == pytest.approx(least_norm(matrix, y), rel=2e-4)
+
+
+def least_error_on_path(matrix, y, signal, weights):
+    """The least MSE on scikit-learn's path, which is straight between its knots."""
+    knots = lars_path(matrix / weights, 1e6 * y, method="lasso", max_iter=10_000)[2].T / weights / 1e6
+    misses, steps = signal - knots[:-1], np.diff(knots, axis=0)
+    shares = np.clip(np.sum(misses * steps, axis=1) / np.sum(steps**2, axis=1), 0, 1)
+    return np.mean((misses - shares[:, None] * steps) ** 2, axis=1).min()
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("method", ["lasso", "adaptive_lasso"])
+@pytest.mark.parametrize(
+    ("n", "alpha", "rho", "noise", "told"),
+    [(200, 0.5, 0.1, 1e-5, 1), (200, 0.5, 0.1, 1e-5, 1e5), (12, 3, 0.5, 1e-3, 1), (1500, 0.04, 0.005, 1e-4, 1)],
+    ids=["plain", "told too much noise", "long segments", "wider than a working set"],
+)
+def test_the_oracle_takes_the_best_point_of_the_whole_path(method, n, alpha, rho, noise, told):
+    prior, channel = BernoulliGauss(rho), Gaussian(told * noise)
+    matrix, signal, y = make(n, alpha, prior, Gaussian(noise))
+    first = swamp.solve(matrix, y, prior, channel, method="lasso").mean
+    weights = (np.abs(first) / (np.sqrt(np.mean(first**2)) or 1) + 1e-3) ** (0 if method == "lasso" else -0.1)
+    settings = {"method": method, "options": {}, "oracle": True, "storage": None}
+    settings |= dict.fromkeys(["learn", "trace", "timing"], False)
+    row = run_solver(Instance(matrix, signal, y, prior, channel, 0), "key", 0, settings)
+    assert row["mse"] == pytest.approx(least_error_on_path(matrix, y, signal, weights), rel=1e-3)
+
+
+@pytest.mark.parametrize("change", AWKWARD.values(), ids=AWKWARD)
+@pytest.mark.parametrize("shape", [(12, 40), (40, 12), (30, 1500)])
+@pytest.mark.parametrize("share", [2, 0.3, 1e-2, 1e-5])
+def test_lasso_with_a_penalty_is_exact(change, shape, share):
+    rng = np.random.default_rng(0)
+    for stored in (np.asarray, sparse.csr_array):
+        matrix, y = change(rng.standard_normal(shape)), rng.standard_normal(shape[0])
+        penalty = share * np.abs(y @ matrix).max()
+        result = swamp.solve(stored(matrix), y, method="lasso", penalty=penalty)
+        assert result.status == "converged"
+        pulls, support = (y - matrix @ result.mean) @ matrix / penalty, result.mean != 0
+        assert np.abs(pulls).max() < 1 + 1e-5
+        np.testing.assert_allclose(pulls[support], np.sign(result.mean[support]), atol=1e-5)
 
 
 @pytest.mark.parametrize("stored", [np.asarray, np.float32, sparse.csc_array])

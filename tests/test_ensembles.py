@@ -67,3 +67,25 @@ def test_a_guess_about_a_file_is_reported(tmp_path, caplog):
     (tmp_path / "design.csv").write_text("".join(f"{row},0.5,{row / 7}\n" for row in range(1, 9)))
     assert load("ensemble", "file").shape(tmp_path / "design.csv") == (8, 2)
     assert "column 1 is read as row numbers" in caplog.text
+
+
+def test_rademacher():
+    signs = draw("rademacher", 200, 400) * 20
+    np.testing.assert_allclose(np.abs(signs), 1, rtol=1e-6)
+    assert abs(signs.mean()) < 0.015
+    assert np.linalg.norm(signs, 2) == pytest.approx(200**0.5 + 400**0.5, rel=0.05)
+
+
+def test_spherical():
+    matrix = draw("spherical", 3, 5000)
+    np.testing.assert_allclose(np.linalg.norm(matrix, axis=0), 1)
+    assert stats.kstest(matrix[0], stats.uniform(-1, 2).cdf).pvalue > 1e-3  # as Archimedes found
+
+
+@pytest.mark.parametrize("density", [0.02, 0.5, 1])
+def test_bernoulli(density):
+    design = draw("bernoulli", 400, 1000, density=density).toarray()
+    assert set(design.ravel()) <= {0, 1}
+    assert design.mean() == pytest.approx(density, rel=0.05)
+    for axis, size in enumerate(design.shape):
+        assert design.sum(axis).var() == pytest.approx(size * density * (1 - density), rel=0.3)

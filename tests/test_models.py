@@ -51,9 +51,10 @@ def likelihood(channel, y, z):
 
 
 def test_the_suites_cover_every_built_in_model():
-    """The complex prior has tests of its own, in test_complex.py."""
+    """The others are tested in test_complex.py and test_signals.py."""
+    elsewhere = {"complex_bernoulli_gauss", "laplace", "student_t"}
     for kind, models in (("prior", PRIORS), ("channel", CHANNELS)):
-        assert set(map(type, models)) == {load(kind, name) for name in BUILT_IN[kind] if "complex" not in name}
+        assert set(map(type, models)) == {load(kind, name) for name in BUILT_IN[kind].keys() - elsewhere}
 
 
 @pytest.mark.parametrize("prior", PRIORS, ids=name_of)

@@ -13,7 +13,9 @@ BUILT_IN = {
         "complex_bernoulli_gauss": "swamp.priors.complex_bernoulli_gauss:ComplexBernoulliGauss",
         "finite_alphabet": "swamp.priors.finite_alphabet:FiniteAlphabet",
         "gaussian_mixture": "swamp.priors.gaussian_mixture:GaussianMixture",
+        "laplace": "swamp.priors.laplace:Laplace",
         "non_negative": "swamp.priors.non_negative:NonNegative",
+        "student_t": "swamp.priors.student_t:StudentT",
     },
     "channel": {
         "any_positive": "swamp.channels.any_positive:AnyPositive",
@@ -26,6 +28,7 @@ BUILT_IN = {
         "sign_flip": "swamp.channels.sign_flip:SignFlip",
     },
     "ensemble": {
+        "bernoulli": "swamp.ensembles.bernoulli:bernoulli",
         "complex_gaussian": "swamp.ensembles.complex_gaussian:complex_gaussian",
         "conditioned": "swamp.ensembles.conditioned:conditioned",
         "correlated": "swamp.ensembles.correlated:correlated",
@@ -37,23 +40,31 @@ BUILT_IN = {
         "hadamard": "swamp.ensembles.transforms:hadamard",
         "low_rank": "swamp.ensembles.low_rank:low_rank",
         "pooling": "swamp.ensembles.pooling:pooling",
+        "rademacher": "swamp.ensembles.rademacher:rademacher",
         "sparse_gaussian": "swamp.ensembles.sparse_gaussian:sparse_gaussian",
+        "spherical": "swamp.ensembles.spherical:spherical",
     },
     "method": {
         "adaptive_lasso": "swamp.solvers.baselines.lasso_paths:adaptive_lasso",
         "amp": "swamp.solvers.message_passing.amp:amp",
         "amp_damped": "swamp.solvers.message_passing.amp_damped:amp_damped",
         "amp_mean_removal": "swamp.solvers.message_passing.amp_mean_removal:amp_mean_removal",
+        "amp_soft": "swamp.solvers.baselines.amp_soft:amp_soft",
         "auto": "swamp.solvers.auto:auto",
         "biht": "swamp.solvers.baselines.biht:biht",
         "bp": "swamp.solvers.message_passing.bp:bp",
+        "comp": "swamp.solvers.baselines.comp:comp",
+        "dd": "swamp.solvers.baselines.dd:dd",
         "gibbs": "swamp.solvers.sampling.gibbs:gibbs",
         "l1": "swamp.solvers.baselines.l1:l1",
         "l1_box": "swamp.solvers.baselines.linear_program:l1_box",
         "l1_nonnegative": "swamp.solvers.baselines.linear_program:l1_nonnegative",
         "lasso": "swamp.solvers.baselines.lasso_paths:lasso",
         "lp": "swamp.solvers.baselines.lasso_paths:lp",
+        "niht": "swamp.solvers.baselines.niht:niht",
+        "omp": "swamp.solvers.baselines.omp:omp",
         "rbp": "swamp.solvers.message_passing.rbp:rbp",
+        "subspace_pursuit": "swamp.solvers.baselines.subspace_pursuit:subspace_pursuit",
         "swamp": "swamp.solvers.message_passing.swept:swamp",
         "swamp_whitened": "swamp.solvers.message_passing.whitened:swamp_whitened",
         "vamp": "swamp.solvers.message_passing.vamp:vamp",
@@ -72,6 +83,20 @@ def locate(kind: str, name: str) -> tuple[str, str]:
 
 def load(kind: str, name: str) -> Any:
     """The prior or channel class, or the ensemble or solver function, with this name."""
+    return load_method(name) if kind == "method" else _imported(kind, name)
+
+
+def load_method(method: Any, **limits: Any) -> Any:
+    """The solver for a name, a function, or a scikit-learn regressor, which is given the `limits` that it has."""
+    found = method if callable(method) or hasattr(method, "fit") else _imported("method", method)
+    if not (hasattr(found, "fit") and hasattr(found, "get_params")):
+        return found
+    from swamp.solvers.regressor import Regressor
+
+    return Regressor(found, limits)
+
+
+def _imported(kind: str, name: str) -> Any:
     module_name, attribute = locate(kind, name)
     try:
         module = importlib.import_module(module_name)

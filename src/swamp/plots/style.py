@@ -76,6 +76,12 @@ _STYLES = {
     "amp_mean_removal": Style("AMP, mean removed", "#CC6677", "2"),
     "vamp": Style("VAMP", "#AA4499", "D"),
     "swamp_whitened": Style("whitened SwAMP", "#332288", "h"),
+    "omp": Style("OMP", "#EE7733", "4"),
+    "niht": Style("NIHT", "#33BBEE", "8", filled=True),
+    "subspace_pursuit": Style("subspace pursuit", "#CC3311", "H", filled=True),
+    "amp_soft": Style("soft AMP", "#009988", ".", filled=True),
+    "comp": Style("COMP", "#BB5566", "|"),
+    "dd": Style("DD", "#004488", "_"),
     "gibbs": Style("Gibbs sampler", "#666666", "3"),
     "auto": Style("auto", "#000000", "+"),
 }

@@ -6,7 +6,9 @@ from swamp.priors.binary import Binary
 from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.priors.finite_alphabet import FiniteAlphabet
 from swamp.priors.gaussian_mixture import GaussianMixture
+from swamp.priors.laplace import Laplace
 from swamp.priors.non_negative import NonNegative
+from swamp.priors.student_t import StudentT
 
 __all__ = [
     "BernoulliGauss",
@@ -14,6 +16,8 @@ __all__ = [
     "ComplexBernoulliGauss",
     "FiniteAlphabet",
     "GaussianMixture",
+    "Laplace",
     "NonNegative",
     "Prior",
+    "StudentT",
 ]

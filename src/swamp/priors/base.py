@@ -15,6 +15,7 @@ from swamp.model import Model
 
 # Between them, the non-zeros are taken to have this many squared standard errors more than one each.
 _LEAST_EFFECT = 10
+_DRAWS = 200_000  # they give the variance of a Gaussian slab to 0.3%
 
 
 def least_width(beliefs: Beliefs) -> float:
@@ -29,6 +30,8 @@ def least_width(beliefs: Beliefs) -> float:
 @dataclass(frozen=True)
 class Prior(Model, ABC):
     """P₀(x) = (1 − ρ) δ(x) + ρ ψ(x). A subclass describes the slab ψ.
+
+    `sample_slab` is enough to draw signals. To be told to message passing or a sampler, it needs `slab` too.
 
     Parameters
     ----------
@@ -45,7 +48,6 @@ class Prior(Model, ABC):
         check_number("rho", self.rho, "(0, 1]")
 
     @staticmethod
-    @abstractmethod
     def slab(precision: float, field: float, parameters: Array) -> tuple[float, float, float]:
         """The mean, the variance and the log integral of ψ(x) exp(−precision x²/2 + field x).
 
@@ -53,6 +55,21 @@ class Prior(Model, ABC):
         `parameters` is a pointer to the numbers of `slab_parameters`, which can only be indexed.
         For a complex x the exponent is −precision |x|² + 2 field Re x: kernels turn the field onto the real axis.
         """
+        raise NotImplementedError
+
+    @classmethod
+    def has_slab(cls) -> bool:
+        """Whether it has `slab`, and so can do more than draw signals."""
+        return cls.slab is not Prior.slab
+
+    @classmethod
+    def require_slab(cls, user: str) -> None:
+        """Raise a ValueError that names this `user` of the slab, unless there is one."""
+        if not cls.has_slab():
+            raise ValueError(
+                f"{user} needs a prior with a `slab`, but {cls.__name__} only draws signals; "
+                "assume another prior, such as BernoulliGauss"
+            )
 
     def slab_parameters(self) -> list[float]:
         """The numbers that `slab` reads."""
@@ -95,6 +112,7 @@ class Prior(Model, ABC):
     @cached_property
     def compiled(self) -> tuple[int, Array, float]:
         """The prior as kernels take it: the slab's address, its parameters, and the log odds of ρ."""
+        self.require_slab("computing a posterior")
         log_odds = math.inf if self.rho == 1 else math.log(self.rho / (1 - self.rho))
         return compile_slab(type(self).slab).address, np.array(self.slab_parameters(), np.float64), log_odds
 
@@ -123,11 +141,15 @@ class Prior(Model, ABC):
         return float(np.sum((2 if self.is_complex else 1) * energy - self.log_partition(beliefs)))
 
     def moments(self) -> tuple[float, float]:
-        """The mean and the variance of a coefficient before any measurement."""
+        """The mean and the variance of a coefficient before any measurement; without a `slab`, those of a sample."""
         return self._moments
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
+        if not self.has_slab():
+            sample = self.sample_slab(np.random.default_rng(0), _DRAWS)
+            mean = self.rho * float(np.mean(sample).real)
+            return mean, max(self.rho * float(np.mean(np.abs(sample) ** 2)) - mean**2, 0.0)
         beliefs = self.denoise(0.0, np.zeros(1))
         return float(beliefs.mean[0].real), float(beliefs.variance[0])
 

@@ -124,13 +124,16 @@ class Matrix:
         """The used rows as a NumPy or SciPy CSC array, which must not be changed."""
         return self._stored if isinstance(self.rows, slice) else self._stored[self.rows]
 
-    def dense(self, purpose: str, copies: float) -> Array:
+    def dense(self, purpose: str = "a dense matrix", copies: float = 1) -> Array:
         """A double-precision copy of the used rows, for a method that needs room for `copies` of them in all."""
         dtype = np.promote_types(self.dtype, float)
         require_memory(dtype.itemsize * copies * self.shape[0] * self.shape[1], purpose, "method 'swamp' needs no copy")
         if self.sparse:
             return np.asarray(self.array().toarray(order="F"), dtype)
-        return np.array(self.array(), dtype, order="F")
+        return np.array(self._entries(), dtype, order="F")
+
+    def _entries(self) -> Any:
+        return self.array()
 
 
 def _unframed(matrix: Any) -> Any:

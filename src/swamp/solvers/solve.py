@@ -13,7 +13,7 @@ from swamp.checks import Array, check_count, check_flag, check_number, finite_ve
 from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
-from swamp.registry import load
+from swamp.registry import load, load_method
 from swamp.solvers.complex_data import check_complex, with_complex_data
 from swamp.solvers.doubts import with_doubts
 from swamp.solvers.implicit.operator import Operator, as_matrix, prior_for
@@ -23,7 +23,7 @@ from swamp.solvers.pools import proportional_noise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.standardise import learns_scale, standardise
-from swamp.solvers.traits import check_options, check_use, is_built_in, traits_of
+from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, traits_of
 
 
 def solve(
@@ -85,15 +85,15 @@ def solve(
     DivergenceWarning
         If the status is "diverged".
     """
-    solver = method if callable(method) else load("method", method)
-    name = method if isinstance(method, str) else getattr(method, "__name__", repr(method))
+    solver = load_method(method, max_iter=max_iter, tol=tol)
+    name = method if isinstance(method, str) else getattr(solver, "__name__", repr(method))
     check_options(name, solver, options)
     if tol is not None:
         check_number("tol", tol, "[0, inf)")
     if max_iter is not None:
         check_count("max_iter", max_iter)
     check_flag("intercept", intercept)
-    checked = as_matrix(matrix, name, traits_of(solver).operators)
+    checked = as_matrix(matrix, name, traits_of(solver).operators, traits_of(solver).empty_rows)
     y, prior = _measurements(y, checked), prior_for(checked, prior)
     is_complex = checked.is_complex or np.iscomplexobj(y)
     if channel is None:
@@ -180,7 +180,8 @@ def _start(matrix: Matrix, y: Array, prior: Any, channel: Any) -> tuple[Prior, C
         power = 1 / row_squares if _family(channel).blind_to_scale else signal_power(matrix, y[matrix.rows])
         prior = guess_prior(prior, matrix.shape, power)
     if isinstance(channel, Learned):
-        channel = channel.family.guess(y, prior.power() * row_squares, dict(channel.given))
+        power = prior.power() if prior.power() < np.inf else signal_power(matrix, y[matrix.rows])
+        channel = channel.family.guess(y, power * row_squares, dict(channel.given))
     return prior, channel
 
 
@@ -196,7 +197,7 @@ def _run(name: str, solver: Callable[..., Result], problem: Problem, options: di
         return result
 
     needs = traits_of(solver)
-    if not needs.learns and (problem.prior_to_learn or problem.channel_to_learn):
+    if borrows_models(solver, options) and (problem.prior_to_learn or problem.channel_to_learn):
         learned = _default(problem)
         problem = replace(
             problem, prior=learned.prior, channel=learned.channel, prior_to_learn=None, channel_to_learn=None

@@ -21,6 +21,10 @@ class Traits:
         The classes that it works with.
     learns : bool
         Whether it can learn the parameters that it uses.
+    needs_no_model_with : str or bool
+        For a solver that cannot learn: the option with which it needs nothing learned for it, or True if it never does.
+    slab : bool
+        Whether it reads the prior's `slab`. The built-in solvers that learn all do, and need not say so.
     intercept : bool
         Whether it fits an intercept itself. For another solver, `solvers/intercept.py` does.
     doubts : bool
@@ -29,8 +33,14 @@ class Traits:
         Whether it works with a complex matrix, y or prior.
     ranges : dict
         The interval of each real option.
+    check : callable or None
+        Takes all the options together, and raises a ValueError unless the solver can run with them.
+    oracle : dict
+        The options with which its callback sees every estimate that `oracle: true` may choose from.
     operators : bool
-        Whether it needs only products with the matrix, and so takes a linear operator.
+        Whether it takes a linear operator, of which it uses only products or `dense`.
+    empty_rows : bool
+        Whether it is given the matrix's all-zero rows too.
     copies, dense_copies : float
         Its working memory, in float64 arrays of the matrix's stored entries and of all M × N.
     cost : float
@@ -50,6 +60,11 @@ class Traits:
     intercept: bool = False
     doubts: bool = False
     operators: bool = False
+    needs_no_model_with: str | bool = False
+    slab: bool = False
+    check: Callable[[Mapping[str, Any]], object] | None = None
+    oracle: Mapping[str, Any] = field(default_factory=dict)
+    empty_rows: bool = False
 
 
 def traits(**values: Any) -> Callable[[F], F]:
@@ -63,8 +78,8 @@ def traits(**values: Any) -> Callable[[F], F]:
 
 
 def traits_of(solver: Callable[..., Any]) -> Traits:
-    """A solver's traits; one that declares none takes any model."""
-    return getattr(solver, "traits", None) or Traits()
+    """A solver's traits; one that declares none takes any model, and any matrix."""
+    return getattr(solver, "traits", None) or Traits(operators=True)
 
 
 def is_built_in(piece: Callable[..., Any]) -> bool:
@@ -72,28 +87,49 @@ def is_built_in(piece: Callable[..., Any]) -> bool:
     return getattr(piece, "__module__", "").startswith("swamp.")
 
 
-def check_use(name: str, solver: Callable[..., Any], prior: type, channel: type) -> None:
-    """Raise a ValueError unless the solver works with these classes of prior and channel."""
+def needs_slab(solver: Callable[..., Any]) -> bool:
+    """Whether the solver must be told a prior that has a `slab`, and not one that can only be drawn."""
+    return traits_of(solver).slab or (is_built_in(solver) and traits_of(solver).learns)
+
+
+def borrows_models(solver: Callable[..., Any], options: Mapping[str, Any]) -> bool:
+    """Whether the default solver must learn for this one whatever is not given of the prior and the channel."""
+    needs = traits_of(solver)
+    option = needs.needs_no_model_with
+    return not (needs.learns or (options.get(option) is not None if isinstance(option, str) else option))
+
+
+def check_use(name: str, solver: Callable[..., Any], prior: Any, channel: type, learn: bool = False) -> None:
+    """Raise a ValueError unless the solver works with these classes of prior and channel.
+
+    `learn` says that their parameters are to be learned, which the default solver does for one that cannot.
+    """
     needs = traits_of(solver)
     for kind, given, needed in (("channel", channel, needs.channel), ("prior", prior, needs.prior)):
         if not issubclass(given, needed):
             raise ValueError(
                 f"method {name!r} needs the {needed.__name__} {kind}, not {given.__name__}; 'swamp' works with any"
             )
+    if needs_slab(solver):
+        prior.require_slab(f"method {name!r}")
+    elif learn and not needs.learns:
+        prior.require_slab(f"learning the parameters for method {name!r}")
 
 
 def check_options(name: str, solver: Callable[..., Any], options: Mapping[str, Any]) -> None:
     """Raise a ValueError for an option that the solver does not have, or a value that it cannot take."""
-    if not options:
-        return
-    declared = dict(list(inspect.signature(solver).parameters.items())[1:])
+    declared = dict(list(inspect.signature(solver).parameters.items())[1:]) if options else {}
     for option, value in options.items():
         if option not in declared:
-            raise ValueError(unknown(f"option of method {name!r}:", option, [*declared, "max_iter", "tol"]))
+            raise ValueError(unknown(f"option of method {name!r}:", option, {*declared, "max_iter", "tol"}))
         checks: dict[Any, Callable[[str, Any], None]] = {
             bool: check_flag,
             int: check_count,
             float: partial(check_number, interval=traits_of(solver).ranges.get(option, "(-inf, inf)")),
         }
+        if value is not None:
+            checks |= {kind | None: check for kind, check in checks.items()}
         if check := checks.get(declared[option].annotation):
             check(option, value)
+    if check_all := traits_of(solver).check:
+        check_all(options)

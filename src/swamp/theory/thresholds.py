@@ -1,6 +1,7 @@
 """The fewest measurements per coefficient, α, that noiseless recovery needs."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -13,7 +14,7 @@ from swamp.theory.bernoulli_gauss import mmse, normal_density
 def amp_threshold(rho: float) -> float:
     """The α above which Bayesian AMP recovers a Bernoulli-Gauss signal: the maximum of s · mmse(s)."""
     check_number("rho", rho, "(0, 1]")
-    return -_minimum(lambda log_s: -np.exp(log_s) * float(mmse(rho, np.exp(log_s))), -3, 25)
+    return -_minimum(lambda log_s: -np.exp(log_s) * float(mmse(rho, np.exp(log_s))), -3, 25)[1]
 
 
 def l1_threshold(rho: float, nonnegative: bool = False, *, is_complex: bool = False) -> float:
@@ -21,6 +22,19 @@ def l1_threshold(rho: float, nonnegative: bool = False, *, is_complex: bool = Fa
     check_number("rho", rho, "(0, 1]")
     if nonnegative and is_complex:
         raise ValueError("a complex signal cannot be non-negative")
+    return _least_dimension(rho, nonnegative, is_complex)[1]
+
+
+def minimax_threshold(rho: float, is_complex: bool = False) -> float:
+    """The soft threshold, in deviations of the noise, whose worst error over all signals of this density is least.
+
+    That error, in units of the noise, is `l1_threshold`.
+    """
+    return _least_dimension(rho, False, is_complex)[0] / (np.sqrt(2) if is_complex else 1)
+
+
+@lru_cache(256)
+def _least_dimension(rho: float, nonnegative: bool, is_complex: bool) -> tuple[float, float]:
     sides = 1 if nonnegative else 2
 
     def dimension(u: float) -> float:
@@ -49,9 +63,10 @@ def counting_bound(rho: float, pools_per_item: int = 7) -> float:
     return float(pools_per_item / brentq(surplus, 1, 100 * pools_per_item / min(rho, 1 - rho)))
 
 
-def _minimum(function: Callable[[float], float], low: float, high: float) -> float:
+def _minimum(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+    """Where the function is least, and its value there."""
     grid = np.linspace(low, high, 101)
     values = [function(point) for point in grid]
     best = int(np.argmin(values))
     refined = minimize_scalar(function, bounds=(grid[max(best - 1, 0)], grid[min(best + 1, 100)]))
-    return float(min(refined.fun, values[best]))
+    return (float(refined.x), float(refined.fun)) if refined.fun < values[best] else (float(grid[best]), values[best])

@@ -18,6 +18,7 @@ from swamp.solvers.implicit.operator import Operator, is_operator
 from swamp.solvers.matrix import is_sparse
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.solve import solve
+from swamp.solvers.traits import traits_of
 
 
 def run_trial(problem: CellProblem, trial: int, solvers: dict[str, Settings]) -> list[Row]:
@@ -32,10 +33,11 @@ def run_solver(instance: Instance, key: str, trial: int, settings: Settings) -> 
     models: list[Any] = [
         to_learn(model) if settings["learn"] else model for model in (instance.prior, instance.channel)
     ]
-    load("method", settings["method"])  # so that the import is not timed
+    solver = load("method", settings["method"])  # so that the import is not timed
+    oracle = traits_of(solver).oracle if settings["oracle"] else {}
 
     def call(**changes: object) -> Result:
-        options: dict[str, Any] = {**settings["options"], **changes}
+        options: dict[str, Any] = {**settings["options"], **oracle, **changes}
         with warnings.catch_warnings(action="ignore", category=DivergenceWarning):
             return solve(matrix, instance.y, *models, method=settings["method"], seed=instance.solver_seed, **options)
 

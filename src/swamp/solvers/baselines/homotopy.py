@@ -5,24 +5,21 @@ checked against the whole matrix. If it fails, the path starts again with more c
 fresh tableau.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
 
 from swamp.checks import Array
 from swamp.solvers.baselines.duality import duality_gap
 from swamp.solvers.baselines.noise import deviations
-from swamp.solvers.baselines.pivots import Tableau, pass_knots
-from swamp.solvers.baselines.segment import ROUNDING, Segment, first_tableau
+from swamp.solvers.baselines.pivots import MOST_STALLS, Tableau, follow
+from swamp.solvers.baselines.segment import ROUNDING, Segment
+from swamp.solvers.baselines.whole_path import finely, knots_down_to
 from swamp.solvers.baselines.working_set import WorkingSet
 from swamp.solvers.problem import Callback, Problem
 
 # The duality gaps below which an estimate is called optimal, and below which it is not worth a fresh tableau.
-_OPTIMAL, _SETTLED = 1e-6, 1e-9
-_MOST_STALLS = 5  # fresh tableaux in a row that fail to lower λ: rounding has then won
-_PATH_END = 0.05  # with unit columns and unit noise the most accurate λ is about 1, so this is well past it
+OPTIMAL, _SETTLED = 1e-6, 1e-9
 
 
 class Minimum(NamedTuple):
@@ -33,27 +30,29 @@ class Minimum(NamedTuple):
     knots: int
 
 
+def most_knots(problem: Problem) -> int:
+    """A path has about 2 min(M, N) knots, and a wide matrix can need ten working sets."""
+    return problem.max_iter or 50 * min(problem.matrix.shape) + 1000
+
+
 class Homotopy:
     """Minimises Σ weights·|x| subject to Σ (y − Φx)²/Δ ≤ M, for one set of weights after another."""
 
     def __init__(self, problem: Problem) -> None:
-        noise = deviations(problem)
-        self._y = problem.y / noise
-        self._set = WorkingSet(problem.matrix, noise, self._y)
-        # A path has about 2 min(M, N) knots, and a wide matrix can need ten working sets. The last point counts too.
-        self._limit = (problem.max_iter or 50 * min(problem.matrix.shape) + 1000) - 1
+        self._set = WorkingSet(problem.matrix, deviations(problem), problem.y)
+        self._y, self._limit = self._set.y, most_knots(problem) - 1  # the last point counts too
 
-    def minimise(self, weights: Array, callback: Callback | None = None, whole_path: bool = False) -> Minimum:
+    def minimise(self, weights: Array, callback: Callback | None = None) -> Minimum:
         """The minimiser or, if no x is within the noise, the least-squares fit of least norm.
 
-        `callback` gets each knot and then the estimate; with `whole_path`, also the knots beyond it.
+        `callback` gets each knot and then the estimate.
         """
         self._callback, self._knots = callback, 0
         bound, stalls = self._y.size, 0
         estimate, gap = np.zeros(weights.size), 0.0 if self._y @ self._y <= bound else np.inf
         tableau, stop = self._start(weights)
         segment, penalty = None, np.inf
-        while stalls < _MOST_STALLS and self._follow(tableau, stop, bound):
+        while stalls < MOST_STALLS and self._follow(tableau, stop, bound):
             if not 0 < np.count_nonzero(tableau.signs) <= self._y.size:  # only rounding could take in more
                 break
             stalls = 0 if tableau.totals[0] < penalty else stalls + 1
@@ -67,38 +66,27 @@ class Homotopy:
             else:
                 tableau = segment.tableau(penalty)
         self._report(estimate)
-        minimum = Minimum(estimate, gap <= _OPTIMAL, self._knots)
-        if callback and whole_path and segment and segment.columns is self._set.columns:
-            end = _PATH_END * np.sqrt(np.mean(segment.weights**-2))
-            self._follow(segment.tableau(penalty), self._limit, 0.0, end)
-        return minimum
+        return Minimum(estimate, gap <= OPTIMAL, self._knots)
+
+    def report_whole_path(self, weights: Array, callback: Callback) -> None:
+        """Give `callback` the path from x = 0 to λ = 0, whatever the noise, at each knot and between them."""
+        for number, point in enumerate(finely(knots_down_to(0.0, self._set, weights, self._limit + 1)), start=1):
+            callback(number, self._set.spread(point))
 
     def _start(self, weights: Array) -> tuple[Tableau, int]:
         """The tableau at x = 0, and the knot at which to leave it: a long path needs more than a part of Φ."""
-        chosen = self._set.chosen
-        tableau = first_tableau(
-            self._set.gram(), self._y @ self._set.columns, self._y, weights[chosen] / self._set.norms
-        )
-        return tableau, self._limit if self._set.whole else min(self._limit, self._knots + chosen.size // 2)
+        stop = self._limit if self._set.whole else min(self._limit, self._knots + self._set.chosen.size // 2)
+        return self._set.first_tableau(weights), stop
 
-    def _follow(self, tableau: Tableau, stop: int, bound: float, least_penalty: float = 0.0) -> bool:
+    def _follow(self, tableau: Tableau, stop: int, bound: float) -> bool:
         """Pass knots for as long as the tableau can, up to number `stop`. False if the path did not move."""
-        size, start = tableau.signs.size, (self._knots, tableau.totals[0])
-        # A longer block spreads the cost of a pass over the table, but each knot reads all that is pending.
-        block = 2 * math.isqrt(size)
-        pending, points, going = np.empty((2, block, size)), np.empty((block, size)), True
-        while going and self._knots < stop:
-            entered, left, going = pass_knots(
-                tableau, pending, points[: stop - self._knots], float(bound), least_penalty
-            )
-            for factor, updates in ((-1.0, pending[0, :entered]), (1.0, pending[1, :left])):
-                if going and updates.size:
-                    dsyrk(factor, updates.T, beta=1.0, c=tableau.table.T, overwrite_c=True)
+        start = self._knots, tableau.totals[0]
+        for points, _ in follow(tableau, stop - self._knots, bound, 0.0):
             if self._callback:
-                for point in points[: entered + left]:
+                for point in points:
                     self._report(self._set.spread(point))
             else:
-                self._knots += entered + left
+                self._knots += len(points)
         return start != (self._knots, tableau.totals[0])
 
     def _check(self, segment: Segment, next_knot: float, weights: Array) -> tuple[Array, float, Array]:

@@ -1,7 +1,7 @@
 """The Lasso, the adaptive Lasso (Zou) and ℓp regression, by an exact homotopy.
 
-Each returns the point of its path where the residual is that of the noise, and passes every knot of its last
-path to the callback. For the two that reweight, that path runs on well past the estimate.
+Each returns the point of its path where the residual is that of the noise. The two that reweight pass the whole
+of their last path to the callback.
 """
 
 from dataclasses import replace
@@ -10,6 +10,7 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.baselines.homotopy import Homotopy, Minimum
+from swamp.solvers.baselines.penalised import penalised
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -17,14 +18,37 @@ from swamp.solvers.traits import traits
 _COPIES = 8
 
 
-@traits(channel=Gaussian, learns=False, dense_copies=_COPIES, cost=3)
-def lasso(problem: Problem) -> Result:
+@traits(
+    channel=Gaussian,
+    learns=False,
+    needs_no_model_with="penalty",
+    ranges={"penalty": "(0, inf)"},
+    oracle={"whole_path": True},
+    dense_copies=_COPIES,
+    cost=3,
+)
+def lasso(problem: Problem, *, penalty: float | None = None, whole_path: bool = False) -> Result:
     """Minimise ‖x‖₁ subject to Σ (y − Φx)²/Δ ≤ M, exactly. Without noise this is basis pursuit.
 
     The status is "converged" only if the bound is met and the duality gap is below 1e-6. Where no x meets
     the bound, the estimate is the least-squares fit of least ‖x‖₁. An iteration is a knot of the path.
+
+    Parameters
+    ----------
+    penalty : float, optional
+        Minimise ½‖y − Φx‖² + penalty·‖x‖₁ instead, in which the noise has no part.
+    whole_path : bool
+        Give the callback the whole path, and not only the knots up to the estimate. The estimate is the same.
     """
-    return _result(problem, Homotopy(problem).minimise(np.ones(problem.matrix.shape[1]), problem.callback))
+    weights, watch = np.ones(problem.matrix.shape[1]), None if whole_path else problem.callback
+    if penalty is None:
+        result = _result(problem, Homotopy(problem).minimise(weights, watch))
+    else:
+        result = penalised(replace(problem, callback=watch), penalty)
+    if whole_path and problem.callback:
+        alike = problem if penalty is None else replace(problem, channel=Gaussian(1.0))
+        Homotopy(alike).report_whole_path(weights, problem.callback)
+    return result
 
 
 @traits(channel=Gaussian, learns=False, ranges={"exponent": "[0, inf)"}, dense_copies=_COPIES, cost=6)
@@ -48,10 +72,12 @@ def lp(problem: Problem, *, p: float = 0.5, rounds: int = 6) -> Result:
 def _reweight(problem: Problem, exponent: float, smoothings: list[float]) -> Result:
     homotopy = Homotopy(problem)
     minimum = homotopy.minimise(np.ones(problem.matrix.shape[1]))
-    for number, smoothing in enumerate(smoothings, start=1):
+    for smoothing in smoothings:
         sizes = np.abs(minimum.estimate) / (np.sqrt(np.mean(minimum.estimate**2)) or 1.0)
-        callback = problem.callback if number == len(smoothings) else None
-        minimum = homotopy.minimise((sizes + smoothing) ** -exponent, callback, whole_path=True)
+        weights = (sizes + smoothing) ** -exponent
+        minimum = homotopy.minimise(weights)
+    if problem.callback:
+        homotopy.report_whole_path(weights, problem.callback)
     return _result(problem, minimum)
 
 

@@ -7,9 +7,11 @@ and applied a block at a time at the speed of a matrix product.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dsyrk
 
 from swamp.checks import Array
 from swamp.compiled.jit import kernel
@@ -18,6 +20,7 @@ from swamp.compiled.jit import kernel
 _STALE_PIVOT, _STALE_MISFIT = 1e-8, 1e-10
 # Below these, a unit column's squared distance from the support's span, and its cosine with the residual, are rounding.
 _DEPENDENT, _UNCORRELATED = 1e-20, 1e-12
+MOST_STALLS = 5  # fresh tableaux in a row that fail to lower λ: rounding has then won
 
 
 class Tableau(NamedTuple):
@@ -43,6 +46,23 @@ class Tableau(NamedTuple):
     weights: Array
     signs: Array
     totals: Array
+
+
+def follow(tableau: Tableau, most_knots: int, bound: float, least_penalty: float) -> Iterator[tuple[Array, Array]]:
+    """Pass knots for as long as the tableau can. Gives x and λ at a block of them, in arrays that are used again."""
+    size = tableau.signs.size
+    # A longer block spreads the cost of a pass over the table, but each knot reads all that is pending.
+    block = 2 * math.isqrt(size)
+    pending, points, penalties, going = np.empty((2, block, size)), np.empty((block, size)), np.empty(block), True
+    while going and most_knots > 0:
+        entered, left, going = _pass_knots(
+            tableau, pending, points[:most_knots], penalties, float(bound), float(least_penalty)
+        )
+        for factor, updates in ((-1.0, pending[0, :entered]), (1.0, pending[1, :left])):
+            if going and updates.size:
+                dsyrk(factor, updates.T, beta=1.0, c=tableau.table.T, overwrite_c=True)
+        most_knots -= entered + left
+        yield points[: entered + left], penalties[: entered + left]
 
 
 @kernel
@@ -101,10 +121,10 @@ def _pivot(tableau: Tableau, j: int, column: Array) -> bool:
 
 
 @kernel
-def pass_knots(
-    tableau: Tableau, pending: Array, points: Array, bound: float, least_penalty: float
+def _pass_knots(
+    tableau: Tableau, pending: Array, points: Array, penalties: Array, bound: float, least_penalty: float
 ) -> tuple[int, int, bool]:
-    """Pass a knot for each row of `points`, which receives x there.
+    """Pass a knot for each row of `points`, which receives x there, as `penalties` does λ.
 
     Gives the numbers of columns that entered and left, and whether the tableau can go on. Their updates
     are the first rows u of `pending[0]` and `pending[1]`: the table is owed −uuᵀ and +uuᵀ. It cannot go on
@@ -122,6 +142,7 @@ def pass_knots(
         if entered + left == len(points):
             return entered, left, True
         point, leaves = points[entered + left], tableau.signs[j] != 0
+        penalties[entered + left] = totals[0]
         for i in range(point.size):
             point[i] = abs(tableau.signs[i]) * (tableau.offsets[i] + totals[0] * tableau.slopes[i])
         column = pending[1, left] if leaves else pending[0, entered]

@@ -1,4 +1,6 @@
-"""A product that reads only the columns of the non-zero coefficients, for solvers whose iterates are sparse."""
+"""Products for the optimisers: one that reads only the columns of the non-zeros, and one that loses no digits."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,6 +8,13 @@ from swamp.checks import Array
 from swamp.compiled.jit import kernel
 from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.matrix import Matrix
+
+
+def correlate(array: Any, residual: Array) -> Array:
+    """Φᵀr for a real dense or sparse array, in float64 and without a copy of Φ."""
+    if isinstance(array, np.ndarray) and array.dtype != np.float64:
+        return np.asarray(np.einsum("ij,i->j", array, residual))
+    return np.asarray(array.T @ residual)
 
 
 def multiply_sparse(matrix: Matrix, vector: Array) -> Array:

@@ -5,6 +5,9 @@ from scipy.linalg.blas import dsyrk
 
 from swamp.checks import Array
 from swamp.memory import require_memory
+from swamp.solvers.baselines.pivots import Tableau
+from swamp.solvers.baselines.products import correlate
+from swamp.solvers.baselines.segment import first_tableau
 from swamp.solvers.matrix import Matrix
 
 # A knot costs the square of the set's size, and each new set a new path. So it starts small and grows fast.
@@ -19,14 +22,14 @@ class WorkingSet:
     ----------
     chosen, norms : ndarray
         The columns' numbers, and their norms before scaling.
-    columns : ndarray
+    columns, y : ndarray
     """
 
     def __init__(self, matrix: Matrix, deviations: Array, y: Array) -> None:
         self._matrix, self._sparse, self._deviations = matrix.array(), matrix.sparse, deviations
-        self.chosen = np.zeros(0, np.intp)
+        self.y, self.chosen = y / deviations, np.zeros(0, np.intp)
         self._gram: Array | None = None
-        self._add(np.abs(self.correlate(y)), _FIRST)
+        self._add(np.abs(self.correlate(self.y)), _FIRST)
 
     @property
     def whole(self) -> bool:
@@ -34,9 +37,8 @@ class WorkingSet:
         return bool(self.chosen.size == self._matrix.shape[1])
 
     def correlate(self, residual: Array) -> Array:
-        """Φᵀr for every column of the matrix, in units of the noise, and in float64 without a copy of Φ."""
-        residual = residual / self._deviations
-        return np.asarray(self._matrix.T @ residual if self._sparse else np.einsum("ij,i->j", self._matrix, residual))
+        """Φᵀr for every column of the matrix, in units of the noise."""
+        return correlate(self._matrix, residual / self._deviations)
 
     def widen(self, scores: Array, threshold: float) -> bool:
         """Add the columns that score highest, if above `threshold`. False if there are none."""
@@ -45,7 +47,11 @@ class WorkingSet:
             self._add(scores, min(int(count), _GROWTH * self.chosen.size))
         return bool(count)
 
-    def gram(self) -> Array:
+    def first_tableau(self, weights: Array) -> Tableau:
+        """The tableau at x = 0, for the weights of all the matrix's columns."""
+        return first_tableau(self._new_gram(), self.y @ self.columns, self.y, weights[self.chosen] / self.norms)
+
+    def _new_gram(self) -> Array:
         """A new array whose lower triangle is the columns' Gram matrix."""
         if self._gram is not None:
             return self._gram.copy()

@@ -27,10 +27,10 @@ def is_operator(matrix: Any) -> bool:
     return hasattr(matrix, "matvec") and hasattr(matrix, "shape")
 
 
-def as_matrix(matrix: Any, method: str, takes_operators: bool) -> Matrix:
+def as_matrix(matrix: Any, method: str, takes_operators: bool, keep_empty_rows: bool = False) -> Matrix:
     """The caller's array or operator, checked for this method."""
     if not is_operator(matrix):
-        return Matrix(matrix)
+        return Matrix(matrix, keep_empty_rows)
     if not takes_operators:
         raise ValueError(f"method {method!r} {NO_COLUMNS}")
     return Operator(matrix).dense_if_small()
@@ -94,7 +94,10 @@ class Operator(Matrix):
         raise ValueError(f"this method {NO_COLUMNS}")
 
     def array(self) -> NoReturn:
-        raise ValueError(f"this method {NO_COLUMNS}")
+        raise ValueError(f"this method {NO_COLUMNS}, or in a solver of your own, `problem.matrix.dense()`")
+
+    def _entries(self) -> Array:
+        return self.stored()
 
     @cached_property
     def row_sums(self) -> Array:  # type: ignore[override]
