@@ -43,6 +43,17 @@ def check_models(prior: Prior, channel: Channel) -> None:
         raise ValueError("state evolution needs one noise variance for all rows")
 
 
+def linear_noise(theory: str, channel: Channel, *priors: Prior) -> float:
+    """The noise variance, for a theory that covers only real signals under Gaussian noise."""
+    for prior in priors:
+        check_models(prior, channel)
+        if prior.is_complex:
+            raise ValueError(f"{theory} is for real signals only, but {type(prior).__name__} is complex")
+    if not is_gaussian(channel):
+        raise ValueError(f"{theory} needs the Gaussian channel, not {type(channel).__name__}")
+    return float(channel.variance)
+
+
 def mmse_function(prior: Prior) -> Callable[[float], float]:
     """mmse(s): the posterior variance averaged over r = x + N(0, 1/s), whose density the prior also gives.
 

@@ -10,7 +10,8 @@ from swamp.channels.base import Channel
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array, check_count, check_number, finite_vector
 from swamp.priors.base import Prior
-from swamp.theory.averages import check_models, information, mmse_function
+from swamp.theory.averages import check_models, information, linear_noise, mmse_function
+from swamp.theory.wrong_prior import first_wrong_error, wrong_prior_steps
 
 # An error below this share of the signal's mean square stands for exact recovery.
 EXACT_SHARE = 1e-12
@@ -20,14 +21,31 @@ _HEAD_START = 1e-6
 Error = TypeVar("Error", float, Array)
 
 
-def state_evolution(prior: Prior, channel: Channel, alpha: float, *, max_iter: int = 1000, tol: float = 1e-8) -> Array:
+def state_evolution(
+    prior: Prior,
+    channel: Channel,
+    alpha: float,
+    *,
+    assumes: Prior | None = None,
+    max_iter: int = 1000,
+    tol: float = 1e-8,
+) -> Array:
     """The MSE of Bayesian AMP at each iteration, for large matrices with N(0, 1/N) entries.
 
     Entry 0 is the prior's variance. The sequence ends when it changes by less than the fraction
     `tol`, or falls below 1e-12 of the signal's mean square, which stands for exact recovery.
+
+    `assumes` is the prior that AMP is told, where that is not the signal's. Only it then needs a `slab`, and
+    the channel must be Gaussian. Entry 0 is the error of its mean, and 1e12 times the mean square stands
+    for divergence.
     """
     check_models(prior, channel)
     check_number("alpha", alpha, "(0, inf)")
+    if assumes is not None and assumes != prior:
+        noise = linear_noise("state evolution under a wrong prior", channel, prior, assumes)
+        wrong = wrong_prior_steps(prior, assumes, noise, alpha)
+        return until_settled(first_wrong_error(prior, assumes), wrong, prior.power(), max_iter, tol)
+    prior.require_slab("state evolution without `assumes`")
 
     def steps() -> Iterator[float]:
         mmse, power, error = mmse_function(prior), prior.power(), first_error(prior)
