@@ -105,7 +105,7 @@ def test_inherited_solvers_run_where_the_new_grid_has_their_cells(changes, kept)
         (tiny(grid={"method": ["qr", "svd"]}), "the tables have a column 'method' of their own"),
         (tiny(trials=10**9), "sweep.trials = 1000000000: Input should be less than or equal to 1000000"),
         (tiny(trials=10**6, grid={"gamma": list(range(60))}), "trials: 120,000,000 trials in the run are more"),
-        (tiny(trials=10**6, batch=1), "sweep.batch: 2,000,000 jobs in the run are more than the 1,000,000"),
+        (tiny(trials=10**6, batch=1), "sweep.batch: 2,000,000 files in the run are more than the 1,000,000"),
         (tiny(grid={name: list(range(1001)) for name in ("gamma", "mean")}), "sweep.grid: 1,002,001 cells in the run"),
         (tiny(grid={"gamma": {"start": 0, "stop": 1e300, "step": 1e-300}}), "more than the 100,000 values"),
         (tiny(extends="paper/mean_swep"), "nearest valid name is 'paper/mean_sweep'"),

@@ -7,10 +7,16 @@ from pathlib import Path
 from swamp.experiments.records import BatchFile, Criterion, JudgedRow, Plan, PlannedSolver, Row
 from swamp.experiments.store import read_document
 
+_ANY_DIRECTION_DB = 10  # two directions are at most 6 dB apart, and a far higher limit would overflow
+
 
 def solver_at(plan: Plan, cell: int, solver: int) -> PlannedSolver:
     """A solver of the plan, as it runs in one cell."""
-    return plan["solvers"][solver]
+    planned, place = plan["solvers"][solver], plan["cells"][cell]
+    if "variants" not in place:
+        return planned
+    variant = plan["variants"][place["variants"][place["solvers"].index(solver)]]
+    return planned | {"key": variant["key"], "settings": variant["settings"]}
 
 
 def lines(plan: Plan) -> Iterator[tuple[int, list[int]]]:
@@ -38,6 +44,14 @@ def read_rows(plan: Plan, results: Path) -> Iterator[tuple[int, int, JudgedRow]]
 def _succeeded(row: Row, limit: Criterion) -> bool:
     if row["status"] in ("diverged", "error", "timeout"):
         return False
-    if "mse" in limit:
-        return bool(row["mse"] < limit["mse"])
-    return bool(row["direction_error"] < 10 ** (limit["error_db"] / 10) if "error_db" in limit else row["exact"])
+    ((metric, bound),) = limit.items()
+    match metric:
+        case "exact":
+            return bool(row["exact"])
+        case "error_db":
+            return row["direction_error"] < 10 ** (min(bound, _ANY_DIRECTION_DB) / 10)
+        case "mse":
+            return row["mse"] < bound
+        case "nmse":
+            return row["nmse"] < bound
+    return row["metrics"][metric] < bound

@@ -34,8 +34,10 @@ class Axis(Section):
             raise ValueError("give either values or a range, not both")
         if not self.values:
             raise ValueError("the axis is empty")
-        if self.log and not all(isinstance(value, int | float) and value > 0 for value in self.values):
-            raise ValueError("a logarithmic axis needs positive numbers")
+        if self.log and not (
+            all(isinstance(value, int | float) and value >= 0 for value in self.values) and any(self.values)
+        ):
+            raise ValueError("a logarithmic axis needs positive numbers, though it may have 0 beside them")
         self.values = list({repr(value): value for value in self.values}.values())
         if all(isinstance(value, int | float) for value in self.values):
             self.values.sort()

@@ -11,9 +11,11 @@ MOST_LEVELS = 32
 MOST_VALUES = 1_000_000  # with aliases written out; and again in all ranges together
 MOST_RANGE_VALUES = 100_000
 MOST_CELL_TRIALS = 1_000_000
+MOST_FORMULAS = 100  # of an experiment. With the next, it keeps them within Python's limit on recursion
+MOST_FORMULA_CHARACTERS = 200
 # Of a whole run:
 MOST_CELLS = 1_000_000
-MOST_JOBS = 1_000_000
+MOST_FILES = 1_000_000
 MOST_TRIALS = 100_000_000
 
 TOO_DEEP = f"nested more than {MOST_LEVELS} levels deep, or inside itself"

@@ -10,14 +10,17 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from swamp.checks import unknown
-from swamp.experiments.config.bounds import MOST_CELLS, MOST_JOBS, MOST_TRIALS, check_size
+from swamp.experiments.config.beside import with_files_beside
+from swamp.experiments.config.bounds import MOST_CELLS, MOST_FILES, MOST_TRIALS, check_size
+from swamp.experiments.config.metric_names import check_metric_names
 from swamp.experiments.config.mistakes import ConfigError, dotted
 from swamp.experiments.config.reading import read_file
 from swamp.experiments.config.schema import Config, Experiment
 from swamp.experiments.config.verbatim import keep_text
 
 # Each group names one quantity, so that giving one name takes back a preset's other.
-ALTERNATIVES = (("m", "alpha", "bit_budget"), ("k", "rho"))
+ALTERNATIVES = (("m", "alpha", "bit_budget"), ("k", "rho", "k_over_m"), ("noise", "snr_db"))
+_PIECES, _SECTIONS = ("ensemble", "prior", "channel"), ("fixed", "grid", "derived")
 
 
 def load_config(given: dict[str, Any], presets: Path) -> Config:
@@ -40,6 +43,9 @@ def load_config(given: dict[str, Any], presets: Path) -> Config:
     for name, experiment in config.experiments.items():
         if "solvers" not in written[name]:
             _adapt_solvers(experiment)
+        if experiment.expect and "expect" not in written[name]:
+            experiment.expect._inherited = True
+    check_metric_names(config)
     _check_totals(config)
     return config
 
@@ -51,14 +57,14 @@ def _check_totals(config: Config) -> None:
         cells = math.prod(len(axis.values or []) for axis in experiment.grid.values())
         counts = [solver.trials or experiment.trials for solver in experiment.solvers]
         batch, trials = experiment.batch or config.batch, cells * sum(counts)
-        jobs = cells * math.ceil(max(counts) / batch)
+        files = cells * math.ceil(max(counts) / batch)
         if experiment.refine and experiment.refine.budget:
             trials = min(trials, experiment.refine.budget)
-            jobs = min(jobs, math.ceil(trials / batch))
+            files = min(files, math.ceil(trials / batch))
         for key, things, count, most in (
             ("grid", "cells", cells, MOST_CELLS),
             ("trials", "trials", trials, MOST_TRIALS),
-            ("batch", "jobs", jobs, MOST_JOBS),
+            ("batch", "files", files, MOST_FILES),
         ):
             totals[things] += count
             if totals[things] > most:
@@ -70,7 +76,7 @@ def _preset(name: Any, folder: Path, key: str) -> dict[str, Any]:
     paths = {path.stem: path for path in folder.glob("*.yaml")}
     if str(name) not in paths:
         raise ConfigError([f"{key}: {unknown('preset', str(name), paths)}"])
-    return read_file(paths[str(name)])
+    return with_files_beside(read_file(paths[str(name)]), folder, first=True)
 
 
 def _extend(experiment: Any, presets: Path, key: str, trail: tuple[str, ...] = ()) -> Any:
@@ -84,20 +90,26 @@ def _extend(experiment: Any, presets: Path, key: str, trail: tuple[str, ...] = (
     if name not in known:
         raise ConfigError([f"{key}: {unknown('experiment', reference, (f'{preset}/{item}' for item in known))}"])
     base = _extend(known[name], presets, key, (*trail, reference))
-    merged = base | experiment
-    fixed, grid = experiment.get("fixed", {}), experiment.get("grid", {})
-    if isinstance(fixed, dict) and isinstance(grid, dict):
-        replaced = {*fixed, *grid}
-        replaced.update(name for group in ALTERNATIVES if replaced & set(group) for name in group)
-        for section, own in (("fixed", fixed), ("grid", grid)):
-            kept = {name: value for name, value in base.get(section, {}).items() if name in own or name not in replaced}
-            merged[section] = kept | own
+    sections = {section: experiment.get(section, {}) for section in _SECTIONS}
+    if not all(isinstance(own, dict) for own in sections.values()):
+        return base | experiment
+    replaced = {name for own in sections.values() for name in own} | (experiment.keys() & _PIECES)
+    replaced.update(name for group in ALTERNATIVES if replaced & set(group) for name in group)
+    merged = {
+        key: value for key, value in base.items() if key not in _PIECES or key not in sections["grid"]
+    } | experiment
+    for section, own in sections.items():
+        inherited = base.get(section, {})
+        kept = {name: value for name, value in inherited.items() if name in own or name not in replaced}
+        removed = {name for name, value in own.items() if value is None and name in inherited}
+        merged[section] = {name: value for name, value in (kept | own).items() if name not in removed}
     return merged
 
 
 def _adapt_solvers(experiment: Experiment) -> None:
     """A preset's `only` was written for its own grid. Leave out the solvers that it gives no cell of this one."""
     offered = {name: [value] for name, value in experiment.fixed.items()}
+    offered |= {kind: [name] for kind in _PIECES if (name := getattr(experiment, kind))}
     offered |= {name: axis.values or [] for name, axis in experiment.grid.items()}
     kept = [
         solver.model_copy(update={"only": {name: solver.only[name] for name in solver.only if name in experiment.grid}})

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
 from swamp.experiments.columns import clashing_axes
 from swamp.experiments.config.axis import Axis
-from swamp.experiments.config.bounds import MOST_CELL_TRIALS
+from swamp.experiments.config.bounds import MOST_CELL_TRIALS, MOST_FORMULAS
 from swamp.experiments.config.values import (
     NUMERIC,
     PLAIN,
@@ -23,6 +23,11 @@ from swamp.experiments.config.values import (
     Value,
     as_flag,
 )
+from swamp.experiments.config.verbatim import parameters_of
+from swamp.experiments.metrics import BUILT_IN, STANDARD, is_own, metric_name
+
+PANELS = ("error", "success", "seconds", "traces", "phase", "lines", "scaling", "wave", "limit", "collapse")
+"""What a panel can show, beside a metric."""
 
 Trials = Annotated[int, Field(ge=1, le=MOST_CELL_TRIALS), NUMERIC, WRITTEN]
 
@@ -35,7 +40,9 @@ class Solver(Section):
     label: Text | None = None
     """Its name in tables and legends; by default the method."""
     options: dict[str, Value] = Field(default_factory=dict)
-    """The method's options, `max_iter` and `tol`."""
+    """The method's options, `max_iter` and `tol`. `$name` stands for a parameter's value in each cell."""
+    assumes: dict[str, Value] = Field(default_factory=dict)
+    """What it is told, where that is not the truth: a `prior`, a `channel`, or their parameters."""
     trials: Trials | None = None
     """Its own count; a lower one than the experiment's takes the first instances."""
     only: dict[str, Choices] = Field(default_factory=dict)
@@ -51,18 +58,47 @@ class Solver(Section):
 
 
 class Success(Section):
-    """The error below which a trial succeeds."""
+    """One metric, and the value below which a trial succeeds. A metric of your own goes by its function's name."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Number]
 
     mse: Positive | None = None
     """The mean squared error."""
+    nmse: Positive | None = None
+    """The squared error, as a share of the signal's square."""
     error_db: Number | None = None
     """The error of the direction, in decibels."""
+    support_errors: Positive | None = None
+    """The coefficients that are wrongly called zero or non-zero. Below 1, the support is exact."""
+
+    def limit(self) -> dict[str, float]:
+        """The metric with its value."""
+        return self.model_dump(exclude_none=True)
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
-        if (self.mse is None) == (self.error_db is None):
-            raise ValueError("give either mse or error_db")
+        if len(self.limit()) != 1:
+            raise ValueError("give one metric and the value that it must be below, such as {nmse: 1e-4}")
         return self
+
+
+class Expect(Section):
+    """Published numbers, to draw faintly and to score."""
+
+    file: Text
+    """A CSV with the columns `solver`, the axes, and `point` or a metric; in the working folder, or by the config."""
+    tolerance: Annotated[float, Field(ge=0, allow_inf_nan=False), NUMERIC, WRITTEN] = 0
+    """The largest difference that counts as agreement, in the units of the numbers."""
+    source: Text | None = None
+    """Who published them, and where; by default the file's name."""
+
+    _inherited: bool = PrivateAttr(False)
+
+    @property
+    def inherited(self) -> bool:
+        """Whether it came by `extends`."""
+        return self._inherited
 
 
 class Refine(Section):
@@ -99,25 +135,31 @@ class Experiment(Section):
     """A grid of problems, and the solvers to run on it."""
 
     extends: Text | None = None
-    """`preset/experiment` to start from. `fixed` and `grid` are merged by parameter; other keys replace."""
-    ensemble: Text
+    """`preset/experiment` to start from. `fixed`, `grid` and `derived` are merged by parameter; other keys replace."""
+    ensemble: Text | None = None
     """The random matrix: a built-in name, or your own `module:function`."""
-    prior: Text
+    prior: Text | None = None
     """The signal's distribution: a built-in name, or your own `module:Class`."""
-    channel: Text
+    channel: Text | None = None
     """How the measurements are taken: a built-in name, or your own `module:Class`."""
     fixed: dict[str, Value] = Field(default_factory=dict)
     """Parameters and their values, such as n, alpha, rho and noise."""
     grid: dict[str, _AxisOrList] = Field(default_factory=dict)
     """Parameters and their axes. The 50% point is fitted along the last."""
+    derived: dict[str, Text] = Field(default_factory=dict, max_length=MOST_FORMULAS)
+    """Parameters and their formulas, which are arithmetic on the others."""
     solvers: list[_SolverOrMethod] = Field(min_length=1)
     """Methods, by name or with their settings."""
     trials: Trials
     """Instances in each cell; with `refine`, the most."""
     batch: Count | None = None
     """Trials of a cell in one file; by default the run's."""
+    metrics: list[Text] = Field(default_factory=list)
+    """Further columns: `support_errors`, or your own `module:function`, which takes (estimate, instance)."""
     success: Success | None = None
-    """The error that a trial must be below."""
+    """A metric, and the value that a trial must be below."""
+    expect: Expect | None = None
+    """Published numbers to compare with."""
     refine: Annotated[Refine | None, BeforeValidator(_refinement), AlsoAs({"type": "boolean"})] = None
     """Run mostly near the transition."""
     trace: bool = False
@@ -126,6 +168,16 @@ class Experiment(Section):
     """Run each job alone, and each solver once before it is timed."""
     time_limit: Positive | None = None
     """Seconds for one trial; by default the run's."""
+
+    def is_axis(self, kind: str) -> bool:
+        """Whether the grid varies the piece of this kind, and not some piece's own parameter with that name."""
+        named = {other: getattr(self, other) for other in ("ensemble", "prior", "channel")}
+        is_taken = (kind in parameters_of(*piece) for piece in named.items())
+        return kind in self.grid and not (named[kind] and any(is_taken))
+
+    def metric_names(self) -> list[str]:
+        """Those that `success`, `expect` and a panel may name."""
+        return [*STANDARD, *BUILT_IN, *(metric_name(metric) for metric in self.metrics if is_own(metric))]
 
     @model_validator(mode="after")
     def _axes_have_columns(self) -> Self:
@@ -141,23 +193,8 @@ class Panel(Section):
 
     experiment: Text
     """Whose tables to draw."""
-    show: Annotated[
-        Literal[
-            "error",
-            "error_db",
-            "success",
-            "seconds",
-            "traces",
-            "phase",
-            "lines",
-            "scaling",
-            "wave",
-            "limit",
-            "collapse",
-        ],
-        PLAIN,
-    ] = "error"
-    """What to draw."""
+    show: Text = "error"
+    """What to draw: a kind of panel, or a metric."""
     solvers: list[Text] | None = Field(None, min_length=1)
     """The labels to draw; by default all."""
     only: dict[str, Choices] = Field(default_factory=dict)

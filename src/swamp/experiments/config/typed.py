@@ -13,19 +13,22 @@ from typing import Any
 
 import yaml
 
+from swamp.experiments.config.beside import with_files_beside
 from swamp.experiments.config.bounds import check_size, parts_of
 from swamp.experiments.config.reading import Unquoted, read_file, read_text
 
 
 def as_typed(given: dict[str, Any], files: Iterable[Path | str], entries: Iterable[str]) -> dict[str, Any]:
     """`given` is Snakemake's `config`, made from these files and then these entries of `--config`."""
-    sources = [read_file(path) for path in map(Path, files) if path.is_file()]
+    paths = [path for path in map(Path, files) if path.is_file()]
+    sources = list(map(read_file, paths))
     typed: dict[str, Any] = reduce(_merge, [*sources, *map(_entry, entries)], {})
     check_size(typed)
     check_size(given)
     # An importing workflow may hand over any mapping inside its own config: the one that explains the most values.
     versions = [_restore(given, part) for part in _mappings(typed) if part.keys() & given.keys()]
-    return max(versions, key=_count_restored, default=given)
+    config = max(versions, key=_count_restored, default=given)
+    return reduce(with_files_beside, (path.parent for path in reversed(paths)), config)
 
 
 def _entry(entry: str) -> dict[str, Any]:

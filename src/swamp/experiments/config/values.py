@@ -134,6 +134,8 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _name_unknown_keys(cls, given: Any) -> Any:
+        if cls.model_config.get("extra") == "allow":
+            return given
         if isinstance(given, dict) and (extra := [str(key) for key in given if key not in cls.model_fields]):
             raise ValueError(
                 "; ".join(

@@ -5,6 +5,7 @@ Their ensemble, prior, channel or method says which those are, by annotating the
 
 import inspect
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from swamp.experiments.config.values import Verbatim
@@ -16,12 +17,12 @@ def keep_text(config: dict[str, Any]) -> dict[str, Any]:
     names: dict[str, set[str]] = {}
 
     def in_experiment(experiment: dict[str, Any], name: str) -> dict[str, Any]:
-        texts = names[str(name)] = set().union(
-            *(_text_parameters(kind, experiment.get(kind)) for kind in ("ensemble", "prior", "channel"))
-        )
+        pieces = [(kind, piece) for kind in ("ensemble", "prior", "channel") for piece in _choices(experiment, kind)]
+        texts = names[str(name)] = set().union(*(text_parameters(*piece) for piece in pieces))
 
         def in_solver(solver: dict[str, Any], _: object) -> dict[str, Any]:
-            return _mark(_mark(solver, "only", texts), "options", _text_parameters("method", solver.get("method")))
+            solver = _mark(_mark(solver, "only", texts), "assumes", texts)
+            return _mark(solver, "options", text_parameters("method", solver.get("method")))
 
         return _for_each(_mark(_mark(experiment, "fixed", texts), "grid", texts), "solvers", in_solver)
 
@@ -32,12 +33,24 @@ def keep_text(config: dict[str, Any]) -> dict[str, Any]:
     return _for_each(config, "figures", lambda figure, _: _for_each(figure, "panels", in_panel))
 
 
-def _text_parameters(kind: str, name: Any) -> set[str]:
+def text_parameters(kind: str, name: object) -> set[str]:
+    """Those of a piece's parameters that are text."""
+    return {key for key, parameter in parameters_of(kind, name).items() if _is_text(parameter.annotation)}
+
+
+def parameters_of(kind: str, name: Any) -> Mapping[str, inspect.Parameter]:
+    """A piece's parameters; none if its name is wrong, which planning then reports."""
     try:
-        parameters = inspect.signature(load(kind, name)).parameters
+        return inspect.signature(load(kind, name)).parameters
     except (ValueError, TypeError):
-        return set()  # planning says what is wrong with the name
-    return {key for key, parameter in parameters.items() if _is_text(parameter.annotation)}
+        return {}
+
+
+def _choices(experiment: dict[str, Any], kind: str) -> list[object]:
+    """The names that an experiment gives for a kind of piece, by its key or on an axis."""
+    axis = grid.get(kind) if isinstance(grid := experiment.get("grid"), dict) else None
+    values = axis.get("values") if isinstance(axis, dict) else axis
+    return [experiment.get(kind), *(values if isinstance(values, list) else [])]
 
 
 def _is_text(annotation: object) -> bool:

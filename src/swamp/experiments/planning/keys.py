@@ -1,10 +1,11 @@
 """The key that a solver's rows are filed under. It changes whenever they might."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
+from swamp.experiments.metrics import load_metric
 from swamp.experiments.planning.digest import code_digest, named_modules
 from swamp.experiments.planning.files import files_of, path_parameters
-from swamp.experiments.records import GridAxis, Kind, Parameters, Settings, Value
+from swamp.experiments.records import CellProblem, Kind, Piece, Settings, Value
 from swamp.experiments.store import fingerprint
 from swamp.registry import load, locate
 from swamp.solvers.traits import traits_of
@@ -15,25 +16,39 @@ _RUNNER = "swamp.experiments.running.trial"
 _SOLVE, _LEARNER = "swamp.solvers.solve", "auto"
 
 
-def solver_key(settings: Settings, pieces: Mapping[Kind, str], fixed: Parameters, axes: list[GridAxis]) -> str:
-    """`pieces` names the ensemble, the prior and the channel. An option or a parameter may name a further piece."""
-    modules = {locate(*piece)[0] for piece in [("method", settings["method"]), *pieces.items()]}
-    method = load("method", settings["method"])
+def solver_key(settings: Settings, problem: CellProblem) -> str:
+    """Of the problem, only the code counts. An option or a piece's argument may name a further piece."""
+    assumed, method = settings.get("assumes", {}), load("method", settings["method"])
+    pieces = [*_pieces(problem).items(), *assumed.items()]
+    modules = {locate("method", settings["method"])[0], *(locate(kind, piece["name"])[0] for kind, piece in pieces)}
     if settings["learn"] and not traits_of(method).learns:
         modules.add(locate("method", _LEARNER)[0])
-    modules |= named_modules(
-        _texts([*settings["options"].values(), *fixed.values(), *(axis["values"] for axis in axes)])
-    )
+    arguments = [value for _, piece in pieces for value in piece["arguments"].values()]
+    modules |= named_modules(texts_of([*settings["options"].values(), *arguments, *settings.get("metrics", [])]))
     code = [code_digest(_RUNNER, without_defaults_of=_SOLVE), code_digest(*sorted(modules))]
-    code += files_of(path_parameters(method), settings["options"], required=False).values()
+    readers = [(method, settings["options"])]
+    readers += [(load(kind, piece["name"]), piece["arguments"]) for kind, piece in assumed.items()]
+    readers += [(load_metric(metric), {}) for metric in settings.get("metrics", [])]
+    for reader, given in readers:
+        code += files_of(path_parameters(reader), given, required=False).values()
     # The time limit stands apart, so that a job can take the rows that finished under another.
     key = fingerprint([{name: value for name, value in settings.items() if name != "time_limit"}, code])
     return f"{key}@{settings['time_limit']}" if "time_limit" in settings else key
 
 
-def _texts(values: Iterable[Value]) -> Iterator[str]:
+def code_of(problem: CellProblem) -> str:
+    """All that `solver_key` takes from a problem, as a text to compare."""
+    return repr([(piece["name"], *texts_of(piece["arguments"].values())) for piece in _pieces(problem).values()])
+
+
+def texts_of(values: Iterable[Value]) -> Iterator[str]:
+    """The texts among these values, and in their lists."""
     for value in values:
         if isinstance(value, str):
             yield value
         elif isinstance(value, list):
-            yield from _texts(value)
+            yield from texts_of(value)
+
+
+def _pieces(problem: CellProblem) -> dict[Kind, Piece]:
+    return {"ensemble": problem["ensemble"], "prior": problem["prior"], "channel": problem["channel"]}

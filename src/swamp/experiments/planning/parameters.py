@@ -1,27 +1,31 @@
 """From an experiment's flat parameters to the problem of one cell."""
 
 import inspect
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.checks import check_count, check_number, unknown
-from swamp.experiments.config.values import canonical
+from swamp.checks import check_number, unknown
+from swamp.experiments.config.formula import Formula
 from swamp.experiments.planning.files import files_of, path_parameters
+from swamp.experiments.planning.quantities import Quantities
 from swamp.experiments.records import CellProblem, Kind, Parameters, Piece
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
 
 KINDS: tuple[Kind, ...] = ("ensemble", "prior", "channel")
-_SIZES = ("n", "m", "k", "alpha", "bit_budget", "dtype")
-
-# Parameters as a config gives them, before their types are checked.
-_Given = dict[str, Any]
+_RESERVED = ("n", "m", "k", "alpha", "bit_budget", "dtype")
+# Within these, 10^(SNR/10) and the variance that follows from it are ordinary floats.
+_SNR_RANGE = "[-1000, 1000]"
 
 
 class Family:
-    """An ensemble, a prior and a channel, which share one set of parameter names."""
+    """An ensemble, a prior and a channel, which share one set of parameter names.
+
+    A piece may have a parameter `k_over_m` or `snr_db` of its own, and the name then means only that.
+    """
 
     def __init__(self, names: dict[Kind, str]) -> None:
         self.names = names
@@ -42,51 +46,60 @@ class Family:
         for kind, piece in self.pieces.items():
             for parameter in list(inspect.signature(piece).parameters.values())[3 * (kind == "ensemble") :]:
                 name = "noise" if (kind, parameter.name) == ("channel", "variance") else parameter.name
-                if name in self.declared or name in _SIZES:
+                if name in self.declared or name in _RESERVED:
                     raise ValueError(f"{kind}: the parameter name {name!r} of {names[kind]!r} is already in use")
                 self.declared[name] = kind, parameter
         self._paths = [parameter for piece in self.pieces.values() for parameter in path_parameters(piece)]
+        self._defaults = {name: parameter.default for name, (_, parameter) in self.declared.items()}
+        noise = self.declared.get("noise")
+        self.takes_snr = bool(noise and noise[1].name == "variance") and "snr_db" not in self.declared
 
-    def unknown_names(self, names: list[str]) -> dict[str, str]:
-        """A message for each of these names that is not a parameter."""
-        valid = [*_SIZES, *self.declared]
-        return {name: unknown("parameter", name, valid) for name in names if name not in valid}
+    def parameter_names(self) -> set[str]:
+        """All that mean something to these pieces."""
+        return {*_RESERVED, "k_over_m", *self.declared, *["snr_db"] * self.takes_snr}
 
-    def resolve(self, given: _Given, seed: int) -> tuple[Parameters, CellProblem]:
-        """A cell's parameters with the derived ones added, and its problem as `instance.draw` takes it."""
-        given = dict(given)
-        files = files_of(self._paths, given)
-        if natural_shape := getattr(self.pieces["ensemble"], "shape", None):
-            rows, columns = natural_shape(**self._arguments("ensemble", given))
-            if given.setdefault("n", columns) != columns:
-                raise ValueError(f"n = {given['n']}, but the matrix has {columns} columns; leave n out")
-            if not given.keys() & {"m", "alpha", "bit_budget"}:
-                given["m"] = rows
-        m, n = _shape(given)
-        if natural_shape and m > rows:
-            raise ValueError(f"M = {m} (alpha = {m / n:g}) is more than the matrix's {rows} rows")
+    def quantities(self, given: Parameters, formulas: Mapping[str, Formula]) -> Quantities:
+        """The parameters of the cell with these values."""
+        shape = getattr(self.pieces["ensemble"], "shape", None)
+        return Quantities(
+            given, formulas, self._defaults, shape and (lambda values: shape(**self._arguments("ensemble", values)))
+        )
+
+    def resolve(self, values: Quantities, seed: int) -> tuple[Parameters, CellProblem]:
+        """A cell's parameters as the tables show them, and its problem as `instance.draw` takes it."""
+        files = files_of(self._paths, {path.name: values[path.name] for path in self._paths if path.name in values})
+        shown = values.shown()
+        m, n, dtype = values["m"], values["n"], shown.get("dtype", "float64")
         if getattr(self.pieces["ensemble"], "is_operator", False):  # it is cheap to draw, and may refuse the shape
-            self.pieces["ensemble"](np.random.default_rng(0), m, n, **self._arguments("ensemble", given))
-        k, rho = _sparsity(given, n)
-        dtype = given.get("dtype", "float64")
+            self.pieces["ensemble"](np.random.default_rng(0), m, n, **self._arguments("ensemble", shown))
         if dtype not in ("float32", "float64"):
             raise ValueError(unknown("dtype", dtype, ["float32", "float64"]))
-        shown = {"n": n, "m": m, "k": k, "alpha": canonical(m / n), "rho": rho} | given
-        ensemble, prior, channel = (self._piece(kind, shown, m) for kind in KINDS)
-        return shown, CellProblem(
-            seed=seed, m=m, n=n, dtype=dtype, files=files, ensemble=ensemble, prior=prior, channel=channel
+        ensemble, prior, channel = (self.piece(kind, shown, m) for kind in KINDS)
+        problem = CellProblem(
+            seed=seed, m=m, n=n, dtype=str(dtype), files=files, ensemble=ensemble, prior=prior, channel=channel
         )
+        if self.takes_snr and "snr_db" in shown:
+            problem["snr_db"] = values["snr_db"]
+        return shown, problem
 
     def model(self, kind: Kind, problem: CellProblem) -> Any:
         """A problem's prior or channel."""
         return self.pieces[kind](**problem[kind]["arguments"])
 
-    def _piece(self, kind: Kind, given: _Given, m: int) -> Piece:
-        arguments = self._arguments(kind, given)
+    def piece(self, kind: Kind, given: Parameters, m: int = 0) -> Piece:
+        """One piece with its share of these parameters, checked. With `snr_db`, a channel's variance is left open."""
+        by_snr = kind == "channel" and self.takes_snr and "snr_db" in given
+        if by_snr and "noise" in given:
+            raise ValueError("give either noise or snr_db, not both")
+        if by_snr:
+            check_number("snr_db", given["snr_db"], _SNR_RANGE)
+        arguments = self._arguments(kind, given | {"noise": 1.0} if by_snr else given)
         self._check(kind, arguments, m)
+        if by_snr:
+            arguments.pop("variance", None)
         return {"name": self.names[kind], "arguments": arguments}
 
-    def _arguments(self, kind: Kind, given: _Given) -> Parameters:
+    def _arguments(self, kind: Kind, given: Parameters | Quantities) -> Parameters:
         """Those that differ from their defaults, so that stating a default leaves the instances as they are."""
         arguments = {}
         for name, (owner, parameter) in self.declared.items():
@@ -96,7 +109,8 @@ class Family:
                 if given[name] != parameter.default:
                     arguments[parameter.name] = given[name]
             elif owner == kind and parameter.default is parameter.empty:
-                raise ValueError(f"the {kind} {self.names[kind]!r} needs the parameter {name!r}")
+                other = ", or else 'snr_db'" if name == "noise" and self.takes_snr else ""
+                raise ValueError(f"the {kind} {self.names[kind]!r} needs the parameter {name!r}{other}")
         return arguments
 
     def _check(self, kind: Kind, arguments: Parameters, m: int) -> None:
@@ -118,38 +132,3 @@ class Family:
         except TypeError as error:
             raise ValueError(f"the {kind} {self.names[kind]!r} cannot take {arguments}: {error}") from error
         self._checked.add(key)
-
-
-def _one_of(given: _Given, *names: str) -> str:
-    present = [name for name in names if name in given]
-    if len(present) != 1:
-        found = f"found {' and '.join(present)}" if present else "found none"
-        raise ValueError(f"give exactly one of {', '.join(names)} in fixed or grid; {found}")
-    return present[0]
-
-
-def _shape(given: _Given) -> tuple[int, int]:
-    n = given[_one_of(given, "n")]
-    check_count("n", n)
-    name = _one_of(given, "alpha", "m", "bit_budget")
-    if name == "m":
-        check_count("m", given["m"])
-        return given["m"], n
-    check_number(name, given[name], "(0, inf)")
-    bits = given.get("bits", 1) if name == "bit_budget" else 1
-    check_count("bits", bits)
-    if (m := round(given[name] * n / bits)) < 1:
-        raise ValueError(f"{name} = {given[name]} leaves no measurement at n = {n}")
-    return m, n
-
-
-def _sparsity(given: _Given, n: int) -> tuple[int, float]:
-    if _one_of(given, "rho", "k") == "rho":
-        check_number("rho", given["rho"], "(0, 1]")
-        if (k := round(given["rho"] * n)) < 1:
-            raise ValueError(f"rho = {given['rho']} leaves no non-zero at n = {n}")
-        return k, given["rho"]
-    check_count("k", given["k"])
-    if given["k"] > n:
-        raise ValueError(f"k = {given['k']} is more than n = {n}: K > N")
-    return given["k"], canonical(given["k"] / n)

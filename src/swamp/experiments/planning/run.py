@@ -13,11 +13,12 @@ from typing import Any, cast
 from swamp.checks import unknown
 from swamp.experiments.analysis.line import has_sizes
 from swamp.experiments.config.load import load_config
-from swamp.experiments.config.mistakes import ConfigError
+from swamp.experiments.config.mistakes import ConfigError, Mistakes
 from swamp.experiments.config.schema import Panel
 from swamp.experiments.planning.batches import job_of
 from swamp.experiments.planning.digest import code_digest
-from swamp.experiments.planning.plan import Mistakes, check_selection, make_plan, selects
+from swamp.experiments.planning.grid import check_selection, selects
+from swamp.experiments.planning.plan import make_plan
 from swamp.experiments.planning.resources import memory_mb, runtime_minutes
 from swamp.experiments.records import Job, Layout, Plan, RunRecord
 from swamp.experiments.store import fingerprint, read_document

@@ -9,13 +9,15 @@ from pathlib import Path
 import numpy as np
 from scipy.io import savemat
 
-from swamp.experiments.records import Settings
+from swamp.experiments.planning.assumptions import MODELS
+from swamp.experiments.records import Assumed, Kind, Piece
 from swamp.experiments.reopening.find import StoredTrial
 from swamp.experiments.running.instance import Instance, draw
+from swamp.experiments.running.isolation import seed_globals
 from swamp.experiments.running.job import check_files
-from swamp.experiments.running.trial import stored_as, to_learn
+from swamp.experiments.running.trial import runs_own_code, stored_as, told
 from swamp.io.atomic import atomic_write
-from swamp.model import Model
+from swamp.model import Learned, Model
 from swamp.solvers.implicit.operator import is_operator
 from swamp.solvers.matrix import is_sparse
 
@@ -64,33 +66,42 @@ def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]
         matrix = f"draw({problem!r}, {trial.row['trial']}).matrix"
     sparse_as_array = ", spmatrix=False" if is_sparse(instance.matrix) else ""  # only a .mat file holds one
     options = _keywords({"method": settings["method"], **settings["options"]})
+    (prior, channel), seeding = told(instance, settings), []
+    if runs_own_code(instance, settings):
+        imports.append((seed_globals.__module__, "seed_globals"))
+        if module := settings["method"].rpartition(":")[0]:  # an import may draw random numbers
+            seeding.append(f"__import__({module!r})")
+        seeding.append("seed_globals(seed)  # np.random and random, as the trial had them")
     return [
         "import swamp",
         *(f"from {module} import {name}" for module, name in imports),
         f"data = {imports[0][1]}({str(path)!r}{sparse_as_array})",
         f"matrix = {matrix}",
-        _import_of(instance.prior),  # just before its use, since the channel's class may have the same name
-        f"prior = {_constructor(instance.prior, settings, problem['prior']['arguments'])}",
-        _import_of(instance.channel),
-        f"channel = {_constructor(instance.channel, settings, problem['channel']['arguments'])}",
+        *_lines_of("prior", prior, trial),
+        *_lines_of("channel", channel, trial),
         f"seed = {instance.solver_seed}",
+        *seeding,
         f'result = swamp.solve(matrix, data["y"].ravel(), prior, channel, {options}, seed=seed)',
     ]
 
 
 def shell_call(trial: StoredTrial, instance: Instance, path: Path) -> str | None:
-    """The same as a command, if the file holds the matrix as it was and the flags can spell every value."""
+    """The same as a command, if the file holds the matrix as it was and the flags can spell every value.
+
+    A user's own code may draw from a global generator, which the command does not seed.
+    """
+    if runs_own_code(instance, trial.solver["settings"]):
+        return None
     if is_operator(instance.matrix) or (is_sparse(instance.matrix) and trial.cell["problem"]["dtype"] == "float32"):
         return None
     settings, options = trial.solver["settings"], dict(trial.solver["settings"]["options"])
     words = ["swamp", "solve", str(path), str(path), "--matrix-variable=matrix", "--y-variable=y"]
-    words += [f"--method={settings['method']}", f"--prior={trial.plan['prior']}", f"--channel={trial.plan['channel']}"]
+    words += [f"--method={settings['method']}", *(f"--{kind}={_piece(kind, trial)['name']}" for kind in MODELS)]
     words += [f"--{name.replace('_', '-')}={options.pop(name)}" for name in ("max_iter", "tol") if name in options]
     given: list[tuple[str, str, object]] = [("option", name, value) for name, value in options.items()]
-    for model in (instance.prior, instance.channel):  # the command learns whatever it is not given
-        for name in model.settings if settings["learn"] else [field.name for field in dataclasses.fields(model)]:
-            flag = "noise" if model is instance.channel and name == "variance" else name
-            given.append(("set", flag, getattr(model, name)))
+    for kind, model in zip(MODELS, told(instance, settings), strict=True):  # the command learns what it is not given
+        for name, known in (model.given if isinstance(model, Learned) else dataclasses.asdict(model)).items():
+            given.append(("set", "noise" if (kind, name) == ("channel", "variance") else name, known))
     for flag, name, value in given:
         values = np.asarray(value)
         if values.dtype.kind not in "biuf" or (values.ndim and values.size < 2):
@@ -99,15 +110,25 @@ def shell_call(trial: StoredTrial, instance: Instance, path: Path) -> str | None
     return shlex.join([*words, f"--seed={instance.solver_seed}"])
 
 
-def _import_of(model: Model) -> str:
-    return f"from {type(model).__module__} import {type(model).__name__}"
+def _lines_of(kind: Kind, model: Model | Learned, trial: StoredTrial) -> list[str]:
+    """They make a model. Its class is imported just before its use, since the other's may have the same name."""
+    if isinstance(model, Learned):
+        family, arguments = model.family, {name: np.asarray(value).tolist() for name, value in model.given.items()}
+    else:
+        family, arguments = type(model), dict(_piece(kind, trial)["arguments"])
+        if kind == "channel" and "snr_db" in _assumes(trial).get(kind, trial.cell["problem"]):
+            arguments["variance"] = vars(model)["variance"]
+    call = f"{family.__name__}{'.learned' * isinstance(model, Learned)}({_keywords(arguments)})"
+    return [f"from {family.__module__} import {family.__name__}", f"{kind} = {call}"]
 
 
-def _constructor(model: Model, settings: Settings, arguments: Mapping[str, object]) -> str:
-    if settings["learn"]:
-        given = {name: np.asarray(value).tolist() for name, value in to_learn(model).given.items()}
-        return f"{type(model).__name__}.learned({_keywords(given)})"
-    return f"{type(model).__name__}({_keywords(arguments)})"
+def _assumes(trial: StoredTrial) -> dict[Kind, Assumed]:
+    return trial.solver["settings"].get("assumes", {})
+
+
+def _piece(kind: Kind, trial: StoredTrial) -> Piece:
+    """As the solver was told it."""
+    return _assumes(trial).get(kind) or trial.cell["problem"][kind]
 
 
 def _keywords(values: Mapping[str, object]) -> str:

@@ -7,8 +7,8 @@ from swamp.checks import unknown
 from swamp.experiments.config.values import as_flag, canonical
 from swamp.experiments.planning.history import FINISHED, STARTED, is_last, latest_round, open_run
 from swamp.experiments.planning.keys import solver_key
-from swamp.experiments.records import Cell, GridAxis, Kind, Plan, PlannedSolver, Row
-from swamp.experiments.rows import read_rows
+from swamp.experiments.records import Cell, GridAxis, Plan, PlannedSolver, Row
+from swamp.experiments.rows import read_rows, solver_at
 
 
 class StoredTrial(NamedTuple):
@@ -21,10 +21,8 @@ class StoredTrial(NamedTuple):
 
     def is_current(self) -> bool:
         """Whether today's code is the code that computed it."""
-        plan = self.plan
-        pieces: dict[Kind, str] = {"ensemble": plan["ensemble"], "prior": plan["prior"], "channel": plan["channel"]}
         try:
-            return solver_key(self.solver["settings"], pieces, plan["fixed"], plan["axes"]) == self.solver["key"]
+            return solver_key(self.solver["settings"], self.cell["problem"]) == self.solver["key"]
         except ValueError:  # the solver's module is gone, which the instance does not need
             return False
 
@@ -39,13 +37,14 @@ def find_trial(
         raise ValueError(f"say which solver with --solver: {', '.join(labels)}")
     if label is not None and label not in labels:
         raise ValueError(unknown("solver label", label, labels))
-    solver, cell = labels.index(label or labels[0]), _cell(plan, cell_key, place)
+    solver = labels.index(label or labels[0])
+    cell = _cell_at(plan, place) if cell_key is None else _cell_with_key(plan, cell_key, place, solver)
     batches = [batch for batch in plan["batches"] if batch["cell"] == cell and (results / batch["path"]).exists()]
     rows = {row["trial"]: row for _, index, row in read_rows(plan | {"batches": batches}, results) if index == solver}
     if trial not in rows:
         stored = f"its trials run from {min(rows)} to {max(rows)}" if rows else "it has none"
         raise ValueError(f"{labels[solver]} has no stored trial {trial} in this cell; {stored}")
-    return StoredTrial(plan, plan["cells"][cell], plan["solvers"][solver], rows[trial])
+    return StoredTrial(plan, plan["cells"][cell], solver_at(plan, cell, solver), rows[trial])
 
 
 def _plan_of_tables(path: Path, experiment: str) -> tuple[Path, Plan]:
@@ -64,12 +63,18 @@ def _plan_of_tables(path: Path, experiment: str) -> tuple[Path, Plan]:
     return results, found[0]
 
 
-def _cell(plan: Plan, key: str | None, place: dict[str, str]) -> int:
-    if key is not None:
-        keys = [cell["key"] for cell in plan["cells"]]
-        if place or key not in keys:
-            raise ValueError("give either --cell or --at" if place else f"{plan['name']} has no cell {key!r}")
-        return keys.index(key)
+def _cell_with_key(plan: Plan, key: str, place: dict[str, str], solver: int) -> int:
+    """A key names a problem, which the cells along an option's axis share."""
+    found = [index for index, cell in enumerate(plan["cells"]) if cell["key"] == key]
+    if place or not found:
+        raise ValueError("give either --cell or --at" if place else f"{plan['name']} has no cell {key!r}")
+    found = [index for index in found if solver in plan["cells"][index]["solvers"]] or found[:1]
+    if len(found) > 1 and len({solver_at(plan, index, solver)["key"] for index in found}) > 1:
+        raise ValueError(f"{len(found)} cells share the problem {key!r}, with other settings; say which with --at")
+    return found[0]
+
+
+def _cell_at(plan: Plan, place: dict[str, str]) -> int:
     names = [axis["name"] for axis in plan["axes"]]
     for name in place.keys() - names:
         raise ValueError(f"--at: {unknown('axis', name, names)}")

@@ -1,12 +1,21 @@
 """How far an estimate is from the signal, which the solver never sees."""
 
 import contextlib
+import math
+import reprlib
 
 import numpy as np
 
 from swamp.channels.symmetry import blind_to_sign
 from swamp.checks import Array
+from swamp.experiments.metrics import load_metric
 from swamp.experiments.running.instance import Instance
+from swamp.experiments.running.isolation import seed_globals
+from swamp.solvers.matrix import squared_norm
+
+_LARGEST_ERROR = 1e300  # so that means stay finite
+# An entry this much smaller than an estimate's largest is a zero, but for single precision's rounding.
+_ROUNDING = 1e-6
 
 
 class Scorer:
@@ -16,13 +25,14 @@ class Scorer:
     """
 
     def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+        self._instance, self._signal = instance, np.asarray(instance.signal, np.result_type(instance.signal, float))
+        self._energy = squared_norm(self._signal)
         self.errors: list[float] = []
         self._best: Array | None = None
         self._least = np.inf
         self._any_sign = False
         with contextlib.suppress(Exception):  # a channel whose score raises is reported by the solvers that use it
-            self._any_sign = blind_to_sign(instance.channel, instance.y)
+            self._any_sign = blind_to_sign(instance.channel, instance.y.copy())
 
     def __call__(self, iteration: int, estimate: Array) -> None:
         self.errors.append(self._error(estimate))
@@ -35,26 +45,60 @@ class Scorer:
 
     def mse(self, estimate: Array) -> float:
         """The mean of |x̂ − x|²."""
-        with np.errstate(over="ignore"):
-            return min(float(np.mean(np.abs(self._aligned(estimate) - self._instance.signal) ** 2)), 1e300)
+        return _capped(self._squared_error(estimate) / estimate.size)
+
+    def nmse(self, estimate: Array) -> float:
+        """‖x̂ − x‖²/‖x‖²."""
+        error = self._squared_error(estimate)
+        return _capped(error / self._energy if self._energy else error and math.inf)
 
     def direction_error(self, estimate: Array) -> float:
         """‖x̂/‖x̂‖ − x/‖x‖‖². An estimate of zero has no direction, and scores 2 like a random one."""
-        signal = self._instance.signal
-        if not (estimate.any() and signal.any()):
+        if not (self._energy and (largest := np.abs(estimate).max())):
             return 2.0
-        estimate = self._aligned(estimate) / np.abs(estimate).max()
-        return float(np.sum(np.abs(estimate / np.linalg.norm(estimate) - signal / np.linalg.norm(signal)) ** 2))
+        estimate = self._aligned(estimate) / largest
+        return squared_norm(estimate / math.sqrt(squared_norm(estimate)) - self._signal / math.sqrt(self._energy))
+
+    def support_errors(self, estimate: Array, probability: Array | None = None) -> int:
+        """The non-zeros that are missed, plus the zeros that are taken for non-zeros.
+
+        A posterior mean is never zero, so a solver's probabilities decide, where it gives them.
+        """
+        if probability is None or math.isnan(probability.sum()):
+            sizes = np.abs(estimate)
+            called = sizes > _ROUNDING * sizes.max()
+        else:
+            called = probability > 0.5
+        return int(np.count_nonzero(called != (self._signal != 0)))
 
     def is_exact(self, estimate: Array) -> bool | None:
         """Whether it rounds to the signal; None unless the prior is discrete."""
         if (alphabet := self._instance.prior.alphabet()) is None:
             return None
         rounded = alphabet[np.abs(self._aligned(estimate)[:, None] - alphabet).argmin(axis=1)]
-        return bool(np.array_equal(rounded, self._instance.signal))
+        return bool(np.array_equal(rounded, self._signal))
 
     def _aligned(self, estimate: Array) -> Array:
-        return -estimate if self._any_sign and np.vdot(estimate, self._instance.signal).real < 0 else estimate
+        return -estimate if self._any_sign and np.vdot(estimate, self._signal).real < 0 else estimate
+
+    def _squared_error(self, estimate: Array) -> float:
+        return squared_norm(self._aligned(estimate) - self._signal)
 
     def _error(self, estimate: Array) -> float:
         return self.direction_error(estimate) if self._instance.channel.blind_to_scale else self.mse(estimate)
+
+
+def _capped(error: float) -> float:
+    """An overflow may also give NaN, from a complex product."""
+    return error if error < _LARGEST_ERROR else _LARGEST_ERROR
+
+
+def own_metric(metric: str, estimate: Array, instance: Instance) -> float:
+    """The value of a user's metric. It raises whatever the metric does."""
+    function = load_metric(metric)
+    seed_globals(instance.solver_seed, "score")
+    with np.errstate():
+        value = function(estimate.copy(), instance.private())
+    if (number := np.asarray(value)).size != 1 or number.dtype.kind not in "biuf":
+        raise ValueError(f"it must return one real number, not {reprlib.repr(value)}")
+    return float(number.item())

@@ -1,5 +1,9 @@
 """Run solvers on one instance and score them."""
 
+import contextlib
+import copy
+import dataclasses
+import math
 import time
 import traceback
 import warnings
@@ -8,10 +12,12 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from swamp.checks import Array
-from swamp.experiments.records import CellProblem, Row, Settings
-from swamp.experiments.running.instance import Instance, draw
-from swamp.experiments.running.scores import Scorer
+from swamp.experiments.metrics import metric_name
+from swamp.experiments.records import Assumed, CellProblem, Kind, Row, Settings
+from swamp.experiments.running.instance import Instance, draw, noise_at
+from swamp.experiments.running.isolation import is_own, seed_globals
+from swamp.experiments.running.outcome import Outcome, checked, describe
+from swamp.experiments.running.scores import Scorer, own_metric
 from swamp.model import Learned, Model
 from swamp.registry import load
 from swamp.solvers.implicit.operator import Operator, is_operator
@@ -19,6 +25,9 @@ from swamp.solvers.matrix import is_sparse
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.solve import solve
 from swamp.solvers.traits import traits_of
+
+# These end the job. After the second, a retry asks for more memory.
+_FATAL = (KeyboardInterrupt, MemoryError)
 
 
 def run_trial(problem: CellProblem, trial: int, solvers: dict[str, Settings]) -> list[Row]:
@@ -28,42 +37,23 @@ def run_trial(problem: CellProblem, trial: int, solvers: dict[str, Settings]) ->
 
 
 def run_solver(instance: Instance, key: str, trial: int, settings: Settings) -> Row:
-    """One solver's row. If it raises, the row says so."""
-    matrix, scorer = stored_as(instance.matrix, settings["storage"]), Scorer(instance)
-    models: list[Any] = [
-        to_learn(model) if settings["learn"] else model for model in (instance.prior, instance.channel)
-    ]
-    solver = load("method", settings["method"])  # so that the import is not timed
-    oracle = traits_of(solver).oracle if settings["oracle"] else {}
-
-    def call(**changes: object) -> Result:
-        options: dict[str, Any] = {**settings["options"], **oracle, **changes}
-        with warnings.catch_warnings(action="ignore", category=DivergenceWarning):
-            return solve(matrix, instance.y, *models, method=settings["method"], seed=instance.solver_seed, **options)
-
-    compiling = event.TimingListener()
-
-    def clock() -> float:
-        """It stands still while numba compiles or loads kernels, which only a job's first trial waits for."""
-        return time.perf_counter() - (compiling.duration if compiling.done else 0)
-
-    start = clock()
+    """One solver's row. If it raises, or returns nonsense, the row says so. The instance is left as it is."""
+    scorer, watch = Scorer(instance), _Stopwatch()
     try:
-        with event.install_listener("numba:compiler_lock", compiling):
-            if settings["timing"]:
-                call(max_iter=2)
-                start = clock()
-            result = call(callback=scorer if settings["trace"] or settings["oracle"] else None)
-    except MemoryError:
-        raise  # the job fails, and a retry asks for more
-    except Exception as error:
-        traceback.print_exc()
-        row = failed_row(instance, key, trial, settings, "error", clock() - start)
-        row["error"] = f"{type(error).__name__}: {error}"
+        if settings["timing"]:
+            _solve(instance, settings, _Stopwatch(), max_iter=2)
+        callback = scorer if settings["trace"] or settings["oracle"] else None
+        outcome = checked(_solve(instance, settings, watch, callback=callback))
+        if settings["oracle"]:
+            outcome = outcome._replace(estimate=scorer.best(outcome.estimate))
+    except _FATAL:
+        raise
+    except BaseException as error:
+        _print_traceback()
+        row = failed_row(instance, key, trial, settings, "error", watch.seconds)
+        row["error"] = describe(error)
     else:
-        seconds, estimate = clock() - start, result.mean.astype(np.result_type(result.mean, np.float64))
-        row = _row(scorer, scorer.best(estimate) if settings["oracle"] else estimate, key, trial, seconds)
-        row.update({"status": result.status, "n_iter": int(result.n_iter), "method": result.method})
+        row = _row(instance, scorer, outcome, key, trial, settings, watch.seconds)
     if settings["trace"]:
         row["trace"] = [float(f"{error:.5g}") for error in scorer.errors]
     return row
@@ -71,13 +61,29 @@ def run_solver(instance: Instance, key: str, trial: int, settings: Settings) -> 
 
 def failed_row(instance: Instance, key: str, trial: int, settings: Settings, status: str, seconds: float) -> Row:
     """The row of a solver that gave no estimate, scored as an estimate of zero."""
-    row = _row(Scorer(instance), np.zeros_like(instance.signal), key, trial, seconds)
-    return row | {"status": status, "method": settings["method"]}
+    outcome = Outcome(np.zeros_like(instance.signal), None, status, 0, settings["method"])
+    return _row(instance, Scorer(instance), outcome, key, trial, settings, seconds)
+
+
+def told(instance: Instance, settings: Settings) -> list[Any]:
+    """The prior and the channel that a solver is given: each a model, or a `Learned`."""
+    truth: dict[Kind, Model] = {"prior": instance.prior, "channel": instance.channel}
+    assumes, learn = settings.get("assumes", {}), settings["learn"]
+    return [
+        _assumed(kind, assumes[kind], instance.power, learn) if kind in assumes else to_learn(model) if learn else model
+        for kind, model in truth.items()
+    ]
 
 
 def to_learn(model: Model) -> Learned:
     """The model's family, with only its set-up given."""
     return model.learned(**{name: getattr(model, name) for name in model.settings})
+
+
+def runs_own_code(instance: Instance, settings: Settings) -> bool:
+    """Whether the solve calls anything that is not built in."""
+    assumed = (is_own(kind, piece["name"]) for kind, piece in settings.get("assumes", {}).items())
+    return instance.own_models or is_own("method", settings["method"]) or any(assumed)
 
 
 def stored_as(matrix: Any, storage: str | None) -> Any:
@@ -93,17 +99,82 @@ def stored_as(matrix: Any, storage: str | None) -> Any:
     return matrix
 
 
-def _row(scorer: Scorer, estimate: Array, key: str, trial: int, seconds: float) -> Row:
-    estimate = np.where(np.isfinite(estimate), estimate, 0)
-    return Row(
+class _Stopwatch:
+    """It stands still while numba compiles or loads kernels, which only a process's first trial waits for."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> None:
+        self._compiling = event.TimingListener()
+        event.register("numba:compiler_lock", self._compiling)
+        self._start = time.perf_counter()
+
+    def __exit__(self, *_: object) -> None:
+        self.seconds = time.perf_counter() - self._start - (self._compiling.duration if self._compiling.done else 0)
+        event.unregister("numba:compiler_lock", self._compiling)
+
+
+def _solve(instance: Instance, settings: Settings, watch: _Stopwatch, **changes: object) -> Result:
+    """Only the call is timed: not an import, a conversion or a copy."""
+    solver = load("method", settings["method"])
+    oracle = traits_of(solver).oracle if settings["oracle"] else {}
+    matrix, own = instance.matrix, runs_own_code(instance, settings)
+    if own:
+        for kind, piece in settings.get("assumes", {}).items():
+            load(kind, piece["name"])  # an import may draw random numbers
+        seed_globals(instance.solver_seed)
+        settings = copy.deepcopy(settings)
+        if is_own("method", settings["method"]):
+            instance = instance.private()
+            matrix = instance.matrix
+        else:  # a model never sees the matrix
+            instance = instance._replace(matrix=np.empty(0)).private()
+    matrix, models = stored_as(matrix, settings["storage"]), told(instance, settings)
+    options: dict[str, Any] = {**settings["options"], **oracle, **changes}
+    # The two contexts also undo what a solver changes in the warnings' filters and in NumPy's handling of errors.
+    with warnings.catch_warnings(action="ignore", category=DivergenceWarning), np.errstate(), watch:
+        return solve(matrix, instance.y, *models, method=settings["method"], seed=instance.solver_seed, **options)
+
+
+def _assumed(kind: Kind, assumed: Assumed, power: float, learn: bool) -> Any:
+    family = load(kind, assumed["name"])
+    arguments = {**assumed["arguments"], **noise_at(assumed.get("snr_db"), power)}
+    if not learn:
+        return family(**arguments)
+    set_up = {field.name: field.default for field in dataclasses.fields(family) if field.name in family.settings}
+    return family.learned(**set_up | arguments)
+
+
+def _row(
+    instance: Instance, scorer: Scorer, outcome: Outcome, key: str, trial: int, settings: Settings, seconds: float
+) -> Row:
+    estimate = np.where(np.isfinite(outcome.estimate), outcome.estimate, 0)
+    row = Row(
         solver=key,
         trial=trial,
-        status="",
-        n_iter=0,
-        method="",
+        status=outcome.status,
+        n_iter=outcome.n_iter,
+        method=outcome.method,
         error="",
         seconds=seconds,
         mse=scorer.mse(estimate),
+        nmse=scorer.nmse(estimate),
+        metrics={"support_errors": scorer.support_errors(estimate, outcome.probability)},
         direction_error=scorer.direction_error(estimate),
         exact=scorer.is_exact(estimate),
     )
+    for metric in settings.get("metrics", []):
+        try:
+            value = own_metric(metric, estimate, instance)
+        except _FATAL:
+            raise
+        except BaseException as error:  # the solver is not at fault, so its status and its other scores stand
+            _print_traceback()
+            value, row["error"] = math.nan, f"the metric {metric_name(metric)} failed: {describe(error)}"
+        row["metrics"][metric_name(metric)] = value
+    return row
+
+
+def _print_traceback() -> None:
+    with contextlib.suppress(OSError, ValueError):  # the log may be full, or closed by a solver
+        traceback.print_exc()
