@@ -81,12 +81,12 @@ def test_a_bound_can_be_enough_to_differ():
 
 @pytest.mark.parametrize("changes", [{"n": 512}, {"noise": 1e-6}, {"variance": 2}])
 def test_other_settings_are_not_tested(changes):
-    assert set(score([invented("mean_sweep", lambda *_: error(True), **changes)])["verdict"]) == {"not tested"}
+    assert score([invented("mean_sweep", lambda *_: error(True), **changes)]).empty
 
 
 def test_a_smaller_run_is_scored_with_its_settings():
     card = score([invented("mean_sweep", lambda _, row: error(row["gamma"] < 45), preset="quick")])
-    (row,) = card[card["verdict"] != "not tested"].itertuples()
+    (row,) = card.itertuples()
     assert (row.verdict, row.settings) == ("reproduced", "only N = 1024; γ = 0, 10, 20, 30, 40")
 
 

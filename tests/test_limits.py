@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from runs import planned, tables_of, tiny
+from runs import ROOT, planned, tables_of, tiny
 from scipy.special import ndtr
 
 from swamp.experiments.analysis.extrapolation import extrapolate
@@ -67,6 +67,37 @@ def test_a_point_that_grows_with_n_has_no_limit():
     grid = {"n": list(SIZES), "gamma": {"start": 4, "stop": 80, "num": 30, "log": True}}
     (row,) = limits(lambda cells: np.sqrt(cells["n"]), grid, lambda cells: 0.2 * np.sqrt(cells["n"])).itertuples()
     assert (row.status, np.isnan(row.limit)) == ("no limit: the 50% point does not level off", True)
+
+
+@pytest.mark.parametrize("growth", [SIZES**0.25, SIZES**0.5, np.log(SIZES)], ids=["N^1/4", "√N", "ln N"])
+@pytest.mark.parametrize("log", [False, True], ids=["slightly", "in proportion"])
+def test_growth_is_seldom_taken_for_a_limit(growth, log):
+    rng = np.random.default_rng(0)
+    points = np.log(growth) if log else 0.35 + 0.03 * (growth - growth[0]) / np.ptp(growth)
+    errors, options = (np.full(5, 0.06), {"log": True}) if log else (0.03 / np.sqrt(SIZES), {})
+    found = [extrapolate(SIZES, rng.normal(points, errors), errors, **options).levels_off for _ in range(100)]
+    assert np.mean(found) <= 0.05
+
+
+@pytest.mark.parametrize(
+    ("along", "point", "expected"),
+    [
+        ("gamma", lambda n: 400 / np.sqrt(n), np.nan),  # to 0, which a logarithmic axis cannot hold
+        ("gamma", lambda n: 30 - 1500 / n, 30),
+        ("rho", lambda n: 0.4 - 0.1 * n ** (-1 / 3), 0.4),  # hardly bent, but a density cannot grow for ever
+    ],
+)
+def test_a_limit_in_either_direction(along, point, expected):
+    values = {"start": 4, "stop": 80, "num": 30, "log": True} if along == "gamma" else ALPHAS
+    table = limits(lambda cells: point(cells["n"]), {"n": list(SIZES), along: values}, lambda c: 0.1 * point(c["n"]))
+    assert table["limit"][0] == pytest.approx(expected, rel=0.03, nan_ok=True)
+
+
+def test_the_largest_mean_grows_without_a_limit():
+    about = planned({"preset": "beyond"}).plans["largest_mean"]
+    table = limits_table(pd.read_csv(ROOT / "figures/beyond/summary/largest_mean.csv"), about)
+    assert table["limit"].isna().all()
+    assert list(pd.read_csv(ROOT / "figures/beyond/limits/largest_mean.csv")["status"]) == list(table["status"])
 
 
 def test_a_line_is_of_the_instances_that_ran():

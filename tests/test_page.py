@@ -19,7 +19,7 @@ from swamp.experiments.store import read_document, table_paths
 from swamp.page.save import save_page
 from swamp.plots.predictions import Predictions
 
-MARKUP = "</script><img src=x onerror='document.title=1'><b>\"$a$\", &amp;"
+MARKUP = "=1+1</script><img src=x onerror='document.title=1'><b>\"$a$\", &amp;"
 
 
 def write_page(folder, results, layouts, tables, scorecard=None):

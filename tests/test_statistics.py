@@ -40,9 +40,24 @@ def test_the_band_covers_the_true_point(direction):
     assert np.mean([fit.status == "bracketed" for fit in fits]) >= 0.95
 
 
-def test_a_sharp_step_lies_between_its_cells():
-    fit = fit_transition(np.array([0.1, 0.2, 0.3, 0.4, 5]), np.array([0, 0, 20, 20, 20]), np.full(5, 20))
-    assert 0.2 < fit.low < fit.point < fit.high < 0.3
+def test_the_band_is_of_95_percent():
+    """With many trials the point is normal, and its variance is the inverse of their information. 90% gives 0.84."""
+    x, trials = np.linspace(-3, 3, 13), np.full(13, 2000)
+    fit = fit_transition(x, np.round(trials * expit(x)).astype(int), trials)
+    deviation = np.sum(trials * expit(x) * expit(-x)) ** -0.5
+    assert (fit.high - fit.low) / (2 * 1.96 * deviation) == pytest.approx(1, abs=0.08)
+
+
+@pytest.mark.parametrize("successes", [[0, 0, 20, 20, 20], [0, 1, 19, 20, 20], [1, 0, 20, 20, 19]])
+def test_a_step_has_its_gap_as_its_band(successes):
+    fit = fit_transition(np.array([0.1, 0.2, 0.3, 0.4, 0.5]), np.array(successes), np.full(5, 20))
+    assert fit.low <= 0.2 < fit.point < 0.3 <= fit.high
+    assert successes[0] or (fit.low, fit.high) == (0.2, 0.3)
+
+
+def test_a_rate_may_fall_to_nothing_at_once_from_the_last_cell_with_successes():
+    fit = fit_transition(np.arange(5.0), np.array([200, 190, 170, 0, 0]), np.full(5, 200))
+    assert fit.low <= 2 < fit.point
 
 
 @pytest.mark.parametrize("mirrored", [False, True])
@@ -51,7 +66,7 @@ def test_success_that_falls_again_does_not_move_the_line(successes, mirrored):
     sign = -1 if mirrored else 1
     fit = fit_transition(sign * np.arange(9.0)[::sign], np.array(successes[::sign]), np.full(9, 20))
     assert fit.status == NOT_ONE_STEP
-    assert all(1 < sign * value < 2 for value in fit[:3])
+    assert all(1 <= sign * value <= 2 for value in fit[:3])
 
 
 @pytest.mark.parametrize(("successes", "side"), [([9, 10, 10], "above"), ([0, 1, 4], "below")])

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 
-_ESTIMATES = ("success_rate", "mean_log10_mse", "mean_error_db")
+_ESTIMATES = ("success_rate", "mean_log10_mse", "mean_error_db", "db_of_mean_error", "mean_mse", "mean_nmse")
 
-TRIALS = {"solver", "trial", "mse", "success", "status", "n_iter", "seconds", "method", "error", "error_db"}
+TRIALS = {"solver", "trial", "mse", "success", "status", "n_iter", "seconds", "method", "error", "error_db", "nmse"}
 SUMMARY = {
-    *("solver", "trials", "successes", "converged", "diverged", "raised", "timed_out"),
+    *("solver", "trials", "successes", "converged", "diverged", "raised", "timed_out", "exact_trials"),
     *(f"{name}{end}" for name in _ESTIMATES for end in ("", "_low", "_high")),
-    *("log10_mse", "direction_error", "db_of_mean_error", "median_n_iter", "median_seconds"),
+    *("log10_mse", "direction_error", "median_n_iter", "median_seconds"),
 }
 TRANSITIONS = {"solver", "along", "point", "low", "high", "status", "ended"}
 TRACES = {"solver", "trial", "iteration", "value"}
+
+
+def metric_columns(name: str) -> set[str]:
+    """Those that a metric takes in the trials and the summary."""
+    return {name, *(f"mean_{name}{end}" for end in ("", "_low", "_high"))}
 
 
 def column_of(parameter: str) -> str:

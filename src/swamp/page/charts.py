@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
 from swamp.checks import Array
+from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.tables import Tables, as_cell
 from swamp.experiments.records import GridAxis, PanelLayout
 from swamp.page.data import cells_of
@@ -65,12 +66,13 @@ class PanelRecorder(View):
             for mark in marks.values():  # theory and published values: one entry stands for all lines of its kind
                 if "solver" not in mark and _is_same_line(mark["look"], looks[name]):
                     mark["name"] = name
+        shown = self.axes[-1:] if self.panel["show"] in _OF_CELLS else self.about["axes"][-2:]
         return Chart(
             experiment=self.about["name"],
             show=self.panel["show"],
             title=f"{tag} {self.panel.get('title') or ''}".strip(),
-            x=_scale(self._canvas.xaxis, self._canvas.get_xlim()),
-            y=_scale(self._canvas.yaxis, self._canvas.get_ylim()),
+            x=_scale(self._canvas.xaxis, self._canvas.get_xlim(), shown[:1]),
+            y=_scale(self._canvas.yaxis, self._canvas.get_ylim(), shown[1:]),
             marks=[marks[artist] for artist in sorted(marks, key=lambda artist: artist.get_zorder())],
             shading=self._shading(),
             legend=[Entry(name=name, look=look, solver=solvers.get(name)) for name, look in looks.items()],
@@ -137,7 +139,8 @@ def _is_same_line(first: Look, second: Look) -> bool:
     return first["kind"] == "line" and all(first.get(key) == second.get(key) for key in ("dash", "width", "opacity"))
 
 
-def _scale(axis: Axis, limits: tuple[float, float]) -> Scale:
+def _scale(axis: Axis, limits: tuple[float, float], grid: list[GridAxis]) -> Scale:
+    """`grid` holds the axis of the grid that this one shows, if any."""
     ticks = None
     if axis.have_units() or isinstance(axis.get_major_locator(), FixedLocator):
         ticks = [
@@ -146,4 +149,8 @@ def _scale(axis: Axis, limits: tuple[float, float]) -> Scale:
         ]
         # On an axis of categories, dollars were escaped to keep them from Matplotlib's mathematics.
         ticks = [(place, text.replace(r"\$", "$")) for place, text in ticks]
-    return Scale(title=axis.get_label_text(), log=axis.get_scale() == "log", limits=numbers(limits), ticks=ticks)
+    scale = Scale(title=axis.get_label_text(), log=axis.get_scale() != "linear", limits=numbers(limits), ticks=ticks)
+    if axis.get_scale() == "function":
+        spacing = Spacing.of(*grid)
+        scale["zero"] = spacing.least, spacing.gap
+    return scale

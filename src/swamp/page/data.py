@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 
 from swamp.checks import Array
+from swamp.experiments.analysis.criterion import criterion_text
 from swamp.experiments.analysis.tables import Tables, as_cell
-from swamp.plots.curves import success_note
 from swamp.plots.style import describe
-from swamp.plots.view import View
 
 
 class ExperimentData(TypedDict):
@@ -41,7 +40,7 @@ def experiment_data(name: str, tables: Tables, results: Path) -> ExperimentData:
     own = trials.loc[:, "trial":]  # the columns before it are the cell's
     return ExperimentData(
         reopen=shlex.join(["swamp", "reopen", results.as_posix(), name]),
-        success=success_note(View(tables, {"experiment": name, "show": "success"})),
+        success=criterion_text(tables.about),
         by_direction=tables.about["by_direction"],
         cells=_packed({"summary": _columns(summary), "titles": titles, "arguments": arguments}),
         trials=_packed({"names": list(trials), "own": _columns(own), "cells": cells_of(trials, tables).tolist()}),

@@ -32,12 +32,13 @@ class Mark(TypedDict):
 
 
 class Scale(TypedDict):
-    """An axis. `ticks` are the places and the names of values that are not numbers."""
+    """An axis. `ticks` are the places and the names of values that are not numbers, or of an axis with `zero`."""
 
     title: str
     log: bool
     limits: Numbers
     ticks: list[tuple[float, str]] | None
+    zero: NotRequired[tuple[float, float]]  # on a logarithmic axis that holds 0, a `Spacing`'s least and gap
 
 
 class Shading(TypedDict):

@@ -1,15 +1,20 @@
 """Panels of one quantity against a grid axis or against the iteration."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from swamp.experiments.analysis.tables import LEAST_ERROR
+from swamp.experiments.analysis.criterion import criterion_text
+from swamp.experiments.analysis.spacing import Spacing
+from swamp.experiments.analysis.summary import LEAST_ERROR
 from swamp.experiments.records import GridAxis
+from swamp.plots.axes import label_axis
 from swamp.plots.error_theory import draw_error_theory
 from swamp.plots.overlays import draw_published, mark_timeouts
-from swamp.plots.style import label_axis
 from swamp.plots.view import View
 
 # Beyond these, an error is exact recovery or a blow-up, and its size says nothing.
@@ -18,10 +23,16 @@ _DIRECTION_LABEL = "direction error (dB)"
 
 
 def draw_error(axes: Axes, view: View) -> None:
-    """The mean of the log error: of the direction where the channel is blind to scale, or else of the MSE."""
+    """The mean of the log error: of the direction where the channel is blind to scale, or else of the MSE.
+
+    An exact recovery has no logarithm. So if the panel holds one, it shows every solver's log of the mean error.
+    """
     in_db = view.about["by_direction"] or view.panel["show"] == "error_db"
     column = "mean_error_db" if in_db else "mean_log10_mse"
-    points = view.summary.assign(**{part: view.summary[column + suffix] for part, suffix in _PARTS.items()})
+    if exact := view.summary.get("exact_trials", pd.Series([0])).sum():
+        view.notes.append(f"exact recoveries ({exact}) have no logarithm, so it is taken after the mean")
+        column = "db_of_mean_error" if in_db else "mean_mse"
+    points = _estimates(view, column, np.log10 if column == "mean_mse" else np.asarray)
     view.notes.append("bars: 95% intervals")
     if not in_db:
         if not points["value"].between(*_LOG_MSE_RANGE).all():
@@ -32,8 +43,8 @@ def draw_error(axes: Axes, view: View) -> None:
     _draw_points(axes, view, points)
     if view.axes and view.axes[-1]["numeric"]:
         draw_error_theory(axes, view, in_db)
-        draw_published(axes, view, view.axes[-1]["name"], column)
-    axes.set_ylabel(f"mean {_DIRECTION_LABEL}" if in_db else "mean of log₁₀ MSE")
+        draw_published(axes, view, view.axes[-1]["name"], "mean_error_db" if in_db else "mean_log10_mse")
+    axes.set_ylabel(f"mean {_DIRECTION_LABEL}" if in_db else "log₁₀ of mean MSE" if exact else "mean of log₁₀ MSE")
     if not in_db:  # a wide interval from a few trials must not squeeze the curves
         low, high = axes.get_ylim()
         axes.set_ylim(max(low, min(points["value"].min() - 1, -9)), min(high, max(points["value"].max() + 1, 0)))
@@ -41,10 +52,9 @@ def draw_error(axes: Axes, view: View) -> None:
 
 def draw_success(axes: Axes, view: View) -> None:
     """The success rate."""
-    rates = {part: view.summary[f"success_rate{suffix}"] for part, suffix in _PARTS.items()}
     view.notes.append("bars: 95% intervals")
-    _draw_points(axes, view, view.summary.assign(**rates))
-    view.notes.append(success_note(view))
+    _draw_points(axes, view, _estimates(view, "success_rate"))
+    view.notes.append(criterion_text(view.about))
     axes.set_ylabel("success rate")
     axes.set_ylim(-0.04, 1.04)
 
@@ -54,7 +64,7 @@ def draw_seconds(axes: Axes, view: View) -> None:
     keys, trials = ["solver", *(axis["name"] for axis in view.about["axes"])], view.trials
     if not view.about["timing"]:
         trials = trials[trials["success"] & (trials.groupby(keys)["success"].transform("mean") >= 0.5)]
-        view.notes += [success_note(view), "successful trials, where at least half succeed"]
+        view.notes += [criterion_text(view.about), "successful trials, where at least half succeed"]
     view.notes.append("medians, with the quartiles as bars")
     seconds = trials.groupby(keys, sort=False)["seconds"]
     points = pd.DataFrame({"value": seconds.median(), "low": seconds.quantile(0.25), "high": seconds.quantile(0.75)})
@@ -92,19 +102,12 @@ def draw_traces(axes: Axes, view: View) -> None:
         axes.set_ylim(least / 3, min(axes.dataLim.y1 * 3, 10.0 ** _LOG_MSE_RANGE[1]))
 
 
-def success_note(view: View) -> str:
-    """Such as "success is MSE < 1e-6"."""
-    limit = view.about["success"]
-    if "exact" in limit:
-        return "success is exact recovery"
-    return (
-        f"success is MSE < {limit['mse']:.3g}".replace("e-0", "e-")
-        if "mse" in limit
-        else f"success is error < {limit['error_db']:g} dB"
-    )
-
-
 _PARTS = {"value": "", "low": "_low", "high": "_high"}
+
+
+def _estimates(view: View, column: str, change: Callable[[Any], Any] = np.asarray) -> pd.DataFrame:
+    """The panel's summary, with a column and its interval as `value`, `low` and `high`."""
+    return view.summary.assign(**{part: change(view.summary[column + suffix]) for part, suffix in _PARTS.items()})
 
 
 def _draw_points(axes: Axes, view: View, points: pd.DataFrame) -> None:
@@ -123,5 +126,5 @@ def _draw_points(axes: Axes, view: View, points: pd.DataFrame) -> None:
         late = rows["timed_out"] > 0
         mark_timeouts(axes, x[late], rows["value"][late])
     label_axis(axes, "x", along)
-    if along["numeric"] and not along["log"] and view.summary[along["name"]].dtype.kind == "i":
+    if along["numeric"] and not Spacing.of(along).log and view.summary[along["name"]].dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -7,10 +7,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from swamp.experiments.analysis.criterion import criterion_text
 from swamp.experiments.analysis.limits import EXTRAPOLATED, Approach, other_axes
+from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.statistics import wilson_interval
-from swamp.plots.curves import success_note
-from swamp.plots.style import axis_title, label_axis
+from swamp.plots.axes import axis_title, label_axis
 from swamp.plots.view import View
 
 _TICK_GAP = 0.11  # of the axis: the room that a size's label takes
@@ -47,7 +48,7 @@ def draw_limit(axes: Axes, view: View) -> None:
     axes.set_xticks(list(ticks), list(ticks.values()))
     axes.set_xlabel("signal length N, spaced as 1/√N")
     label_axis(axes, "y", along)
-    view.notes += [success_note(view), "points: 50% success; shaded: the 95% band over all fitted forms"]
+    view.notes += [criterion_text(view.about), "points: 50% success; shaded: the 95% band over all fitted forms"]
 
 
 def draw_collapse(axes: Axes, view: View) -> None:
@@ -75,7 +76,7 @@ def draw_collapse(axes: Axes, view: View) -> None:
     if reaches:
         axes.set_xlim(-np.median(reaches), np.median(reaches))
     name = axis_title(along["name"])
-    distance = f"ln({name} / 50% point)" if along["log"] else f"({name} − 50% point)"
+    distance = f"ln({name} / 50% point)" if Spacing.of(along).log else f"({name} − 50% point)"
     axes.set_xlabel(f"{distance} · N^ν", parse_math=False)
     axes.set_ylabel("success rate")
-    view.notes += [success_note(view), f"bars: 95% Wilson intervals; faint: fewer than {_FEW_TRIALS} trials"]
+    view.notes += [criterion_text(view.about), f"bars: 95% Wilson intervals; faint: fewer than {_FEW_TRIALS} trials"]

@@ -9,13 +9,15 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 
 from swamp.checks import Array
+from swamp.experiments.analysis.criterion import criterion_text
+from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.statistics import NOT_ONE_STEP, fit_exponent
 from swamp.experiments.analysis.tables import as_cell
 from swamp.experiments.records import GridAxis
-from swamp.plots.curves import success_note
+from swamp.plots.axes import label_axis
 from swamp.plots.overlays import draw_published, mark_timeouts
 from swamp.plots.phase_theory import draw_phase_theory
-from swamp.plots.style import Style, label_axis
+from swamp.plots.style import Style
 from swamp.plots.view import View
 
 _SHADES = LinearSegmentedColormap.from_list("success", ["#A8A8A8", "#FFF9D9"])
@@ -90,7 +92,7 @@ def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFra
 
 
 def _frame(axes: Axes, view: View) -> None:
-    view.notes[:0] = [success_note(view), "lines: 50% success, with 95% bootstrap bands"]
+    view.notes[:0] = [criterion_text(view.about), "lines: 50% success, with 95% bootstrap bands"]
     late = view.summary[view.summary["timed_out"] > 0]
     mark_timeouts(axes, *(_places(axis, late) for axis in view.about["axes"][-2:]))
     for which, axis in zip("xy", view.about["axes"][-2:], strict=True):
@@ -117,10 +119,10 @@ def _span(axis: GridAxis) -> Array:
 
 def _edges(axis: GridAxis) -> Array:
     """The borders of an axis's cells."""
-    centres = np.array(axis["values"] if axis["numeric"] else range(len(axis["values"])), float)
-    centres = np.log(centres) if axis["log"] else centres
+    spacing = Spacing.of(axis)
+    centres = spacing.place(np.array(axis["values"] if axis["numeric"] else range(len(axis["values"])), float))
     gaps = np.diff(centres) if centres.size > 1 else np.array([abs(centres[0]) / 5 or 1])
     edges = np.concatenate(
         [centres[:1] - gaps[0] / 2, centres[:-1] + np.diff(centres) / 2, centres[-1:] + gaps[-1] / 2]
     )
-    return np.exp(edges) if axis["log"] else edges
+    return spacing.value(edges)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from swamp import theory
 from swamp.checks import Array
+from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.records import GridAxis, Parameters
 from swamp.plots.error_theory import INDEPENDENT, TRANSFORMS, is_always
 from swamp.plots.predictions import Point, Predict
@@ -80,7 +81,9 @@ def _along(view: View, axis: GridAxis, span: tuple[float, float]) -> tuple[Array
     unit = int(view.summary["n"].iloc[0]) if name == "k" else 1
     low, high = np.clip(np.array(span) / unit, view.summary["rho"].min() / 100, 1)
     # Thresholds bend most at low density.
-    densities = np.geomspace(low, high, _POINTS) if axis["log"] else np.linspace(low**0.5, high**0.5, _POINTS) ** 2
+    densities = (
+        np.geomspace(low, high, _POINTS) if Spacing.of(axis).log else np.linspace(low**0.5, high**0.5, _POINTS) ** 2
+    )
     return densities * unit, [cells[0] | {"rho": rho} for rho in densities.round(9).tolist()]
 
 

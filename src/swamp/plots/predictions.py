@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from swamp.channels.base import Channel
 from swamp.checks import Array
-from swamp.experiments.analysis.tables import LEAST_ERROR, Tables
+from swamp.experiments.analysis.summary import LEAST_ERROR
+from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import About, Kind, Parameters
 from swamp.experiments.store import fingerprint, read_document, write_document
 from swamp.priors.base import Prior

@@ -4,11 +4,7 @@ import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
-
-from swamp.experiments.records import About, GridAxis, PlannedSolver
+from swamp.experiments.records import About, PlannedSolver
 
 # Figures are drawn at their printed size, so these are the sizes on the page.
 SETTINGS: Any = {
@@ -30,9 +26,6 @@ SETTINGS: Any = {
     "hatch.linewidth": 0.4,
     "pdf.fonttype": 42,
 }
-
-# Between these ratios of its ends, a logarithmic axis is labelled at 1, 2 and 5, so that no labels overlap.
-_NARROW = 3, 50
 
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
 THEORY: Any = {"color": "k", "linewidth": 0.8, "zorder": 1.9}
@@ -99,19 +92,9 @@ _SYMBOLS = {
     "gamma": "γ",
     "eta": "η",
     "noise": "Δ",
+    "k_over_m": "K/M",
+    "snr_db": "SNR (dB)",
     "bit_budget": "M · bits / N",
-}
-_MEANINGS = {
-    "n": "signal length N",
-    "m": "measurements M",
-    "k": "non-zeros K",
-    "rho": "density ρ = K/N",
-    "alpha": "measurement rate α = M/N",
-    "gamma": "matrix mean γ",
-    "eta": "rank ratio η = R/N",
-    "noise": "noise variance Δ",
-    "condition": "condition number",
-    "bits": "bits per measurement",
 }
 
 
@@ -153,21 +136,3 @@ def describe(parameters: Mapping[str, object]) -> str:
 def _shortened(text: str) -> str:
     """A parameter may be a list of thousands of values."""
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE // 2]} … {text[-_LONGEST_VALUE // 4 :]}"
-
-
-def axis_title(name: str) -> str:
-    """Such as "signal length N"."""
-    return _MEANINGS.get(name, name)
-
-
-def label_axis(axes: Axes, which: str, axis: GridAxis) -> None:
-    """Name the "x" or "y" axis after a grid axis, and give it that axis's scale."""
-    getattr(axes, f"set_{which}label")(axis_title(axis["name"]), parse_math=False)
-    if axis["log"]:
-        getattr(axes, f"set_{which}scale")("log", base=2 if axis["name"] in ("n", "m") else 10)
-        values = np.array(axis["values"], float)
-        if axis["name"] not in ("n", "m") and _NARROW[0] < values.max() / values.min() < _NARROW[1]:
-            scale = getattr(axes, f"{which}axis")
-            scale.set(
-                major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter()
-            )

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.container import Container
 
 from swamp.checks import Array
+from swamp.experiments.analysis.criterion import zero_passes
 from swamp.experiments.analysis.tables import Tables, as_cell
 from swamp.experiments.records import GridAxis, PanelLayout, Parameters, Selection
 from swamp.plots.predictions import Predict, Predictions
@@ -81,6 +82,7 @@ class View:
             settings["n"] = self.summary["n"].iloc[0]
         pieces = [f"{kind} {self.about[kind]}" for kind in ("ensemble", "prior", "channel")]
         notes = [*pieces, describe(settings), self._trial_counts(), *self.notes]
+        notes.append(zero_passes(self.about, self.trials) or "")
         for column, fate in (("raised", "raised an error"), ("timed_out", "ran out of time")):
             if count := self.summary[column].sum():
                 notes.append(f"{count} of the trials {fate}, and count as failures")

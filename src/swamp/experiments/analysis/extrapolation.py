@@ -1,6 +1,7 @@
 """The limit of a 50% point as N grows, when the law by which it gets there is not known."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ _POWERS = [(exponent,) for exponent in np.geomspace(1 / 4, 2, 91)]
 _TWO_TERMS = (1 / 2, 1)
 _DRIFTS = [(exponent,) for exponent in (1 / 8, 1e-3, -1 / 4, -1 / 2, -1)]  # slower than any of those, or unbounded
 _DRIFT_EVIDENCE = 6.63  # χ² with one degree of freedom, at the 1% level
+_STRAIGHT = (1e-3,)  # a straight line in ln N, but for rounding: the slowest growth that is ruled out
+_BEND_EVIDENCE = 4.5  # the χ² by which a power must beat that line; benchmarks/limits.py measures how often it errs
+_RISE_EVIDENCE = 2.33  # standard errors, for a one-sided test at the 1% level
 
 
 class _Fit(NamedTuple):
@@ -55,17 +59,15 @@ class Extrapolation:
         return point, (values - halves).min(axis=0), (values + halves).max(axis=0)
 
 
-def extrapolate(sizes: Array, points: Array, errors: Array) -> Extrapolation:
-    """Fit 50% points, with their standard errors, at `LEAST_SIZES` or more sizes."""
-    largest = float(sizes.max())
+def extrapolate(
+    sizes: Array, points: Array, errors: Array, log: bool = False, bounds: tuple[float, float] = (0, np.inf)
+) -> Extrapolation:
+    """Fit 50% points, with their standard errors, at `LEAST_SIZES` or more sizes.
 
-    def fit(exponents: tuple[float, ...]) -> _Fit:
-        design = _design(sizes / largest, exponents) / errors[:, None]
-        inverse = np.linalg.pinv(design)
-        coefficients = inverse @ (points / errors)
-        misfit = np.sum((design @ coefficients - points / errors) ** 2)
-        return _Fit(exponents, coefficients, inverse @ inverse.T, float(misfit))
-
+    With `log`, they are the points' logarithms. `bounds` are the least and the most that the quantity can be.
+    The points level off if no drift fits clearly better, and they either bend towards a level or are nearly there.
+    """
+    fit = partial(_fit, sizes, points, errors)
     powers, two_terms = list(map(fit, _POWERS)), fit(_TWO_TERMS)
     power, drift = (min(item.misfit for item in fits) for fits in (powers, map(fit, _DRIFTS)))
     best = min(power, two_terms.misfit)
@@ -73,7 +75,35 @@ def extrapolate(sizes: Array, points: Array, errors: Array) -> Extrapolation:
     # Points that scatter more than their errors allow count as that much less sure.
     scatter, drift_scatter = max(best / freedom, 1), max(min(best, drift) / freedom, 1)
     drifts = power - drift > _DRIFT_EVIDENCE * drift_scatter and drift < best + Z**2 * drift_scatter
-    return Extrapolation(largest, [*powers, two_terms], best + Z**2 * scatter, not drifts)
+    # Growth as ln N bends on a logarithmic axis, and a fall as a power of N does on a linear one.
+    own = (np.exp(points), errors * np.exp(points)) if log else (points, errors)
+    bends = _bends(sizes, *own) and (not log or _bends(sizes, points, errors))
+    levels_off = not drifts and (bends or _is_nearly_level(sizes, *own, bounds))
+    return Extrapolation(float(sizes.max()), [*powers, two_terms], best + Z**2 * scatter, levels_off)
+
+
+def _bends(sizes: Array, points: Array, errors: Array) -> bool:
+    """Whether the points clearly slow down, beside any that go on as ln N or faster."""
+    fit = partial(_fit, sizes, points, errors)
+    power, straight = min(fit(exponents).misfit for exponents in _POWERS[::5]), fit(_STRAIGHT).misfit
+    scatter = max(min(power, fit(_TWO_TERMS).misfit) / max(sizes.size - LEAST_SIZES, 1), 1)
+    return straight - power > _BEND_EVIDENCE * scatter
+
+
+def _is_nearly_level(sizes: Array, points: Array, errors: Array, bounds: tuple[float, float]) -> bool:
+    """Whether they clearly move more slowly than in proportion to ln N, and if they move, it is towards a bound."""
+    (slope, level), covariance = np.polyfit(np.log(sizes / sizes.max()), points, 1, w=1 / errors, cov="unscaled")
+    error = np.sqrt(covariance[0, 0])
+    unbounded = abs(slope) > _RISE_EVIDENCE * error and np.isinf(bounds[int(slope > 0)])
+    return bool(abs(slope) + Z * error < abs(level) / np.log(sizes.max()) and not unbounded)
+
+
+def _fit(sizes: Array, points: Array, errors: Array, exponents: tuple[float, ...]) -> _Fit:
+    design = _design(sizes / sizes.max(), exponents) / errors[:, None]
+    inverse = np.linalg.pinv(design)
+    coefficients = inverse @ (points / errors)
+    misfit = np.sum((design @ coefficients - points / errors) ** 2)
+    return _Fit(exponents, coefficients, inverse @ inverse.T, float(misfit))
 
 
 def _design(sizes: Array, exponents: tuple[float, ...]) -> Array:

@@ -10,10 +10,13 @@ import pandas as pd
 from swamp.checks import Array
 from swamp.experiments.analysis.extrapolation import LEAST_SIZES, Extrapolation, extrapolate
 from swamp.experiments.analysis.line import Line
+from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.statistics import Z
 from swamp.experiments.records import About, GridAxis
 
-EXTRAPOLATED = "extrapolated"
+EXTRAPOLATED, NO_LIMIT = "extrapolated", "no limit: the 50% point does not level off"
+# A point that moves towards a bound must level off. Any other parameter is taken to keep its sign.
+_BOUNDS = {"rho": (0, 1), "k_over_m": (0, 1), "snr_db": (-np.inf, np.inf)}
 
 
 def other_axes(about: About) -> list[GridAxis]:
@@ -26,36 +29,37 @@ class Approach:
     """How one solver's 50% point approaches its limit: the line of each N at which the grid brackets it."""
 
     lines: dict[int, Line]
-    log: bool
+    axis: GridAxis
 
     @classmethod
     def of(cls, about: About, summary: pd.DataFrame) -> Self:
         """From the summary's rows for one solver and one setting of the other axes."""
         lines = {n: Line.of(about, summary[summary["n"] == n].to_dict("records")) for n in sorted(set(summary["n"]))}
-        return cls(
-            {n: line for n, line in lines.items() if np.isfinite(line.transition.point)}, about["axes"][-1]["log"]
-        )
+        return cls({n: line for n, line in lines.items() if np.isfinite(line.transition.point)}, about["axes"][-1])
 
     @cached_property
     def extrapolation(self) -> Extrapolation:
         """The fit, which needs `LEAST_SIZES` lines."""
         point, low, high = np.array([line.curve.transition[:3] for line in self.lines.values()]).T
-        return extrapolate(np.array(list(self.lines), float), point, (high - low) / (2 * Z))
+        bounds = _BOUNDS.get(self.axis["name"], (-np.inf if point.min() < 0 and not self._log else 0, np.inf))
+        return extrapolate(np.array(list(self.lines), float), point, (high - low) / (2 * Z), self._log, bounds)
+
+    @property
+    def _log(self) -> bool:
+        return Spacing.of(self.axis).log
 
     @property
     def status(self) -> str:
         """`EXTRAPOLATED`, or why there is no limit."""
         if len(self.lines) < LEAST_SIZES:
             return f"too few sizes: {len(self.lines)} with a 50% point, and {LEAST_SIZES} are needed"
-        return EXTRAPOLATED if self.extrapolation.levels_off else "no limit: the 50% point does not level off"
+        return EXTRAPOLATED if self.extrapolation.levels_off else NO_LIMIT
 
     def at(self, sizes: Array) -> Array:
         """Rows of the fitted point and the ends of its interval, in the axis's units; NaN without a limit."""
         if self.status != EXTRAPOLATED:
             return np.full((3, sizes.size), np.nan)
-        band = np.array(self.extrapolation.at(sizes))
-        with np.errstate(over="ignore"):
-            return np.exp(band) if self.log else band
+        return next(iter(self.lines.values())).in_units(np.array(self.extrapolation.at(sizes)))
 
 
 def limits_table(summary: pd.DataFrame, about: About) -> pd.DataFrame:

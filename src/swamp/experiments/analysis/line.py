@@ -1,4 +1,4 @@
-"""One solver's counts along the last axis, for the uses that need the 50% point to many digits."""
+"""One solver's counts along the last axis. Every 50% point of the tables, the figures and the scorecard is a line's."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,12 +8,14 @@ from typing import Any, Self
 import numpy as np
 
 from swamp.checks import Array
+from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.statistics import Curve, Transition, fit_curve
-from swamp.experiments.records import About
+from swamp.experiments.records import About, GridAxis
 
 # Refinement stops when a band is narrow, which favours those that are too narrow by chance. On simulated outcomes the
 # points then miss by this much more than the bootstrap says; benchmarks/precision.py measures the coverage.
 _STOPPING_ALLOWANCE = 1.15
+_RATIOS = {"alpha": ("m", "n"), "rho": ("k", "n"), "k_over_m": ("k", "m"), "bit_budget": ("m", "n")}
 
 
 def has_precision(about: About) -> bool:
@@ -28,64 +30,57 @@ def has_sizes(about: About) -> bool:
 
 def realised(name: str, cell: Mapping[Any, Any]) -> float:
     """A parameter as the cell's instances have it: M and K are whole, so a ratio is not quite the one asked for."""
-    if name == "alpha":
-        return float(cell["m"] / cell["n"])
-    if name == "bit_budget":
-        return float(cell["m"] * cell.get("bits", 1) / cell["n"])
-    return float(cell["k"] / cell["n"] if name == "rho" else cell[name])
+    if name not in _RATIOS:
+        return float(cell[name])
+    part, whole = _RATIOS[name]
+    return float(cell[part] * (cell.get("bits", 1) if name == "bit_budget" else 1) / cell[whole])
 
 
 @dataclass(frozen=True)
 class Line:
-    """Counts at increasing `x`, which on a logarithmic axis is the logarithm. A cell may have no trial yet."""
+    """Counts at increasing `x`, which are places along the axis. A cell may have no trial yet."""
 
     x: Array
     successes: Array
     trials: Array
-    log: bool
+    spacing: Spacing
     refined: bool  # to a precision
     places: Array  # of these cells, among those that were given
 
     @classmethod
     def of(cls, about: About, cells: Iterable[Mapping[Any, Any]]) -> Self:
-        """From each cell's parameters, `successes` and `trials`.
+        """Along an experiment's last axis, from each cell's parameters, `successes` and `trials`."""
+        return cls.along(about["axes"][-1], cells, has_precision(about))
 
-        Values that round to the same M give the same instances, so only the one with the most trials counts.
-        """
-        axis = about["axes"][-1]
+    @classmethod
+    def along(cls, axis: GridAxis, cells: Iterable[Mapping[Any, Any]], refined: bool = False) -> Self:
+        """Values that round to the same M give the same instances, so only the one with the most trials counts."""
         rows = [(realised(axis["name"], cell), cell["successes"], cell["trials"]) for cell in cells]
         values, successes, trials = map(np.array, zip(*rows, strict=True))
         order = np.lexsort((-trials, values))
-        places = order[np.unique(values[order], return_index=True)[1]]
-        x = np.log(values[places]) if axis["log"] else values[places]
-        return cls(x, successes[places], trials[places], axis["log"], has_precision(about), places)
+        places, spacing = order[np.unique(values[order], return_index=True)[1]], Spacing.of(axis)
+        return cls(spacing.place(values[places]), successes[places], trials[places], spacing, refined, places)
 
     @cached_property
     def curve(self) -> Curve:
-        """The fit. Where the counts are a bare step, which says nothing of the slope, the band covers that step."""
-        run = np.flatnonzero(self.trials)
-        (point, low, high, status), slope, kept = fit_curve(self.x[run], self.successes[run], self.trials[run])
-        if self.refined:
-            low, high = (point + _STOPPING_ALLOWANCE * (end - point) for end in (low, high))
-        if step := self._step(run[kept], slope):
-            low, high = min(low, self.x[step[0]]), max(high, self.x[step[1]])
-        return Curve(Transition(point, low, high, status), slope, run[kept])
+        """The fit, with its cells as places in this line."""
+        run, allowance = np.flatnonzero(self.trials), _STOPPING_ALLOWANCE if self.refined else 1
+        transition, slope, kept, step = fit_curve(self.x[run], self.successes[run], self.trials[run], allowance)
+        return Curve(transition, slope, run[kept], step and (int(run[step[0]]), int(run[step[1]])))
 
     @property
     def step(self) -> tuple[int, int] | None:
-        """The two cells, or twice the one cell, at which all failures turn into all successes, if they do."""
-        return self._step(self.curve.kept, self.curve.slope)
+        """The two cells, or twice the one cell, at which failures turn into successes too abruptly to show a slope."""
+        return self.curve.step
 
     @property
     def transition(self) -> Transition:
         """The 50% point in the units of the axis."""
         *band, status = self.curve.transition
-        with np.errstate(over="ignore"):
-            point, low, high = map(float, np.exp(band) if self.log else band)
+        point, low, high = map(float, self.in_units(np.array(band)))
         return Transition(point, low, high, status)
 
-    def _step(self, cells: Array, slope: float) -> tuple[int, int] | None:
-        successes, trials = self.successes[cells], self.trials[cells]
-        later = successes if slope > 0 else trials - successes  # the outcome that prevails at large x
-        before, after = cells[later < trials], cells[later > 0]
-        return (int(before[-1]), int(after[0])) if before.size and after.size and before[-1] <= after[0] else None
+    def in_units(self, places: Array) -> Array:
+        """The values at these places. A logarithmic axis has none below 0."""
+        values = self.spacing.value(places)
+        return np.maximum(values, 0) if self.spacing.log else values

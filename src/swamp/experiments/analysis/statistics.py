@@ -10,6 +10,7 @@ from swamp.checks import Array
 Z = float(ndtri(0.975))
 RESAMPLES = 1000
 _MISFIT_LEVEL = 0.01
+_JUMP = 0.9  # a rise of the success rate between neighbours that leaves its course between them unseen
 NOT_ONE_STEP = "bracketed, but not one step: fitted to the nearest cells"
 
 
@@ -24,6 +25,12 @@ def mean_interval(mean: Array, deviation: Array, count: Array) -> tuple[Array, A
     """Student's interval for a mean; NaN for a single trial."""
     half = stdtrit(count - 1, 0.975) * deviation / np.sqrt(count)
     return mean - half, mean + half
+
+
+def positive_mean_interval(mean: Array, deviation: Array, count: Array) -> tuple[Array, Array]:
+    """Student's interval for the logarithm of a mean, which keeps that of skewed, positive values above 0."""
+    low, high = mean_interval(np.zeros_like(mean), deviation / np.where(mean > 0, mean, 1), count)
+    return mean * np.exp(low), mean * np.exp(high)
 
 
 class Transition(NamedTuple):
@@ -41,6 +48,7 @@ class Curve(NamedTuple):
     transition: Transition
     slope: float
     kept: Array
+    step: tuple[int, int] | None = None  # the cells that the band must reach, where the counts do not show the slope
 
 
 def fit_transition(x: Array, successes: Array, trials: Array) -> Transition:
@@ -48,11 +56,12 @@ def fit_transition(x: Array, successes: Array, trials: Array) -> Transition:
     return fit_curve(x, successes, trials).transition
 
 
-def fit_curve(x: Array, successes: Array, trials: Array) -> Curve:
+def fit_curve(x: Array, successes: Array, trials: Array, allowance: float = 1) -> Curve:
     """The logistic curve through the success counts at increasing `x`.
 
     Success may level off below 100%, or fall again, which would drag the curve's crossing far from that of
     the data. So while the counts reject the curve, the cells farthest from their main crossing are left out.
+    The band is the bootstrap's, stretched by `allowance`. At a step it covers that step.
     """
     rates = successes / trials
     if x.size < 2 or not (rates.min() < 0.5 <= rates.max()):
@@ -71,10 +80,28 @@ def fit_curve(x: Array, successes: Array, trials: Array) -> Curve:
     points = centre + width * crossings
     if not x[kept].min() <= points[0] <= x[kept].max():
         return _not_bracketed("the fitted 50% point is outside the grid")
-    low, high = np.quantile(points[1:], [0.025, 0.975])
+    band = points[0] + allowance * (np.quantile(points[1:], [0.025, 0.975]) - points[0])
+    step = _step(successes, trials, kept, before)
+    reached = [points[0], *band, *x[list(step or ())]]
     status = "bracketed" if count == x.size else NOT_ONE_STEP
-    transition = Transition(float(points[0]), float(min(low, points[0])), float(max(high, points[0])), status)
-    return Curve(transition, slope / width, kept)
+    transition = Transition(float(points[0]), float(min(reached)), float(max(reached)), status)
+    return Curve(transition, slope / width, kept, step)
+
+
+def _step(successes: Array, trials: Array, kept: Array, before: int) -> tuple[int, int] | None:
+    """The cells beside the crossing at which the 50% point could lie, for all that the counts show.
+
+    If every trial on one side has the same outcome, the rate may get there at once, from the other side's first cell.
+    """
+    after = before + 1
+    later = successes if 2 * successes[after] >= trials[after] else trials - successes  # what prevails at large x
+    low, high = wilson_interval(later, trials)
+    jump = round(later[after] / trials[after] - later[before] / trials[before], 9)
+    if jump >= _JUMP and high[before] < 0.5 < low[after]:
+        return before, after
+    reached = [before] * bool((later == trials)[kept[kept > before]].all())
+    reached += [after] * bool((later == 0)[kept[kept <= before]].all())
+    return (reached[0], reached[-1]) if reached else None
 
 
 def _not_bracketed(reason: str) -> Curve:
@@ -91,30 +118,34 @@ def _main_crossing(successes: Array, trials: Array) -> int:
 
 def _bootstrap(x: Array, successes: Array, trials: Array) -> tuple[Array, float, bool]:
     """The 50% points of the counts and then of their resamples, the slope, and whether the deviance rejects it."""
-    fit = _logistic_fit(x, successes[None], trials, np.zeros((1, 2)))
+    fit = _logistic_fit(x, successes[None], trials, np.zeros(2))
     resampled = np.random.default_rng(0).binomial(trials, expit(fit[0, 0] + fit[0, 1] * x), (RESAMPLES, x.size))
-    intercepts, slopes = np.vstack([fit, _logistic_fit(x, resampled, trials, np.repeat(fit, RESAMPLES, axis=0))]).T
-    counts, log_odds = np.vstack([successes, resampled]), intercepts[:, None] + slopes[:, None] * x
+    # Beside a steep curve most resamples are alike, so each kind is fitted once.
+    kinds: dict[bytes, int] = {}
+    kind = np.array([kinds.setdefault(counts.tobytes(), len(kinds)) for counts in resampled])
+    distinct = resampled[np.unique(kind, return_index=True)[1]]
+    intercepts, slopes = np.vstack([fit, _logistic_fit(x, distinct, trials, fit[0])]).T
+    counts, log_odds = np.vstack([successes, distinct]), intercepts[:, None] + slopes[:, None] * x
     cells = rel_entr(counts, trials * expit(log_odds)) + rel_entr(trials - counts, trials * expit(-log_odds))
-    deviances = cells.sum(axis=1)
-    rejected = np.mean(deviances[1:] >= deviances[0] - 1e-6) < _MISFIT_LEVEL
-    return -intercepts / np.where(slopes == 0, 1e-300, slopes), float(slopes[0]), bool(rejected)
+    deviances, points = cells.sum(axis=1), -intercepts / np.where(slopes == 0, 1e-300, slopes)
+    rejected = np.mean(deviances[1 + kind] >= deviances[0] - 1e-6) < _MISFIT_LEVEL
+    return points[np.append(0, 1 + kind)], float(slopes[0]), bool(rejected)
 
 
 def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array) -> Array:
     """(intercept, slope) for each row of counts, with Firth's penalty, which keeps a sharp step finite."""
-    design = np.column_stack([np.ones_like(x), x])
-    products = (design[:, :, None] * design[:, None, :]).reshape(-1, 4)
-    fits, active = start.copy(), np.arange(len(start))
+    powers = x ** np.arange(4)[:, None]
+    fits, active, observed = np.tile(start, (len(successes), 1)), np.arange(len(successes)), successes @ powers[:2].T
     for _ in range(300):
-        chance = expit(fits[active] @ design.T)
-        weights = trials * chance * (1 - chance) + 1e-12
-        covariance = np.linalg.inv((weights @ products).reshape(-1, 2, 2))
-        leverage = weights * (covariance.reshape(-1, 4) @ products.T)
-        score = (successes[active] - trials * chance + leverage * (0.5 - chance)) @ design
-        step = np.einsum("rij,rj->ri", covariance, score)
-        length = np.sqrt(np.abs(np.einsum("ri,ri->r", step, score)))  # in standard errors
-        fits[active] += 0.5 * step / np.maximum(length, 1)[:, None]
+        half = np.tanh(fits[active] / 2 @ powers[:2]) / 2  # the chance less 1/2
+        weights = trials * (0.25 - half**2) + 1e-12
+        (w0, w1, w2), (s0, s1, s2, s3) = powers[:3] @ weights.T, powers @ (weights * half).T
+        v00, v01, v11 = np.array([w2, -w1, w0]) / (w0 * w2 - w1**2)  # the covariance
+        penalty = np.array([v00 * s0 + 2 * v01 * s1 + v11 * s2, v00 * s1 + 2 * v01 * s2 + v11 * s3])
+        score = observed[active].T - (trials * powers[:2]) @ (half + 0.5).T - penalty
+        step = np.array([v00 * score[0] + v01 * score[1], v01 * score[0] + v11 * score[1]])
+        length = np.sqrt(np.abs((step * score).sum(axis=0)))  # in standard errors
+        fits[active] += (0.5 * step / np.maximum(length, 1)).T
         active = active[length > 1e-6]
         if not active.size:
             break

@@ -2,28 +2,29 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import Self, cast
 
 import numpy as np
 import pandas as pd
 
+from swamp.experiments.analysis.criterion import criterion_text, zero_passes
 from swamp.experiments.analysis.limits import limits_table
-from swamp.experiments.analysis.line import Line, has_precision, has_sizes
-from swamp.experiments.analysis.statistics import Transition, fit_transition, mean_interval, wilson_interval
+from swamp.experiments.analysis.line import has_precision, has_sizes
+from swamp.experiments.analysis.sheets import read_sheet, write_sheet
+from swamp.experiments.analysis.summary import LEAST_ERROR, summarise
+from swamp.experiments.analysis.transitions import transitions_table
 from swamp.experiments.columns import column_of
-from swamp.experiments.records import About, Plan, Value
+from swamp.experiments.records import About, JudgedRow, Plan, Value
 from swamp.experiments.rows import lines, read_rows
 from swamp.experiments.store import read_document, write_document
-from swamp.io.atomic import write_text
-
-# Exact recovery has an error of zero, which has no logarithm.
-LEAST_ERROR = 1e-30
 
 _TEXT_COLUMNS = ("solver", "status", "method", "error")
+_OUTCOMES = ("mse", "success", "status", "n_iter", "seconds", "method", "error")
 _STORED = ("trials", "traces", "summary", "transitions")
+_MOST_MESSAGES = 10
 
 
 def as_cell(value: Value) -> int | float | str:
@@ -44,38 +45,54 @@ class Tables:
     @classmethod
     def aggregate(cls, plan: Plan, results: Path) -> Self:
         """Read the plan's batches. No trial is left out: one that diverged or raised counts as a failure."""
-        rows, traces = [], []
-        axes = [axis["name"] for axis in plan["axes"]]
-        cells = [
+        read = sorted(read_rows(plan, results), key=lambda item: (*item[:2], item[2]["trial"]))
+        cells = pd.DataFrame(
             {column_of(name): as_cell(value) for name, value in cell["parameters"].items()} for cell in plan["cells"]
-        ]
-        for cell, solver, row in sorted(read_rows(plan, results), key=lambda item: (*item[:2], item[2]["trial"])):
-            parameters = cells[cell]
-            which = {"solver": plan["solvers"][solver]["label"], "trial": row["trial"]}
-            error_db = 10 * np.log10(max(row["direction_error"], LEAST_ERROR))
-            outcome = {key: row[key] for key in ("mse", "success", "status", "n_iter", "seconds", "method", "error")}
-            rows.append(parameters | which | outcome | {"error_db": error_db})
-            place = [parameters[name] for name in axes]
-            traces += [(*place, *which.values(), *point) for point in enumerate(row.get("trace", []), start=1)]
-        trials = pd.DataFrame(rows)
-        raised = Counter((row["solver"], row["error"]) for row in rows if row["status"] == "error")
-        for (label, message), count in raised.most_common(10):
-            logging.warning(
-                "%s: %s raised in %d trial(s), counted as failures: %s", plan["name"], label, count, message
-            )
-        summary = _summarise(trials, list(cells[0]))
+        )
+        places = cells.iloc[[cell for cell, _, _ in read]].reset_index(drop=True)
+        places["solver"] = [plan["solvers"][solver]["label"] for _, solver, _ in read]
+        rows, metrics = [row for _, _, row in read], plan.get("metrics", [])
+        trials = pd.concat([places, _outcomes(rows, metrics)], axis=1)
+        summary = summarise(trials, list(map(str, cells)), metrics)
         about = cast(About, {key: value for key, value in plan.items() if key in About.__annotations__})
-        columns = [*axes, "solver", "trial", "iteration", "value"]
-        return cls(about, trials, pd.DataFrame(traces, columns=columns), summary, _transitions(summary, plan))
+        transitions = transitions_table(summary, plan)
+        if has_precision(plan):
+            transitions["ended"] = _endings(plan, transitions)
+        tables = cls(about, trials, _traces(plan, trials, rows), summary, transitions)
+        for message in [*tables._errors(raised=True), *tables.warnings]:
+            logging.warning("%s", message)
+        return tables
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a user must know before trusting the tables, beside the trials that failed. `write` stores them."""
+        name, found = self.about["name"], list(self._errors(raised=False))
+        if passes := zero_passes(self.about, self.trials):
+            found.append(
+                f"{name}: {passes}, since {criterion_text(self.about)}. Tighten `success`, as by {{nmse: 1e-4}}."
+            )
+        if "width" in (self.about["refine"] or {}) and "ended" in self.transitions:
+            reasons = Counter(reason for reason in self.transitions["ended"].dropna() if reason not in ("width", ""))
+            found += [f"{name}: {count} band(s) missed the width; ended by: {why}" for why, count in reasons.items()]
+        return found
+
+    def _errors(self, raised: bool) -> Iterator[str]:
+        """The commonest that a solver raised; or else those of a metric, after the solver had given its estimate."""
+        trials = self.trials[self.trials["error"].fillna("") != ""]
+        trials = trials[trials["status"] == "error" if raised else ~trials["status"].isin(["error", "timeout"])]
+        what = "{} raised in {} trial(s), counted as failures" if raised else "a metric of {} failed in {} trial(s)"
+        counts = Counter(zip(trials["solver"], trials["error"], strict=True))
+        for (label, message), count in counts.most_common(_MOST_MESSAGES):
+            yield f"{self.about['name']}: {what.format(label, count)}: {message}"
 
     def write(self, paths: dict[str, Path]) -> None:
         """Store each table at its place in `table_paths`, and any limits in a folder beside the transitions'."""
-        write_document(paths["about"], self.about)
+        write_document(paths["about"], {**self.about, "warnings": self.warnings})
         for name in _STORED:
-            write_text(paths[name], getattr(self, name).to_csv(index=False, float_format="%.12g"))
+            write_sheet(paths[name], getattr(self, name))
         limits = paths["transitions"].parents[1] / "limits" / paths["transitions"].name
         if has_sizes(self.about):
-            write_text(limits, limits_table(self.summary, self.about).to_csv(index=False, float_format="%.6g"))
+            write_sheet(limits, limits_table(self.summary, self.about), digits=6)
         else:
             limits.unlink(missing_ok=True)
 
@@ -83,10 +100,10 @@ class Tables:
     def read(cls, paths: dict[str, Path]) -> Self:
         """Read what `write` stored."""
         about = cast(About, read_document(paths["about"]))
-        return cls(about, *(_read_table(paths[name], about, name in ("trials", "summary")) for name in _STORED))
+        return cls(about, *(read_table(paths[name], about, name in ("trials", "summary")) for name in _STORED))
 
 
-def _read_table(path: Path, about: About, has_fixed: bool) -> pd.DataFrame:
+def read_table(path: Path, about: About, has_fixed: bool) -> pd.DataFrame:
     """A CSV does not say that `auto`, `1` and `007` are a text, a number and a text; the experiment's values do."""
     known = {axis["name"]: axis["values"] for axis in about["axes"] if not axis["numeric"]}
     if has_fixed:
@@ -95,81 +112,34 @@ def _read_table(path: Path, about: About, has_fixed: bool) -> pd.DataFrame:
     # Some releases of pandas miss the last bit of a small number, which would then not be a value of its axis.
     inexact = [axis for axis in about["axes"] if axis["numeric"] and float in map(type, axis["values"])]
     exact = {axis["name"]: float for axis in inexact}
-    table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], converters=exact)
+    table = read_sheet(path, dtype=texts, converters=exact)
     for name in known.keys() & set(table) - set(_TEXT_COLUMNS):
         by_text = {str(value): as_cell(value) for value in known[name]}
         table[name] = pd.Series([by_text.get(text, text) for text in table[name].fillna("")])
     return table
 
 
-def _summarise(trials: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
-    derived = trials.assign(
-        log10_mse=np.log10(trials["mse"].clip(lower=LEAST_ERROR)),
-        direction_error=10 ** (trials["error_db"] / 10),
-        **{status: trials["status"] == status for status in ("converged", "diverged")},
-        raised=trials["status"] == "error",
-        timed_out=trials["status"] == "timeout",
-    )
-    groups = derived.groupby([*parameters, "solver"], sort=False)
-    count, successes = groups.size(), groups["success"].sum()
-    summary = pd.DataFrame({"trials": count, "successes": successes})
-    for status in ("converged", "diverged", "raised", "timed_out"):
-        summary[status] = groups[status].sum()
-
-    def add(name: str, value: Any, interval: tuple[Any, Any]) -> None:
-        summary[name], summary[f"{name}_low"], summary[f"{name}_high"] = value, *interval
-
-    add("success_rate", successes / count, wilson_interval(successes.to_numpy(), count.to_numpy()))
-    for column in ("log10_mse", "error_db"):
-        mean = groups[column].mean()
-        add(
-            f"mean_{column}",
-            mean,
-            mean_interval(mean.to_numpy(), groups[column].std().to_numpy(), count.to_numpy()),
-        )
-    summary["db_of_mean_error"] = 10 * np.log10(groups["direction_error"].mean())
-    summary["median_n_iter"] = groups["n_iter"].median()
-    summary["median_seconds"] = groups["seconds"].median()
-    return _rounded(summary).reset_index()
+def _outcomes(rows: list[JudgedRow], metrics: list[str]) -> pd.DataFrame:
+    """Rows stored before there was an NMSE have none."""
+    table = pd.DataFrame(rows, columns=["trial", *_OUTCOMES, "direction_error", "nmse"])
+    table.insert(len(_OUTCOMES) + 1, "error_db", 10 * np.log10(table.pop("direction_error").clip(lower=LEAST_ERROR)))
+    own = {name: np.array([row.get("metrics", {}).get(name) for row in rows], float) for name in metrics}
+    return table.astype({"nmse": float}).assign(**own)
 
 
-def _transitions(summary: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """The 50% point along the last axis, for each solver and each setting of the other axes."""
-    axes = plan["axes"]
-    keys = ["solver", *(axis["name"] for axis in axes[:-1])]
-    ended = _endings(plan, keys[1:]) if has_precision(plan) else None
-    rows = []
-    if axes and axes[-1]["numeric"]:
-        along, log = axes[-1]["name"], axes[-1]["log"]
-        for key, line in summary.groupby(keys, sort=False):
-            if ended is not None:
-                fit = Line.of(plan, line.to_dict("records")).transition
-                rows.append([*key, along, *_digits(fit[:3]), fit.status, ended.get(key, "")])
-                continue
-            x = line[along].to_numpy(float)
-            fit = fit_transition(np.log(x) if log else x, line["successes"].to_numpy(), line["trials"].to_numpy())
-            with np.errstate(over="ignore"):
-                rows.append([*key, along, *_digits(np.exp(fit[:3]) if log else fit[:3]), fit.status])
-    return pd.DataFrame(rows, columns=[*keys, "along", *Transition._fields, *["ended"] * (ended is not None)])
+def _traces(plan: Plan, trials: pd.DataFrame, rows: list[JudgedRow]) -> pd.DataFrame:
+    traces = [row.get("trace", []) for row in rows]
+    owners = trials[[*(axis["name"] for axis in plan["axes"]), "solver", "trial"]]
+    table = owners.iloc[np.repeat(np.arange(len(rows)), list(map(len, traces)))].reset_index(drop=True)
+    steps = [(iteration, value) for trace in traces for iteration, value in enumerate(trace, start=1)]
+    return pd.concat([table, pd.DataFrame(steps, columns=["iteration", "value"])], axis=1)
 
 
-def _endings(plan: Plan, axes: list[str]) -> dict[tuple[object, ...], str]:
-    """What ended each line's refinement to a precision, by its solver's label and its values of these axes."""
+def _endings(plan: Plan, transitions: pd.DataFrame) -> list[str]:
+    """What ended each line's refinement to a precision."""
+    axes = [axis["name"] for axis in plan["axes"][:-1]]
     ended: dict[tuple[object, ...], str] = {}
     for (solver, cells), reason in zip(lines(plan), plan.get("ended", []), strict=False):
         parameters = plan["cells"][cells[0]]["parameters"]
         ended[plan["solvers"][solver]["label"], *(as_cell(parameters[name]) for name in axes)] = reason
-    if "width" in (plan["refine"] or {}):
-        for reason, count in Counter(ended.values()).items():
-            if reason not in ("width", ""):
-                logging.warning("%s: %d band(s) missed the width; ended by: %s", plan["name"], count, reason)
-    return ended
-
-
-def _digits(values: Iterable[float]) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]
-
-
-def _rounded(table: pd.DataFrame) -> pd.DataFrame:
-    floats = table.select_dtypes(float)
-    return table.assign(**{str(name): _digits(floats[name]) for name in floats})
+    return [ended.get(key, "") for key in transitions[["solver", *axes]].itertuples(index=False, name=None)]

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from swamp.experiments.analysis.tables import LEAST_ERROR
+from swamp.experiments.analysis.summary import LEAST_ERROR
 from swamp.experiments.claims.evidence import Claim, Evidence, Finding, NotTested, Setting, paired
 from swamp.experiments.claims.intervals import Interval, crossing, every, means, mostly, rate
 from swamp.experiments.published import published
@@ -35,7 +35,7 @@ def _up_to(evidence: Evidence, rows: pd.DataFrame, last: float) -> pd.DataFrame:
 
 def _amp_threshold(evidence: Evidence) -> Finding:
     rows = evidence.trials(_MEAN, "amp", gamma=None)
-    point = crossing(rows["mse"] < _FLOOR, rows["gamma"], rising=False)
+    point = crossing(rows, rows["mse"] < _FLOOR, "gamma", rising=False)
     return f"half converge at γ = {point:.2f}", point.within(2 - 0.4, 2 + 0.4)
 
 

@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from swamp.experiments.analysis.statistics import fit_transition, mean_interval, wilson_interval
+from swamp.experiments.analysis.line import Line
+from swamp.experiments.analysis.statistics import mean_interval, wilson_interval
+from swamp.experiments.records import GridAxis
 
 Verdict = Literal["reproduced", "differs", "inconclusive"]
 
@@ -70,16 +72,24 @@ def mostly(passed: "pd.Series[bool]", axis: "pd.Series[float]") -> tuple[str, Ve
     )
 
 
-def crossing(passed: "pd.Series[bool]", axis: "pd.Series[float]", rising: bool) -> Interval:
-    """Where half of the trials pass. If the grid does not bracket that, the cells on one side still bound it."""
-    counts = passed.groupby(axis).agg(["sum", "size"])
-    values, (successes, trials) = counts.index.to_numpy(float), counts.to_numpy().T
-    fit = fit_transition(values, successes, trials)
+def crossing(rows: pd.DataFrame, passed: "pd.Series[bool]", along: str, rising: bool) -> Interval:
+    """Where half of the trials pass along an axis."""
+    cells = rows.assign(passed=passed).groupby(along)
+    counts = cells[["n", "m", "k"]].first().assign(successes=cells["passed"].sum(), trials=cells.size())
+    axis = GridAxis(name=along, values=counts.index.tolist(), log=False, numeric=True)
+    return point_of(Line.along(axis, counts.reset_index().to_dict("records")), rising)
+
+
+def point_of(line: Line, rising: bool | None = None) -> Interval:
+    """A line's 50% point. If the grid does not bracket it, the cells on one side bound it, given the direction."""
+    values, fit = line.in_units(line.x), line.transition
     if not np.isnan(fit.point):
         reach = np.ptp(values)  # a fit to few trials can put a bound absurdly far beyond the grid
         low, high = fit.low > values.min() - reach, fit.high < values.max() + reach
         return Interval(fit.point, fit.low if low else -np.inf, fit.high if high else np.inf)
-    least, most = wilson_interval(successes, trials)
+    if rising is None:
+        return Interval(np.nan, -np.inf, np.inf)
+    least, most = wilson_interval(line.successes, line.trials)
     before, after = (most < 0.5, least > 0.5) if rising else (least > 0.5, most < 0.5)
     return Interval(np.nan, values[before].max(initial=-np.inf), values[after].min(initial=np.inf))
 

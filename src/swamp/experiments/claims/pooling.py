@@ -21,7 +21,7 @@ def _trials(evidence: Evidence, method: str) -> dict[float, pd.DataFrame]:
 
 
 def _point(rows: pd.DataFrame) -> Interval:
-    return crossing(rows["success"], rows["alpha"], rising=True)
+    return crossing(rows, rows["success"], "alpha", rising=True)
 
 
 def _side_by_side(evidence: Evidence, method: str) -> dict[float, tuple[pd.DataFrame, pd.DataFrame]]:

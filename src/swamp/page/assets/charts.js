@@ -45,10 +45,19 @@ function shadingTrace({ tiles, x, y, rates, colours }) {
   return { ...scale, type: "heatmap", x, y, z, zmin: 0, zmax: 1, hoverinfo: "none", hoverongaps: false };
 }
 
+/** Plotly's logarithmic axis has no 0, so the values from there to the least positive one get stand-ins below that. */
+function placed({ zero }, values) {
+  if (!zero) return values;
+  const [least, gap] = zero;
+  return values.map((value) => (value === null || value >= least ? value : least * Math.exp(gap * (value / least - 1))));
+}
+
 /** A trace for each mark, in their order, and last the shading. */
 function tracesOf(chart, hidden) {
-  const traces = chart.marks.map((mark) => ({ ...markTrace(mark, chart.shading), visible: !hidden.has(mark.solver) }));
-  return chart.shading ? [...traces, { ...shadingTrace(chart.shading), visible: !hidden.has(chart.shading.solver) }] : traces;
+  const moved = (item) => ({ ...item, x: placed(chart.x, item.x), y: placed(chart.y, item.y) });
+  const traces = chart.marks.map((mark) => ({ ...markTrace(moved(mark), chart.shading), visible: !hidden.has(mark.solver) }));
+  const { shading } = chart;
+  return shading ? [...traces, { ...shadingTrace(moved(shading)), visible: !hidden.has(shading.solver) }] : traces;
 }
 
 /** Plotly's own choice crowds the labels between powers of ten. */
@@ -57,13 +66,15 @@ function logTicks(decades) {
   return { tickformat: "~g", ...(decades > 0.8 && { dtick: "D2" }) };
 }
 
-function axisOf({ title, log, limits, ticks }, showgrid) {
+function axisOf(scale, showgrid) {
+  const { title, log, ticks } = scale;
+  const limits = placed(scale, scale.limits);
   return {
     title: { text: asText(title), standoff: 8 },
     type: log ? "log" : "linear",
     range: log ? limits.map(Math.log10) : [...limits],
-    ...(ticks && { tickvals: ticks.map(([place]) => place), ticktext: ticks.map(([, text]) => asText(text)) }),
-    ...(log && logTicks(Math.abs(Math.log10(limits[1] / limits[0])))),
+    ...(ticks && { tickvals: placed(scale, ticks.map(([place]) => place)), ticktext: ticks.map(([, text]) => asText(text)) }),
+    ...(log && !ticks && logTicks(Math.abs(Math.log10(limits[1] / limits[0])))),
     exponentformat: "power",
     automargin: true,
     ticklabeloverflow: "allow",

@@ -43,19 +43,23 @@ function cellTitle(cells, cell) {
 function cellFacts(name, cells, cell) {
   const get = (column) => cells.summary[column]?.[cell];
   const estimate = (column) => withInterval(get(column), get(`${column}_low`), get(`${column}_high`));
+  const logMse = get("exact_trials") ? "log₁₀ of mean MSE" : "mean log₁₀ MSE";
   const mishaps = { diverged: "diverged", raised: "raised an error", timed_out: "ran out of time" };
   return [
     `success rate ${estimate("success_rate")}: ${get("successes")} of ${get("trials")} trials`,
-    ...(experiments[name].by_direction ? [] : [`mean log₁₀ MSE ${estimate("mean_log10_mse")}`]),
+    ...(experiments[name].by_direction ? [] : [`${logMse} ${estimate("mean_log10_mse")}`]),
     `mean direction error ${estimate("mean_error_db")} dB`,
     `median ${short(get("median_n_iter"))} iterations, ${short(get("median_seconds"))} s`,
     ...Object.entries(mishaps).flatMap(([column, fate]) => (get(column) ? [`${get(column)} ${fate}`] : [])),
   ];
 }
 
+/** As in the stored tables, an apostrophe keeps a spreadsheet from running a text as a formula. */
 function csvField(value) {
   if (typeof value === "boolean") return value ? "True" : "False";
-  return /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : String(value);
+  if (typeof value !== "string" || value === "-inf") return String(value);
+  const text = /^'*[=+\-@\t\r]/.test(value) ? `'${value}` : value;
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** Save an experiment's "summary" or "trials". */

@@ -1,0 +1,50 @@
+"""Tables as CSV files in which users' text stays text.
+
+A spreadsheet runs a field such as `=1+1` as a formula, unless an apostrophe comes first. page/assets/tables.js has the
+same rule for its downloads.
+"""
+
+import csv
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from swamp.io.atomic import write_text
+
+# A text that has apostrophes of its own before such a sign gets one more, so that reading it back can take one away.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def guarded(text: str) -> str:
+    """A text as the file holds it."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def write_sheet(path: Path, table: pd.DataFrame, digits: int = 12) -> None:
+    """Store a table atomically."""
+    table = _with_texts(table, guarded)
+    text = table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")
+    if "\r" in text:  # which would end a row, and which Python before 3.13 leaves unquoted
+        text = table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n", quoting=csv.QUOTE_ALL)
+    write_text(path, text)
+
+
+def read_sheet(path: Path, **options: Any) -> pd.DataFrame:
+    """What `write_sheet` stored. Only an empty field is missing, so `NA` is a text."""
+    return _with_texts(pd.read_csv(path, keep_default_na=False, na_values=[""], **options), _unguarded)
+
+
+def _with_texts(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    table = table.rename(columns=change)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        texts = (value for value in table[name].unique() if isinstance(value, str))
+        if changes := {text: change(text) for text in texts if change(text) != text}:
+            table[name] = table[name].replace(changes)
+    return table
