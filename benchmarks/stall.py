@@ -43,7 +43,9 @@ CASES = [
 
 def outcome(case: Instance, **options: bool) -> tuple[int, float]:
     """The sweeps, and the error as the figures measure it."""
-    result = swamp.solve(case.matrix, case.y, case.prior, case.channel, method="swamp", **options)
+    result = swamp.solve(
+        case.matrix, case.y, case.prior, case.channel, method="swamp", tol=case.channel.tolerance, **options
+    )
     estimate, signal = result.mean, case.signal
     if case.channel.blind_to_scale:
         return result.n_iter, np.sum((estimate / np.linalg.norm(estimate) - signal / np.linalg.norm(signal)) ** 2)

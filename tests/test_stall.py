@@ -10,7 +10,9 @@ from swamp.priors import Binary
 
 
 def both(matrix, y, prior, channel, method="swamp"):
-    return (swamp.solve(matrix, y, prior, channel, method=method, **more) for more in ({}, {"stop_on_stall": True}))
+    """Without and with the stop. A `tol` is given, so that nothing else ends a run early."""
+    limits = {"method": method, "tol": channel.tolerance}
+    return (swamp.solve(matrix, y, prior, channel, stop_on_stall=stop, **limits) for stop in (False, True))
 
 
 def test_hopeless_runs_stop_early_and_say_so():

@@ -19,6 +19,8 @@ _MANY, _ENTRIES = 64, 2.5
 _SHARP = 1e-4
 # Coefficients that leave more than this many times the noise in a row are not held by the data.
 _LOOSE = 30
+# Such a run stops once its steps are small beside its variances, and may leave this share of Φ²v in the residual.
+_UNSETTLED = 0.01
 # Columns that correlate more than this compete for an effect; without noise, only those that are all but equal do.
 _RIVALS, _TWINS = 0.5, 0.99
 # Besides all that are likely, this many of the likeliest columns are searched for rivals.
@@ -74,9 +76,10 @@ class Diagnosis:
         # What all rows share, in the residual and in Φ²v, is for the check of the intercept to judge.
         squares = np.abs(self.residual - np.average(self.residual, weights=1 / self.noise)) ** 2
         variance = self.variance * (1 - mean_share(problem.matrix))
-        self.fits = bool(np.mean(squares / self.noise) < 1 + 5 * np.sqrt(2 / y.size))
         # Φ²v leaves out the covariances, which cancel most of a sampler's variances.
         self.loose = not self.sampled and bool(np.mean(variance / self.noise) > _LOOSE)
+        allowed = self.noise + (_UNSETTLED * variance if self.loose and problem.default_tol else 0)
+        self.fits = bool(np.mean(squares / allowed) < 1 + 5 * np.sqrt(2 / y.size))
         unsure = np.mean(self.noise + (squares if self.sampled else variance))
         self.sharp = bool(self.fits and not self.loose and unsure < _SHARP * np.var(y)) or not y.any()
         if self.sharp and (shape := problem.noise_shape) is not None:

@@ -45,6 +45,9 @@ class Problem:
         up to a factor. Only the samplers use it.
     initial : Beliefs or None
         A first estimate, for a channel that cannot move a solver from the prior's mean.
+    default_tol : bool
+        Whether the caller left `tol` to the channel. Message passing may then stop sooner, once its steps
+        are small beside the error that it expects.
     """
 
     matrix: Matrix
@@ -60,6 +63,7 @@ class Problem:
     intercept: bool = False
     noise_shape: Array | None = None
     initial: Beliefs | None = None
+    default_tol: bool = False
 
     def result(self, mean: Array, status: Status = "converged", n_iter: int = 1) -> Result:
         """The result of a solver that gives a point estimate."""

@@ -63,7 +63,8 @@ def solve(
     tol : float, optional
         Stop when an iteration changes the estimate by less than `tol` times its norm.
         Zero runs all `max_iter` iterations. By default 1e-7, or 1e-4 for one-bit channels and
-        1e-5 for quantised ones.
+        1e-5 for quantised ones; and by default message passing also stops once its steps are
+        negligible beside the posterior's own variance, or are only rounding.
     seed : int or Generator
         Fixes the order of the sweeps.
     callback : callable, optional
@@ -125,6 +126,7 @@ def solve(
         channel if isinstance(channel, Learned) else None,
         intercept,
         None if noise_shape is None else noise_shape[checked.rows],
+        default_tol=tol is None,
     )
 
     def run(problem: Problem) -> Result:

@@ -13,6 +13,7 @@ from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
 from swamp.solvers.kernels.progress import compare
 from swamp.solvers.matrix import squared_norm
+from swamp.solvers.message_passing.settling import Settling
 from swamp.solvers.message_passing.stall import Stall
 from swamp.solvers.problem import Problem, signal_power
 from swamp.solvers.result import Result, Status
@@ -49,23 +50,22 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER, s
         expected = max(expected, n * signal_power(problem.matrix, problem.y))
     largest = float(np.finfo(problem.matrix.dtype).max)
     status: Status = "max_iter"
-    n_iter, stall, stalled = 0, Stall(problem.tol), False
+    n_iter, settling, stall, stalled = 0, Settling(problem, expected), Stall(problem.tol), False
     with np.errstate(all="ignore"):
         for n_iter, step in enumerate(itertools.islice(steps, problem.max_iter or max_iter), start=1):
-            square, variance, change = compare(step.beliefs.table, kept, channel.blind_to_scale)
+            square, variance, change, pace = compare(step.beliefs.table, kept, channel.blind_to_scale)
             if not square + variance < largest:  # also true of NaN
                 status, kept = "diverged", kept if n_iter > 1 else problem.start()[0].table
                 break
             if problem.channel_to_learn and _noise_is_moving(problem, channel, step.channel):
-                change = np.inf
+                change = pace = np.inf
             kept[:] = step.beliefs.table[:3]
             prior, channel = step.prior, step.channel
             if problem.callback:
                 problem.callback(n_iter, kept[0].copy())
             if square > _HOPELESS * expected:
                 break
-            # The second term lets an estimate that tends to zero converge.
-            if n_iter > 1 and change < (problem.tol * step.size) ** 2 * (square + 1e-6 * expected):
+            if settling.reached(n_iter, step.size, (square, variance, change, pace), channel):
                 status = "converged"
                 break
             if stalled := stop_on_stall and stall.reached(change / step.size**2, variance):
