@@ -110,6 +110,21 @@ def test_columns_of_names_in_another_order_or_at_the_end():
     read()
 
 
+@pytest.mark.parametrize("place", [40, 96])
+def test_numbers_that_name_the_rows_may_stand_anywhere(place):
+    numbers, design = named("{}", start=101), DESIGN.copy()
+    design.insert(place, "pool", numbers)
+    write({}, {}, design=design)
+    pd.DataFrame({"count": Y, "pool": numbers}).iloc[SHUFFLED].to_csv("y.csv", index=False)
+    assert "a.csv: 'pool' is read as names of rows" in read()
+
+
+@pytest.mark.parametrize(("names", "sexes"), [(POOLS, [1, 2]), (POOLS, ["F", "M"]), ({}, ["F", "M"])])
+def test_a_covariate_that_both_files_have_stays_in_the_matrix(names, sexes):
+    write(names, {**names, "sex": sexes * 18}, order=ROWS, design=(design := DESIGN.assign(sex=[1, 2] * 18)))
+    read(matrix=design)
+
+
 def test_names_outrank_the_row_numbers_that_a_program_adds():
     write(POOLS, POOLS)
     for name in ("a.csv", "y.csv"):

@@ -16,7 +16,7 @@ from swamp.cli.models import assignments, choose_models
 from swamp.cli.report import report
 from swamp.io.atomic import check_writable
 from swamp.io.estimate import write_estimate
-from swamp.io.identifiers import without_identifiers
+from swamp.io.identifiers import share_names, without_identifiers
 from swamp.io.match import match
 from swamp.io.read import can_hold_both, read_matrix, read_vector
 from swamp.io.table import Table, TextOptions
@@ -100,8 +100,9 @@ def _read_inputs(matrix_path: Path, y_path: Path, given: dict[str, Any]) -> tupl
     matrix = read_matrix(matrix_path, given["matrix_variable"], TextOptions(given["encoding"], *layout))
     matrix = matrix.transposed() if given["transpose"] else matrix
     y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]), matrix)
-    if matrix.column_labels and given["header" if given["transpose"] else "index_column"] is None:
-        matrix = without_identifiers(matrix, y.row_labels, matrix_path)
+    declared = given["header" if given["transpose"] else "index_column"] is False
+    if matrix.column_labels and y.row_labels and not declared and not share_names(matrix, y):
+        matrix = without_identifiers(matrix, y, matrix_path)
     return matrix, y
 
 

@@ -5,40 +5,54 @@ from pathlib import Path
 
 import numpy as np
 
-from swamp.io.labels import Label, compare
+from swamp.io.labels import Label, compare, pair_up, words
 from swamp.io.table import Table
 
-# Names take no more columns than this, such as a site, a plate, a row and a column.
-MOST_NAME_COLUMNS = 4
 
-
-def leading_numbers(table: Table) -> list[Label]:
-    """The first columns that hold only whole numbers, as labels. One column is always left for the data."""
-    if not isinstance(table.values, np.ndarray) or table.values.ndim != 2 or table.values.dtype.kind != "f":
-        return []
-    labels, titles = [], table.column_names
-    for column, values in enumerate(table.values.T[:-1][:MOST_NAME_COLUMNS]):
-        if (values < 0).any() or (values != values.round()).any():
-            break
-        cells = [f"{value:.0f}" for value in values]
-        labels.append(Label(titles[column] if titles else "", cells, f"column {column + 1} of the numbers"))
-    return labels
-
-
-def without_identifiers(table: Table, known: list[Label], path: Path) -> Table:
-    """The table, with the leading columns that the other file has as `known` labels made labels here too."""
-    moved = []
-    for label in leading_numbers(table):
-        if not any(label.is_titled_like(other) or _holds_the_same_names(label, other) for other in known):
-            break
-        moved.append(label)
-        table.notes.append(f"{path}: {label} is read as names of rows, since the other file has them too")
-    if not moved:
+def without_identifiers(table: Table, other: Table, path: Path) -> Table:
+    """The table, with each column that names rows of the `other` made a label. One column is always left."""
+    known = [*other.row_labels, *(_candidates(other, table).values() if other.column_labels else [])]
+    found = {
+        column: label
+        for column, label in _candidates(table, other).items()
+        if any(_hold_the_same_names(label, name) for name in known)
+    }
+    if not found:
         return table
-    rest = slice(len(moved), None)
-    columns = [label.sliced(rest) for label in table.column_labels]
-    return replace(table, values=table.values[:, rest], column_labels=columns, row_labels=table.row_labels + moved)
+    moved = dict(list(found.items())[: table.values.shape[1] - 1])
+    kept = [column for column in range(table.values.shape[1]) if column not in moved]
+    notes = [f"{path}: {label} is read as names of rows, since the other file has them too" for label in moved.values()]
+    return replace(
+        table,
+        values=table.values[:, kept],
+        column_labels=[label.select(kept) for label in table.column_labels],
+        row_labels=[*table.row_labels, *moved.values()],
+        notes=table.notes + notes,
+    )
 
 
-def _holds_the_same_names(label: Label, other: Label) -> bool:
-    return len(label.cells) > 2 and not label.repeats and not label.counts and compare(label, other).share == 1
+def share_names(matrix: Table, y: Table) -> bool:
+    """Whether a label of both already says which row is which, so that any other column of both is data."""
+    labels = (pair.labels[1] for pair in pair_up(matrix.row_labels, y.row_labels))
+    return any(not label.repeats and not label.counts for label in labels)
+
+
+def _candidates(table: Table, other: Table) -> dict[int, Label]:
+    """The columns of whole numbers that stand at either end, or under a title that the `other` has."""
+    values = table.values
+    if not isinstance(values, np.ndarray) or values.ndim != 2 or values.shape[1] < 2 or values.dtype.kind != "f":
+        return {}
+    titles = table.column_names or [""] * values.shape[1]
+    theirs = set(map(words, [*(other.column_names or []), *(label.title for label in other.row_labels)])) - {()}
+    return {
+        column: Label(title, [f"{value:.0f}" for value in values[:, column]], f"column {column + 1} of the numbers")
+        for column, title in enumerate(titles)
+        if (column in (0, len(titles) - 1) or words(title) in theirs)
+        and (np.abs(values[:, column].round()) == values[:, column]).all()
+    }
+
+
+def _hold_the_same_names(label: Label, other: Label) -> bool:
+    """Any two of these three are enough: one title, the same cells, and cells that all differ."""
+    distinct = len(label.cells) > 2 and not label.repeats and not label.counts
+    return sum([label.is_titled_like(other), compare(label, other).share == 1, distinct]) >= 2

@@ -41,10 +41,10 @@ class Label:
         return len(set(self.cells)) < len(self.cells)
 
     def is_titled_like(self, other: "Label") -> bool:
-        return any(map(str.isalpha, self.title)) and _words(self.title) == _words(other.title)
+        return any(map(str.isalpha, self.title)) and words(self.title) == words(other.title)
 
-    def sliced(self, kept: slice) -> "Label":
-        return replace(self, cells=self.cells[kept])
+    def select(self, kept: Iterable[int]) -> "Label":
+        return replace(self, cells=[self.cells[place] for place in kept])
 
 
 def best_names(labels: Sequence[Label]) -> list[str] | None:
@@ -98,9 +98,9 @@ def _spellings(ours: Label, theirs: Label) -> list[Iterator[Sequence[object]]]:
     def spell(label: Label) -> Iterator[Sequence[object]]:
         yield label.cells
         yield list(map(_as_it_looks, label.cells))
-        yield (names := list(map(_words, label.cells)))
+        yield (names := list(map(words, label.cells)))
         if ours.is_titled_like(theirs):
-            title = _words(label.title)
+            title = words(label.title)
             yield [name[len(title) :] if name[: len(title)] == title else name for name in names]
 
     return [spell(ours), spell(theirs)]
@@ -112,7 +112,7 @@ def _as_it_looks(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", visible).split())
 
 
-def _words(name: str) -> tuple[str, ...]:
+def words(name: str) -> tuple[str, ...]:
     """The same for "pool 1", "Pool_01" and "POOL1", and for "7" and "7.0"."""
     text = re.sub(r"^(\d+)\.0+$", r"\1", _as_it_looks(name).casefold())
     return tuple(word.lstrip("0") or "0" for word in _WORD.findall(text))

@@ -5,13 +5,13 @@ from collections import Counter
 from typing import NamedTuple
 
 from swamp.io.grid import Grid, Row, trimmed
-from swamp.io.identifiers import MOST_NAME_COLUMNS
 from swamp.io.labels import Label, are_names
 from swamp.io.numbers import counts_up, is_date, is_number, is_value
 from swamp.io.readings import is_reading
 from swamp.io.table import TextOptions, passed_over
 
 SAMPLE = 50  # rows that decide the layout
+_MOST_NAME_COLUMNS = 4  # such as a site, a plate, a row and a column
 
 _INDEX_NAME = re.compile(r"|#|(.*[ _])?(id|idx|index|row|no\.?|number|label|name|pool)|unnamed: 0", re.IGNORECASE)
 _QUANTITY = re.compile(r"[\[(<>≤≥~$€£ +-]*\d[\d.,]*(e[+-]?\d+)?( \S+|[^\w]*)|\W*\d*[.,]\d+\D*")  # 3 mg, 5%, <0.1
@@ -165,7 +165,7 @@ def _is_text(cells: list[str]) -> bool:
 def _lead_to_names(columns: list[list[str]]) -> bool:
     """Whether whole numbers come before text that tells rows apart, as a plate's number does before a well's name."""
     numbers: list[Label] = []
-    for cells in columns[:MOST_NAME_COLUMNS]:
+    for cells in columns[:_MOST_NAME_COLUMNS]:
         label = Label("", cells, "")
         if label.is_text:
             # Ages beside "F" and "M" tell rows apart too, but do so without the text.

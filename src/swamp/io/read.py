@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from swamp.io.arrays import check_values, refuse_variable, spell
-from swamp.io.identifiers import leading_numbers, without_identifiers
+from swamp.io.identifiers import without_identifiers
 from swamp.io.lines import marked_encoding
 from swamp.io.market import read_matrix_market
 from swamp.io.matlab import read_matlab, read_matlab_hdf5
@@ -43,8 +43,7 @@ def read_vector(
     """A vector, from a row or a column. A column beside it that the `matrix` has too holds the rows' names."""
     table = _read(path, variable, options, vector=True)
     if matrix is not None and table.values.shape[:1] == matrix.values.shape[:1]:
-        titled = leading_numbers(matrix) if matrix.column_labels else []
-        table = without_identifiers(table, matrix.row_labels + titled, path)
+        table = without_identifiers(table, matrix, path)
     shape = table.values.shape
     if len(shape) > 2 or (len(shape) == 2 and min(shape) > 1):
         raise FileError(f"{path}: y must be one row or one column, but the shape is {spell(shape)}")

@@ -23,7 +23,7 @@ def _without_last_row(table: Table, kind: str) -> Table:
     slack = _ROUNDING * np.abs(terms).sum(axis=0)
     if any((np.abs(factor * last - terms.sum(axis=0)) <= slack).all() for factor in (1, len(terms))):
         table.notes.append(f"the last {kind}, {names[-1]!r}, sums up the others, so it is left out")
-        table.values, table.row_labels = terms, [label.sliced(slice(-1)) for label in table.row_labels]
+        table.values, table.row_labels = terms, [label.select(range(len(terms))) for label in table.row_labels]
     else:
         table.notes.append(
             f"the last {kind} is named {names[-1]!r}, but is read as data: it does not sum up the others"
