@@ -64,6 +64,68 @@ def test_a_slab_edited_while_a_program_runs_is_not_cached_as_the_new_one(tmp_pat
     assert python(HEIGHTS, folder=tmp_path).stdout == "3.0\n"
 
 
+KERNELS = """
+from swamp.compiled.jit import kernel
+
+@kernel
+def first(values):
+    return values[0] + 1
+"""
+
+CALLS = """
+import errno, sys
+import numba, numpy as np
+from numba.core.caching import IndexDataCacheFile
+
+def full(*arguments):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+if "upgraded" in sys.argv:
+    numba.__version__ += ".1"
+if "full" in sys.argv:
+    IndexDataCacheFile._save_data = full
+from kernels import first
+print(first(np.full(1, 2, sys.argv[1])), len(first.stats.cache_hits))
+"""
+
+
+@pytest.fixture
+def call(tmp_path):
+    """A new process calls a kernel with an array of some type. It says what it got, and whether from the cache."""
+    (tmp_path / "kernels.py").write_text(KERNELS)
+
+    def call(*arguments):
+        run = python(CALLS, *arguments, folder=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+        assert run.returncode == 0, run.stderr
+        value, hits = run.stdout.split()
+        return float(value), hits == "1"
+
+    return call
+
+
+@pytest.mark.parametrize(
+    ("ending", "damage"),
+    [
+        ("nbi", lambda content: b""),
+        ("nbi", lambda content: content.replace(b".nbc", b"/\0bc")),
+        ("nbc", lambda content: content[: len(content) // 2]),
+        ("nbc", lambda content: content.replace(b"\x7fELF", bytes(4))[:-200] + bytes(100) + content[-100:]),
+    ],
+    ids=["empty index", "wrong index", "half of the code", "zeros in the code"],
+)
+def test_a_damaged_cache_file_is_a_miss_and_is_written_again(tmp_path, call, ending, damage):
+    call("float64")
+    (file,) = tmp_path.glob(f"cache/*/kernels.first*.{ending}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [call("float64"), call("float64")] == [(3, False), (3, True)]
+
+
+def test_a_disk_that_fills_after_an_upgrade_leaves_no_wrong_code(call):
+    call("float64")
+    call("float32", "upgraded", "full")
+    assert [call("float32", "upgraded"), call("float32", "upgraded")] == [(3, False), (3, True)]
+
+
 def test_the_version_needs_no_jit(tmp_path):
     run = python(COMMAND, "--version", folder=tmp_path, NUMBA_DISABLE_JIT="1")
     assert run.returncode == 0, run.stderr
