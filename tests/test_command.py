@@ -123,6 +123,24 @@ def test_columns_that_cannot_be_told_apart_are_reported_as_a_set():
     assert pd.read_csv("estimate.csv").query("set == 1")["name"].tolist() == ["g3", "twin"]
 
 
+def test_a_name_that_the_output_cannot_encode_is_escaped():
+    rng = np.random.default_rng(0)
+    design = pd.DataFrame(rng.normal(size=(80, 20))).add_prefix("g").assign(**{"IL-1α": lambda table: table["g3"]})
+    design.to_csv("a.csv", index=False)
+    np.save("y.npy", 2 * design["g3"] - design["g7"] + rng.normal(0, 0.1, 80))
+    done = CliRunner(charset="cp1252").invoke(main, "solve a.csv y.npy")
+    assert done.exit_code == 0, done.output
+    assert re.search(r"Set 1 .*IL-1\\u03b1", done.output)
+    assert pd.read_csv("estimate.csv")["name"].iloc[-1] == "IL-1α"
+
+
+def test_the_commands_on_runs_print_in_any_encoding(tmp_path):
+    shutil.copytree(ROOT / "tests/stored/format1/results", tmp_path / "α")
+    for arguments in ("status α", "reopen α diagram --at m=40 -o α.mat", "init αβ"):
+        done = CliRunner(charset="cp1252").invoke(main, arguments)
+        assert (done.exit_code, "\\u03b1" in done.output) == (0, True), done.output
+
+
 def test_wild_readings_are_doubted_and_the_advised_channel_copes():
     matrix, signal, y = make(n=200, alpha=1.5)
     y += np.random.default_rng(0).normal(0, 0.01, y.size) + 3 * np.resize([1] + [0] * 29 + [-1] + [0] * 29, y.size)

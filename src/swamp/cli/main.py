@@ -1,5 +1,7 @@
 """The entry point."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -15,6 +17,13 @@ class _Refusal(click.ClickException):
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """A letter that the output's encoding lacks, as Windows-1252 lacks α, is printed as its escape."""
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **options)
+
     def invoke(self, context: click.Context) -> Any:
         """Bad input ends in one message, not in a traceback."""
         try:
