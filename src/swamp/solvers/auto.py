@@ -11,8 +11,8 @@ from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
 from swamp.solvers.baselines.lasso_paths import lasso
 from swamp.solvers.diagnosis import Diagnosis
-from swamp.solvers.doubts import with_doubts
-from swamp.solvers.escalation import escalate, first_attempt
+from swamp.solvers.doubts import about_memory, with_doubts
+from swamp.solvers.escalation import escalate, first_attempt, lacking_memory
 from swamp.solvers.implicit.attempts import solve_operator
 from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES
@@ -41,11 +41,15 @@ def auto(problem: Problem) -> Result:
     (m, n), (best, final) = problem.matrix.shape, first_attempt(problem)
     # With rows to spare, the sampler finds whatever a dearer message passing would.
     spare = best.suspect and m >= 2 * n and n <= largest_support(n) and is_collapsible(problem)
+    skipped: tuple[str, ...] = ()
     if not (final or spare):
         best = escalate(problem, best, thorough=not best.suspect)
+        if not best.conclusive and (size := lacking_memory(problem)):
+            skipped = (about_memory(size),)
     if _needs_sampler(problem, best, final):
         best = _better(best, Diagnosis(problem, sample(problem, _start(problem, best))))
-    return with_doubts(problem, best.result, best)
+    result = with_doubts(problem, best.result, best)
+    return replace(result, doubts=result.doubts + skipped)
 
 
 def _needs_sampler(problem: Problem, found: Diagnosis, even: bool) -> bool:

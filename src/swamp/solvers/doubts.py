@@ -48,6 +48,14 @@ def with_doubts(problem: Problem, result: Result, diagnosis: Diagnosis | None = 
     return replace(result, doubts=tuple(doubts))
 
 
+def about_memory(size: int) -> str:
+    """The doubt of a search that left out the solvers that need an SVD of `size` bytes."""
+    return (
+        f"VAMP and whitened SwAMP may do better, but were not tried: their SVD needs {size / 1e9:.2g} GB, which is "
+        "more than half of the memory at hand. Use a machine or a job with more memory, or try method 'vamp'."
+    )
+
+
 def _about_status(problem: Problem, result: Result) -> Iterator[str]:
     if result.status == "diverged":
         yield "The iteration diverged, so the estimate means nothing. Try method 'gibbs' or 'vamp', or an intercept."

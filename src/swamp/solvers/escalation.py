@@ -1,5 +1,6 @@
 """The best answer of message passing: the cheapest solver first, and dearer ones only where it fell short."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,7 +9,7 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.channels.symmetry import blind_to_sign
-from swamp.memory import memory_limit
+from swamp.memory import can_spare
 from swamp.solvers.diagnosis import Diagnosis, has_even_spectrum, mean_share
 from swamp.solvers.intercept import is_centred, with_intercept
 from swamp.solvers.message_passing.amp_mean_removal import amp_mean_removal
@@ -53,6 +54,17 @@ def escalate(problem: Problem, first: Diagnosis, thorough: bool) -> Diagnosis:
     return sound[0] if sound else min(attempts, key=lambda attempt: attempt.misfit)
 
 
+def lacking_memory(problem: Problem) -> int:
+    """The bytes that VAMP and whitening need for their SVD, if `escalate` leaves them out for that reason; else 0."""
+    matrix = problem.matrix
+    size = np.result_type(matrix.dtype, np.float64).itemsize * DENSE_COPIES * math.prod(matrix.shape)
+    return size if _wants_svd(problem) and not can_spare(size) else 0
+
+
+def _wants_svd(problem: Problem) -> bool:
+    return not problem.matrix.sparse or math.prod(problem.matrix.shape) <= _LARGEST_TO_DENSIFY
+
+
 def _remove_mean(problem: Problem) -> Result:
     """Mean removal, and then a linear update by the one measurement that it leaves out: the average row."""
     result, m = replace(amp_mean_removal(problem), method="amp_mean_removal"), problem.y.size
@@ -71,8 +83,8 @@ def _remove_mean(problem: Problem) -> Result:
 
 def _others(problem: Problem, thorough: bool) -> Iterator[Result]:
     """The other solvers' results, in the order of preference. Only a `thorough` search has SwAMP's variants."""
-    gaussian, entries = is_gaussian(problem.channel), problem.matrix.shape[0] * problem.matrix.shape[1]
-    if entries <= (_LARGEST_TO_DENSIFY if problem.matrix.sparse else memory_limit() / (16 * DENSE_COPIES)):
+    gaussian = is_gaussian(problem.channel)
+    if _wants_svd(problem) and not lacking_memory(problem):
         if gaussian and (is_centred(problem) or not problem.intercept):
             spectrum = Spectrum(problem)
             yield replace(solve_vamp(problem, spectrum), method="vamp")
