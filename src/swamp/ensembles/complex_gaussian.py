@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from swamp.checks import Array
+from swamp.ensembles.normals import standard_normal
 
 
 def complex_gaussian(rng: np.random.Generator, m: int, n: int, *, gamma: float = 0.0) -> Array:
     """Φ with mean γ/N and E|Φ − γ/N|² = 1/N, drawn in complex64 and stored by columns."""
-    matrix = rng.standard_normal((n, 2 * m), np.float32).view(np.complex64).T
+    matrix = standard_normal(rng, (n, 2 * m)).view(np.complex64).T
     matrix *= np.float32(1 / math.sqrt(2 * n))
     if gamma:
         matrix += np.float32(gamma / n)

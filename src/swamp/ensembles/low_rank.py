@@ -3,6 +3,7 @@
 import numpy as np
 
 from swamp.checks import Array, check_number
+from swamp.ensembles.normals import standard_normal
 
 
 def low_rank(rng: np.random.Generator, m: int, n: int, *, eta: float) -> Array:
@@ -16,7 +17,7 @@ def low_rank(rng: np.random.Generator, m: int, n: int, *, eta: float) -> Array:
 
     # P Q has the law of L G, where L is the triangular (Bartlett) factor of P Pᵀ and G is standard
     # normal and M × N. That costs the same for any R.
-    factor = rng.standard_normal((m, m), np.float32).T
+    factor = standard_normal(rng, (m, m)).T
     np.fill_diagonal(factor, np.sqrt(rng.chisquare(rank - np.arange(m))))
-    right = rng.standard_normal((n, m), np.float32).T
+    right = standard_normal(rng, (n, m)).T
     return np.asarray(strmm(1 / n, factor, right, lower=True, overwrite_b=True))
