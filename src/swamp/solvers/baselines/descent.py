@@ -14,7 +14,7 @@ from swamp.solvers.matrix import Matrix
 # A round takes in up to as many columns as the support has, or this many.
 _FIRST = 64
 # While columns are missing, a round aims no lower than this share of the largest pull, and gets only this near.
-_CONTINUATION, _ROUGH = 0.3, 0.05
+_CONTINUATION, _ROUGH = 0.15, 0.1
 # No pull is left further than this share of λ from where it belongs.
 _SETTLED = 1e-9
 # Descent slows as the support nears M columns. After this many passes, following the path is quicker.

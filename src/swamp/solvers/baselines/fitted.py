@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from swamp.checks import Array
+from swamp.solvers.baselines.products import multiply_sparse
 from swamp.solvers.matrix import squared_norm
 from swamp.solvers.problem import Problem, guess_prior
 from swamp.solvers.result import Result, Status
@@ -20,6 +21,6 @@ def fitted(problem: Problem, estimate: Array, status: Status, n_iter: int) -> Re
         learned = replace(learned, given={"rho": max(count, 0.5) / n, **learned.given})
         result = replace(result, prior=guess_prior(learned, (m, n), squared_norm(estimate) / n))
     if learned := problem.channel_to_learn:
-        noise = squared_norm(problem.y - problem.matrix.multiply(estimate)) / max(m - count, 1)
+        noise = squared_norm(problem.y - multiply_sparse(problem.matrix, estimate)) / max(m - count, 1)
         result = replace(result, channel=learned.family.guess(problem.y, noise, dict(learned.given)))
     return result

@@ -13,8 +13,9 @@ from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
-# A dense matrix is multiplied by this many likely columns at once, which takes about as long as by three in turn.
-_BATCH = 16
+# A dense matrix is multiplied by this many likely columns at once, while at least as many are still to be taken in.
+# That is two to ten times as fast as by each in turn, and most of them are taken in later.
+_BATCH = 32
 
 
 @traits(
@@ -38,7 +39,7 @@ def omp(problem: Problem, *, k: int | None = None) -> Result:
     """
     system, wanted = UnitColumns(problem), support_size(problem, k)
     steps, n = min(wanted, problem.max_iter or wanted), system.shape[1]
-    batch = 1 if problem.matrix.sparse or isinstance(problem.matrix, Operator) else _BATCH
+    at_once = not (problem.matrix.sparse or isinstance(problem.matrix, Operator))
     require_memory(
         system.y.itemsize * steps * sum(system.shape), f"OMP with k = {steps}", "method 'niht' needs no copy"
     )
@@ -60,8 +61,10 @@ def omp(problem: Problem, *, k: int | None = None) -> Result:
         if scores[best := int(scores.argmax())] <= floor:
             break
         if best not in overlaps:
-            scores[list(overlaps)] = 0
-            likely = np.union1d(largest(scores, min(batch, steps - size)), best)
+            likely = np.array([best])
+            if at_once and steps - size >= _BATCH:
+                scores[list(overlaps)] = 0
+                likely = np.union1d(largest(scores, _BATCH), best)
             overlaps.update(zip(likely.tolist(), system.overlaps(likely), strict=True))
         fresh, eligible[best] = overlaps.pop(best) - basis[:size, best].conj() @ basis[:size], 0
         if (distance := fresh[best].real) > max(DEPENDENT, system.rounding):
