@@ -177,3 +177,34 @@ def test_comp_succeeds_as_often_as_its_formula_says_and_dd_more_often():
     by_comp, by_dd = np.mean(exact, axis=0)
     assert by_comp == pytest.approx(chance, abs=4 * np.sqrt(chance * (1 - chance) / 300))
     assert by_dd > by_comp + 0.2
+
+
+def test_soft_amp_damps_a_run_that_swings_to_and_fro():
+    matrix, signal, y = easy(gamma=2)
+    assert mse(swamp.solve(matrix, y, FEW, EXACT, method="amp_soft"), signal) < 1e-10
+    with pytest.warns(swamp.DivergenceWarning):
+        swamp.solve(matrix, y, FEW, EXACT, method="amp_soft", damping=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("OMP", "nearest valid name is 'omp'"),
+        ("soft_amp", "nearest valid name is 'amp_soft'"),
+        ("subspace", "nearest valid name is 'subspace_pursuit'"),
+        ("SP", "nearest valid name is 'subspace_pursuit'"),
+        ("CoSaMP", "nearest valid name is 'subspace_pursuit'"),
+        ("iht", "nearest valid name is 'niht'"),
+        ("gamp", "nearest valid name is 'amp'"),
+        ("fista", "nearest valid name is 'lasso'"),
+        ("basis pursuit", "nearest valid name is 'l1'"),
+        ("orthogonal_matching_pursuit", "nearest valid name is 'omp'"),
+        ("elastic_net", "'sklearn.linear_model:ElasticNet'"),
+        ("Ridge", "'sklearn.linear_model:Ridge'"),
+        ("sklearn.linear_model.Lars", "'sklearn.linear_model:Lars'"),
+        ("focuss", "no built-in method has a name like it"),
+    ],
+)
+def test_an_unknown_method_gets_advice_that_makes_sense(name, advice):
+    with pytest.raises(ValueError, match=f"unknown method '{name}'; .*{advice}"):
+        load("method", name)

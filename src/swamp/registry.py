@@ -4,6 +4,7 @@ import importlib
 from typing import Any
 
 from swamp.checks import unknown
+from swamp.method_names import unknown_method
 
 # Modules are imported on demand: a job loads, and its results depend on, only the pieces it names.
 BUILT_IN = {
@@ -77,7 +78,9 @@ def locate(kind: str, name: str) -> tuple[str, str]:
     target = BUILT_IN[kind].get(name, name) if isinstance(name, str) else ""
     module, _, attribute = target.partition(":")
     if not all(part.isidentifier() for part in [*module.split("."), attribute]):
-        raise ValueError(unknown(kind, name, BUILT_IN[kind]))
+        raise ValueError(
+            unknown_method(name, BUILT_IN[kind]) if kind == "method" else unknown(kind, name, BUILT_IN[kind])
+        )
     return module, attribute
 
 
