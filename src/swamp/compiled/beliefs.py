@@ -77,14 +77,19 @@ def update(prior: Any, table: Array, i: int, precision: float, field: complex, s
 
 @kernel
 def denoise_all(prior: Any, table: Array) -> None:
-    """Fill the table from its precisions and fields, as `posterior` would, but mixing in a loop that vectorises."""
-    address, parameters, log_odds = prior
+    """Fill the table from its precisions and fields."""
     for start in range(0, table.shape[1], _BLOCK):
-        block = slice(start, start + _BLOCK)
-        means, variances, chances = table[MEAN][block], table[VARIANCE][block], table[PROBABILITY][block]
-        precisions, fields, logs = table[PRECISION][block], table[FIELD][block], table[LOG_SLAB][block]
-        for i in range(means.size):
-            means[i], variances[i], logs[i] = call_slab(address, precisions[i].real, polar(fields[i])[0], parameters)
-        for i in range(means.size):
-            mean, variances[i], chances[i] = _mix(log_odds + logs[i].real, means[i].real, variances[i].real)
-            means[i] = mean * polar(fields[i])[1]
+        denoise_block(prior, table, slice(start, start + _BLOCK))
+
+
+@kernel
+def denoise_block(prior: Any, table: Array, block: slice) -> None:
+    """Fill some columns as `posterior` would, but mixing in a loop that vectorises."""
+    address, parameters, log_odds = prior
+    means, variances, chances = table[MEAN][block], table[VARIANCE][block], table[PROBABILITY][block]
+    precisions, fields, logs = table[PRECISION][block], table[FIELD][block], table[LOG_SLAB][block]
+    for i in range(means.size):
+        means[i], variances[i], logs[i] = call_slab(address, precisions[i].real, polar(fields[i])[0], parameters)
+    for i in range(means.size):
+        mean, variances[i], chances[i] = _mix(log_odds + logs[i].real, means[i].real, variances[i].real)
+        means[i] = mean * polar(fields[i])[1]

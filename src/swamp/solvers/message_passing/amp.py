@@ -10,7 +10,6 @@ from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
 from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
-from swamp.solvers.matrix import in_double
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.problem import Problem
@@ -19,7 +18,10 @@ from swamp.solvers.traits import traits
 
 
 class State(NamedTuple):
-    """The beliefs with their Φa and Φ²v, then the damped quantities that led to them."""
+    """The beliefs with their Φa and Φ²v, then the damped quantities that led to them.
+
+    `rows` is the kernel's work space, which all the states of a solve share.
+    """
 
     beliefs: Beliefs
     projection: Array
@@ -29,6 +31,7 @@ class State(NamedTuple):
     score: Array
     curvature: Array
     centres: Array
+    rows: tuple[Array, ...]
 
 
 @traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
@@ -59,8 +62,9 @@ def amp(problem: Problem, *, damping: float = 0.0, stop_on_stall: bool = False) 
 def first_state(problem: Problem) -> State:
     """The state before any measurement."""
     beliefs, projection, spread = problem.start()
-    zeros = np.zeros_like(projection)
-    return State(beliefs, projection, spread, projection, spread, zeros, zeros.real, beliefs.mean)
+    matrix, zeros = problem.matrix, np.zeros_like(projection)
+    rows = tuple(matrix.pad(0, dtype) for dtype in 2 * [matrix.dtype_for(projection), matrix.real_dtype])
+    return State(beliefs, projection, spread, projection, spread, zeros, zeros.real, beliefs.mean, rows)
 
 
 def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step: float) -> State:
@@ -75,11 +79,12 @@ def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step
     score, curvature = channel.score(problem.y, omega, variance + problem.least_variance)
     score, curvature = towards(state.score, score), towards(state.curvature, curvature)
     centres = towards(state.centres, state.beliefs.mean)
-    beliefs = state.beliefs.copy()
-    dtype, real = matrix.dtype_for(score), matrix.real_dtype
-    read = matrix.pad(score * unit, dtype), matrix.pad(curvature * unit**2, real)
-    rows = *read, matrix.pad(0, dtype), matrix.pad(0, real)
+    beliefs, rows, used = Beliefs(np.empty_like(state.beliefs.table)), state.rows, matrix.rows
+    rows[0][used], rows[1][used] = score * unit, curvature * unit**2
+    rows[2].fill(0)
+    rows[3].fill(0)
     run = iterate_sparse if matrix.sparse else iterate_dense
-    run(matrix.storage, prior.compiled, beliefs.table, centres, rows, unit)
-    shift, spread = (in_double(values[matrix.rows]) for values in rows[2:])
-    return State(beliefs, state.projection + shift * unit, spread * unit**2, omega, variance, score, curvature, centres)
+    run(matrix.storage, prior.compiled, state.beliefs.mean, beliefs.table, centres, rows, unit)
+    projection = state.projection + rows[2][used] * np.float64(unit)  # a NumPy scalar makes it double
+    spread = rows[3][used] * np.float64(unit**2)
+    return State(beliefs, projection, spread, omega, variance, score, curvature, centres, rows)
