@@ -7,6 +7,7 @@ from scipy.linalg import block_diag
 
 import swamp
 from swamp.channels import Gaussian
+from swamp.solvers.solve import WITHOUT_DOUBTS
 
 METHODS = ["swamp", "amp", "vamp"]
 
@@ -78,3 +79,11 @@ def test_auto_still_turns_to_another_solver_where_swamp_is_stuck():
     matrix, signal, y = make(alpha=0.5, ensemble="conditioned", condition=1000)
     assert mse(swamp.solve(matrix, y, SPARSE, QUIET, method="swamp"), signal) > 1e-3
     assert mse(swamp.solve(matrix, y, SPARSE, QUIET), signal) < 1e-4
+
+
+def test_skipping_the_doubts_changes_nothing_else():
+    matrix, _, y = make(alpha=0.2)
+    full, bare = (swamp.solve(matrix, y, SPARSE, QUIET, method="swamp", **more) for more in ({}, WITHOUT_DOUBTS))
+    assert full.doubts
+    assert not bare.doubts
+    assert (bare.status, bare.n_iter, bare.mean.tobytes()) == (full.status, full.n_iter, full.mean.tobytes())

@@ -25,6 +25,10 @@ from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.standardise import learns_scale, standardise
 from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, traits_of
 
+# An experiment knows the signal and keeps no doubts, so it adds this to a call's options to skip the checks behind
+# them. The estimate and the status are the same.
+WITHOUT_DOUBTS = {"_without_doubts": True}
+
 
 def solve(
     matrix: Any,
@@ -88,6 +92,7 @@ def solve(
     """
     solver = load_method(method, max_iter=max_iter, tol=tol)
     name = method if isinstance(method, str) else getattr(solver, "__name__", repr(method))
+    wants_doubts = not (options.pop("_without_doubts", False) or traits_of(solver).doubts)
     check_options(name, solver, options)
     if tol is not None:
         check_number("tol", tol, "[0, inf)")
@@ -133,7 +138,7 @@ def solve(
         result = _run(name, solver, problem, options)
         if not np.isfinite(result.mean).all():
             result = replace(result, status="diverged")
-        return result if traits_of(solver).doubts else with_doubts(problem, result)
+        return with_doubts(problem, result) if wants_doubts else result
 
     result = with_complex_data(run, problem)
     result = units.restore(result)

@@ -23,7 +23,7 @@ from swamp.registry import load
 from swamp.solvers.implicit.operator import Operator, is_operator
 from swamp.solvers.matrix import is_sparse
 from swamp.solvers.result import DivergenceWarning, Result
-from swamp.solvers.solve import solve
+from swamp.solvers.solve import WITHOUT_DOUBTS, solve
 from swamp.solvers.traits import traits_of
 
 # These end the job. After the second, a retry asks for more memory.
@@ -130,7 +130,7 @@ def _solve(instance: Instance, settings: Settings, watch: _Stopwatch, **changes:
         else:  # a model never sees the matrix
             instance = instance._replace(matrix=np.empty(0)).private()
     matrix, models = stored_as(matrix, settings["storage"]), told(instance, settings)
-    options: dict[str, Any] = {**settings["options"], **oracle, **changes}
+    options: dict[str, Any] = {**settings["options"], **oracle, **changes, **WITHOUT_DOUBTS}
     # The two contexts also undo what a solver changes in the warnings' filters and in NumPy's handling of errors.
     with warnings.catch_warnings(action="ignore", category=DivergenceWarning), np.errstate(), watch:
         return solve(matrix, instance.y, *models, method=settings["method"], seed=instance.solver_seed, **options)
