@@ -16,6 +16,8 @@ Selection = dict[str, list[Value]]
 """An `only` filter: the values to keep, by axis."""
 
 Kind = Literal["ensemble", "prior", "channel"]
+KINDS: tuple[Kind, ...] = ("ensemble", "prior", "channel")
+MODELS: tuple[Kind, ...] = ("prior", "channel")
 
 
 class Piece(TypedDict):

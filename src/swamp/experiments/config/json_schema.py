@@ -8,9 +8,8 @@ from swamp.experiments.config.schema import PANELS, Config
 from swamp.experiments.config.values import NAME_PATTERN
 from swamp.experiments.metrics import BUILT_IN as METRICS
 from swamp.experiments.metrics import STANDARD
+from swamp.experiments.records import KINDS
 from swamp.registry import BUILT_IN
-
-_PIECES = ("ensemble", "prior", "channel")
 
 
 class _WithoutTitles(GenerateJsonSchema):
@@ -30,8 +29,8 @@ def json_schema() -> str:
     experiment["properties"]["solvers"]["items"]["anyOf"][1] = {"$ref": "#/$defs/method"}
     sections["Panel"]["properties"]["show"]["examples"] = [*PANELS, *STANDARD, *METRICS]
     experiment["properties"]["metrics"]["items"]["examples"] = METRICS
-    in_grid = [{"required": ["grid"], "properties": {"grid": {"required": [kind]}}} for kind in _PIECES]
-    pieces = [{"anyOf": [{"required": [kind]}, axis]} for kind, axis in zip(_PIECES, in_grid, strict=True)]
+    in_grid = [{"required": ["grid"], "properties": {"grid": {"required": [kind]}}} for kind in KINDS]
+    pieces = [{"anyOf": [{"required": [kind]}, axis]} for kind, axis in zip(KINDS, in_grid, strict=True)]
     # What a preset supplies need not be given.
     experiment |= {"if": {"required": ["extends"]}, "else": {"required": experiment.pop("required"), "allOf": pieces}}
     schema["dependencies"] = {"experiments": schema.pop("required")}

@@ -17,10 +17,13 @@ from swamp.experiments.config.mistakes import ConfigError, dotted
 from swamp.experiments.config.reading import read_file
 from swamp.experiments.config.schema import Config, Experiment
 from swamp.experiments.config.verbatim import keep_text
+from swamp.experiments.records import KINDS
 
 # Each group names one quantity, so that giving one name takes back a preset's other.
 ALTERNATIVES = (("m", "alpha", "bit_budget"), ("k", "rho", "k_over_m"), ("noise", "snr_db"))
-_PIECES, _SECTIONS = ("ensemble", "prior", "channel"), ("fixed", "grid", "derived")
+_SECTIONS = ("fixed", "grid", "derived")
+# Published numbers are inherited only where these keys, and the names of the axes, stay as they are.
+_SETTING = (*KINDS, "fixed", "derived", "success")
 
 
 def load_config(given: dict[str, Any], presets: Path) -> Config:
@@ -93,23 +96,26 @@ def _extend(experiment: Any, presets: Path, key: str, trail: tuple[str, ...] = (
     sections = {section: experiment.get(section, {}) for section in _SECTIONS}
     if not all(isinstance(own, dict) for own in sections.values()):
         return base | experiment
-    replaced = {name for own in sections.values() for name in own} | (experiment.keys() & _PIECES)
+    replaced = {name for own in sections.values() for name in own} | (experiment.keys() & KINDS)
     replaced.update(name for group in ALTERNATIVES if replaced & set(group) for name in group)
-    merged = {
-        key: value for key, value in base.items() if key not in _PIECES or key not in sections["grid"]
-    } | experiment
+    merged = {key: value for key, value in base.items() if key not in KINDS or key not in sections["grid"]} | experiment
     for section, own in sections.items():
         inherited = base.get(section, {})
         kept = {name: value for name, value in inherited.items() if name in own or name not in replaced}
         removed = {name for name, value in own.items() if value is None and name in inherited}
         merged[section] = {name: value for name, value in (kept | own).items() if name not in removed}
+    same_axes = list(merged["grid"]) == list(base.get("grid", {}))
+    if "expect" not in experiment and not (
+        same_axes and all(merged.get(key, {}) == base.get(key, {}) for key in _SETTING)
+    ):
+        merged.pop("expect", None)
     return merged
 
 
 def _adapt_solvers(experiment: Experiment) -> None:
     """A preset's `only` was written for its own grid. Leave out the solvers that it gives no cell of this one."""
     offered = {name: [value] for name, value in experiment.fixed.items()}
-    offered |= {kind: [name] for kind in _PIECES if (name := getattr(experiment, kind))}
+    offered |= {kind: [name] for kind in KINDS if (name := getattr(experiment, kind))}
     offered |= {name: axis.values or [] for name, axis in experiment.grid.items()}
     kept = [
         solver.model_copy(update={"only": {name: solver.only[name] for name in solver.only if name in experiment.grid}})

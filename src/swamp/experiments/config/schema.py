@@ -25,6 +25,7 @@ from swamp.experiments.config.values import (
 )
 from swamp.experiments.config.verbatim import parameters_of
 from swamp.experiments.metrics import BUILT_IN, STANDARD, is_own, metric_name
+from swamp.experiments.records import KINDS
 
 PANELS = ("error", "success", "seconds", "traces", "phase", "lines", "scaling", "wave", "limit", "collapse")
 """What a panel can show, beside a metric."""
@@ -171,9 +172,8 @@ class Experiment(Section):
 
     def is_axis(self, kind: str) -> bool:
         """Whether the grid varies the piece of this kind, and not some piece's own parameter with that name."""
-        named = {other: getattr(self, other) for other in ("ensemble", "prior", "channel")}
-        is_taken = (kind in parameters_of(*piece) for piece in named.items())
-        return kind in self.grid and not (named[kind] and any(is_taken))
+        is_taken = (kind in parameters_of(other, getattr(self, other)) for other in KINDS)
+        return kind in self.grid and not (getattr(self, kind) and any(is_taken))
 
     def metric_names(self) -> list[str]:
         """Those that `success`, `expect` and a panel may name."""

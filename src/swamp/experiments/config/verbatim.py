@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from swamp.experiments.config.values import Verbatim
+from swamp.experiments.records import KINDS
 from swamp.registry import load
 
 
@@ -17,7 +18,7 @@ def keep_text(config: dict[str, Any]) -> dict[str, Any]:
     names: dict[str, set[str]] = {}
 
     def in_experiment(experiment: dict[str, Any], name: str) -> dict[str, Any]:
-        pieces = [(kind, piece) for kind in ("ensemble", "prior", "channel") for piece in _choices(experiment, kind)]
+        pieces = [(kind, piece) for kind in KINDS for piece in _choices(experiment, kind)]
         texts = names[str(name)] = set().union(*(text_parameters(*piece) for piece in pieces))
 
         def in_solver(solver: dict[str, Any], _: object) -> dict[str, Any]:

@@ -7,9 +7,7 @@ from swamp.checks import check_count
 from swamp.experiments.config.values import canonical
 from swamp.experiments.planning.parameters import Family
 from swamp.experiments.planning.vocabulary import unknown_parameter
-from swamp.experiments.records import Assumed, Kind, Parameters
-
-MODELS: tuple[Kind, ...] = ("prior", "channel")
+from swamp.experiments.records import MODELS, Assumed, Kind, Parameters
 
 
 def told_family(stated: Parameters, truth: Family) -> Family:

@@ -22,17 +22,15 @@ def read_expectation(
 ) -> Expectation | None:
     """The file's numbers, checked against the experiment's axes, its solvers' labels and its metrics.
 
-    An inherited file was written for another experiment, so only those of its numbers that fit this one are kept.
+    Of an inherited file, the numbers of solvers or pieces that this experiment leaves out are passed over.
     """
     path = Path(expect.file)
     try:
         table = _Table(path, axes, labels, [*_QUANTITIES, *metrics])
-        rows = list(table.rows(skip_other_solvers=expect.inherited))
+        rows = list(table.rows(skip_misfits=expect.inherited))
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from error
     except ValueError as error:
-        if expect.inherited:
-            return None
         raise ValueError(f"{path}: {error}") from error
     if not rows and not expect.inherited:
         raise ValueError(f"{path}: the file holds no numbers")
@@ -61,31 +59,37 @@ class _Table:
             cells = split(line, delimiter)
             if any(cells[len(header) :]):
                 raise ValueError(f"line {line[0]} has more cells than the header's {len(header)}")
-            self._lines[line[0]] = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
+            pairs = zip(header, cells, strict=False)
+            self._lines[line[0]] = {name: cell for name, cell in pairs if name and cell.lower() not in _MISSING}
         numeric = {*self._quantities, *(axis["name"] for axis in axes if axis["numeric"])}
         numbers = [(f"line {at}", row[name]) for at, row in self._lines.items() for name in row if name in numeric]
         self._decimal = "," if delimiter != "," and any("," in cell for _, cell in numbers) else "."
         if self._decimal == "," and any("." in cell for _, cell in numbers):
             self._decimal = detect_decimal(numbers, points_may_group=True)
 
-    def rows(self, skip_other_solvers: bool) -> Iterator[Expected]:
+    def rows(self, skip_misfits: bool) -> Iterator[Expected]:
         """One for each number of the file."""
         seen: dict[str, int] = {}
         for line, cells in self._lines.items():
-            label = cells.get("solver", self._labels[0] if len(self._labels) == 1 else None)
-            if label not in self._labels and skip_other_solvers:
-                continue
-            if label is None:
-                raise ValueError(f"line {line}: it needs a solver, one of {', '.join(self._labels)}")
-            if label not in self._labels:
-                raise ValueError(f"line {line}: {unknown('solver label', label, self._labels)}")
             for quantity in self._quantities:
-                if cells.get(quantity, "").lower() in _MISSING:
+                if quantity not in cells:
                     continue
-                at = self._at(line, cells, quantity)
+                try:
+                    label, at = self._label(line, cells), self._at(line, cells, quantity)
+                except ValueError:
+                    if skip_misfits:
+                        continue
+                    raise
                 if (first := seen.setdefault(repr((label, at, quantity)), line)) != line:
                     raise ValueError(f"line {line} gives {quantity} for the same solver and place as line {first}")
                 yield {"solver": label, "at": at, "quantity": quantity, "value": self._number(line, cells, quantity)}
+
+    def _label(self, line: int, cells: dict[str, str]) -> str:
+        if "solver" not in cells and len(self._labels) > 1:
+            raise ValueError(f"line {line}: it needs a solver, one of {', '.join(self._labels)}")
+        if (label := cells.get("solver", self._labels[0])) not in self._labels:
+            raise ValueError(f"line {line}: {unknown('solver label', label, self._labels)}")
+        return label
 
     def _at(self, line: int, cells: dict[str, str], quantity: str) -> Parameters:
         axes, at = self._axes, Parameters()

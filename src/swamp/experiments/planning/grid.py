@@ -8,10 +8,10 @@ from swamp.checks import unknown
 from swamp.experiments.config.formula import CONSTANTS, Formula
 from swamp.experiments.config.mistakes import Mistakes
 from swamp.experiments.config.schema import Experiment
-from swamp.experiments.planning.parameters import KINDS, Family
+from swamp.experiments.planning.parameters import Family
 from swamp.experiments.planning.quantities import COUNTS, Quantities
 from swamp.experiments.planning.vocabulary import unknown_parameter
-from swamp.experiments.records import Cell, GridAxis, Kind, Parameters, Selection
+from swamp.experiments.records import KINDS, Cell, GridAxis, Kind, Parameters, Selection
 from swamp.experiments.store import fingerprint
 from swamp.registry import load
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from swamp.experiments.metrics import load_metric
 from swamp.experiments.planning.digest import code_digest, named_modules
 from swamp.experiments.planning.files import files_of, path_parameters
-from swamp.experiments.records import CellProblem, Kind, Piece, Settings, Value
+from swamp.experiments.records import KINDS, CellProblem, Settings, Value
 from swamp.experiments.store import fingerprint
 from swamp.registry import load, locate
 from swamp.solvers.traits import traits_of
@@ -19,7 +19,7 @@ _SOLVE, _LEARNER = "swamp.solvers.solve", "auto"
 def solver_key(settings: Settings, problem: CellProblem) -> str:
     """Of the problem, only the code counts. An option or a piece's argument may name a further piece."""
     assumed, method = settings.get("assumes", {}), load("method", settings["method"])
-    pieces = [*_pieces(problem).items(), *assumed.items()]
+    pieces = [*((kind, problem[kind]) for kind in KINDS), *assumed.items()]
     modules = {locate("method", settings["method"])[0], *(locate(kind, piece["name"])[0] for kind, piece in pieces)}
     if settings["learn"] and not traits_of(method).learns:
         modules.add(locate("method", _LEARNER)[0])
@@ -38,7 +38,7 @@ def solver_key(settings: Settings, problem: CellProblem) -> str:
 
 def code_of(problem: CellProblem) -> str:
     """All that `solver_key` takes from a problem, as a text to compare."""
-    return repr([(piece["name"], *texts_of(piece["arguments"].values())) for piece in _pieces(problem).values()])
+    return repr([(problem[kind]["name"], *texts_of(problem[kind]["arguments"].values())) for kind in KINDS])
 
 
 def texts_of(values: Iterable[Value]) -> Iterator[str]:
@@ -48,7 +48,3 @@ def texts_of(values: Iterable[Value]) -> Iterator[str]:
             yield value
         elif isinstance(value, list):
             yield from texts_of(value)
-
-
-def _pieces(problem: CellProblem) -> dict[Kind, Piece]:
-    return {"ensemble": problem["ensemble"], "prior": problem["prior"], "channel": problem["channel"]}

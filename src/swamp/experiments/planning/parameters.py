@@ -11,11 +11,10 @@ from swamp.checks import check_number, unknown
 from swamp.experiments.config.formula import Formula
 from swamp.experiments.planning.files import files_of, path_parameters
 from swamp.experiments.planning.quantities import Quantities
-from swamp.experiments.records import CellProblem, Kind, Parameters, Piece
+from swamp.experiments.records import KINDS, CellProblem, Kind, Parameters, Piece
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
 
-KINDS: tuple[Kind, ...] = ("ensemble", "prior", "channel")
 _RESERVED = ("n", "m", "k", "alpha", "bit_budget", "dtype")
 # Within these, 10^(SNR/10) and the variance that follows from it are ordinary floats.
 _SNR_RANGE = "[-1000, 1000]"

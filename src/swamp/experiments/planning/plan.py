@@ -10,11 +10,10 @@ from swamp.experiments.planning.batches import first_round
 from swamp.experiments.planning.expect import read_expectation
 from swamp.experiments.planning.grid import Grid, Place, check_selection, selects
 from swamp.experiments.planning.keys import code_of
-from swamp.experiments.planning.parameters import KINDS
 from swamp.experiments.planning.precision import check_budget
 from swamp.experiments.planning.resources import drawing_seconds, memory_mb, usual_seconds
 from swamp.experiments.planning.solvers import SolverPlanner, references
-from swamp.experiments.records import Cell, Criterion, Expectation, Plan, Refinement, Variant
+from swamp.experiments.records import KINDS, Cell, Criterion, Expectation, Plan, Refinement, Variant
 
 
 def make_plan(config: Config, name: str, memory_gb: float) -> Plan:

@@ -92,9 +92,8 @@ class Run:
             raise ValueError(f"show: traces needs trace: true in the experiment {panel.experiment!r}")
         if panel.show in ("limit", "collapse") and not has_sizes(plan):
             raise ValueError(f"show: {panel.show} needs n as a grid axis, before a last one of numbers")
-        pinned = all(len(panel.only.get(axis["name"], axis["values"])) == 1 for axis in plan["axes"][:-2])
-        if panel.show in ("phase", "lines", "scaling") and (len(plan["axes"]) < 2 or not pinned):
-            raise ValueError(f"show: {panel.show} needs two axes, and `only` to pick one value of any before them")
+        if panel.show in ("phase", "lines", "scaling") and len(plan["axes"]) < 2:
+            raise ValueError(f"show: {panel.show} needs two axes")
 
     @cached_property
     def _digests(self) -> dict[str, str]:

@@ -8,13 +8,13 @@ from swamp.experiments.config.mistakes import within
 from swamp.experiments.config.schema import Config, Experiment, Solver
 from swamp.experiments.config.verbatim import text_parameters
 from swamp.experiments.metrics import is_own
-from swamp.experiments.planning.assumptions import MODELS, assumptions, told_family
+from swamp.experiments.planning.assumptions import assumptions, told_family
 from swamp.experiments.planning.grid import Place
 from swamp.experiments.planning.keys import solver_key, texts_of
 from swamp.experiments.planning.parameters import Family
 from swamp.experiments.planning.quantities import Quantities
 from swamp.experiments.planning.vocabulary import unknown_parameter
-from swamp.experiments.records import Parameters, PlannedSolver, Settings, Value, Variant
+from swamp.experiments.records import MODELS, Parameters, PlannedSolver, Settings, Value, Variant
 from swamp.registry import load
 from swamp.solvers.traits import borrows_models, check_options, check_use, needs_slab, traits_of
 

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import savemat
 
-from swamp.experiments.planning.assumptions import MODELS
-from swamp.experiments.records import Assumed, Kind, Piece
+from swamp.experiments.records import MODELS, Assumed, Kind, Piece
 from swamp.experiments.reopening.find import StoredTrial
 from swamp.experiments.running.instance import Instance, draw
 from swamp.experiments.running.isolation import seed_globals

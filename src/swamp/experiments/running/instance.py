@@ -4,20 +4,20 @@ import copy
 import hashlib
 import json
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.checks import Array
-from swamp.experiments.records import CellProblem
+from swamp.experiments.records import MODELS, CellProblem, Kind, Piece
 from swamp.experiments.running.isolation import is_own, seed_globals
 from swamp.priors.base import Prior
 from swamp.registry import load
 from swamp.solvers.implicit.operator import Operator, is_operator
 from swamp.solvers.matrix import Matrix, is_sparse, squared_norm
 
-_KINDS = ("ensemble", "prior", "channel")
 _encode = json.JSONEncoder(sort_keys=True).encode
 
 
@@ -46,31 +46,29 @@ class Instance(NamedTuple):
 
 def draw(problem: CellProblem, trial: int) -> Instance:
     """The instance of this trial. It depends on the seed, the sizes and the models, and on nothing else."""
-    pieces = problem["ensemble"], problem["prior"], problem["channel"]
-    snr_db = problem.get("snr_db")
-    identity = [problem["seed"], problem["m"], problem["n"], *pieces, *([] if snr_db is None else [snr_db])]
-    entropy = int.from_bytes(hashlib.sha256(_encode(identity).encode()).digest())
-    solver_seed, (matrix_rng, signal_rng, noise_rng) = _solver_seed(entropy, trial), _generators(entropy, trial)
-    ensemble, prior_class, channel_class = (
-        load(kind, piece["name"]) for kind, piece in zip(_KINDS, pieces, strict=True)
-    )
-    own = [is_own(kind, piece["name"]) for kind, piece in zip(_KINDS, pieces, strict=True)]
-    if any(own):  # after the imports, which only a process's first trial has
+    shape, snr_db = (problem["m"], problem["n"]), problem.get("snr_db")
+    identity = [problem["seed"], *shape, problem["ensemble"], problem["prior"], problem["channel"]]
+    setup = _set_up(_encode(identity if snr_db is None else [*identity, snr_db]))
+    matrix_rng, signal_rng, noise_rng = _generators(setup.entropy, trial)
+    solver_seed, name = _solver_seed(setup.entropy, trial), problem["ensemble"]["name"]
+    ensemble, own_models = load("ensemble", name), setup.prior is None or is_own("channel", problem["channel"]["name"])
+    if own_models or is_own("ensemble", name):
+        for kind in MODELS:  # an import may draw random numbers
+            load(kind, problem[kind]["name"])
         seed_globals(solver_seed, "draw")
         problem = copy.deepcopy(problem)
-    prior, shape = prior_class(**problem["prior"]["arguments"]), (problem["m"], problem["n"])
+    prior = setup.prior or _model("prior", problem["prior"])
     matrix = ensemble(matrix_rng, *shape, **problem["ensemble"]["arguments"])
     if np.shape(matrix) != shape:
-        name = problem["ensemble"]["name"]
         raise ValueError(f"the ensemble {name!r} returned the shape {np.shape(matrix)} instead of {shape}")
     matrix, signal = _in_precision(matrix, problem["dtype"]), prior.sample(signal_rng, problem["n"])
     checked = Operator(matrix) if is_operator(matrix) else Matrix(matrix)
     projection = checked.project(signal, np.zeros(signal.size))[0]
     projection = checked.pad(projection, projection.dtype)
     power = squared_norm(projection) / projection.size
-    channel = channel_class(**problem["channel"]["arguments"], **noise_at(snr_db, power))
+    channel = setup.channel or _model("channel", problem["channel"], **noise_at(snr_db, power))
     y = np.asarray(channel.sample(noise_rng, projection))
-    return Instance(matrix, signal, y, prior, channel, solver_seed, power, any(own[1:]))
+    return Instance(matrix, signal, y, prior, channel, solver_seed, power, own_models)
 
 
 def noise_at(snr_db: float | None, power: float) -> dict[str, float]:
@@ -78,12 +76,35 @@ def noise_at(snr_db: float | None, power: float) -> dict[str, float]:
     return {} if snr_db is None else {"variance": power / 10 ** (snr_db / 10)}
 
 
+class _Setup(NamedTuple):
+    """What a cell's trials share. A model is None if each trial makes its own: a user's, or a channel with an SNR."""
+
+    entropy: int
+    prior: Prior | None
+    channel: Channel | None
+
+
+@lru_cache(maxsize=16)
+def _set_up(identity: str) -> _Setup:
+    _, _, _, _, prior, channel, *snr_db = json.loads(identity)
+    return _Setup(
+        int.from_bytes(hashlib.sha256(identity.encode()).digest()),
+        None if is_own("prior", prior["name"]) else _model("prior", prior),
+        None if is_own("channel", channel["name"]) or snr_db else _model("channel", channel),
+    )
+
+
+def _model(kind: Kind, piece: Piece, **more: float) -> Any:
+    return load(kind, piece["name"])(**piece["arguments"], **more)
+
+
 def _generators(entropy: int, trial: int) -> list[np.random.Generator]:
     """Those of `SeedSequence([entropy, trial]).spawn(3)`, which is slow to split a long number into 32-bit words."""
     words = np.frombuffer(
         entropy.to_bytes(4 * _word_count(entropy), "little") + int(trial).to_bytes(4, "little"), "<u4"
     )
-    seeds = (np.random.SeedSequence(words.astype(np.uint32), spawn_key=(child,)) for child in range(3))
+    words = words.astype(np.uint32)
+    seeds = (np.random.SeedSequence(words, spawn_key=(child,)) for child in range(3))
     return [np.random.Generator(np.random.SFC64(seed)) for seed in seeds]
 
 

@@ -18,6 +18,7 @@ from swamp.experiments.running.instance import Instance, draw, noise_at
 from swamp.experiments.running.isolation import is_own, seed_globals
 from swamp.experiments.running.outcome import Outcome, checked, describe
 from swamp.experiments.running.scores import Scorer, own_metric
+from swamp.memory import as_on_any_machine
 from swamp.model import Learned, Model
 from swamp.registry import load
 from swamp.solvers.implicit.operator import Operator, is_operator
@@ -131,8 +132,13 @@ def _solve(instance: Instance, settings: Settings, watch: _Stopwatch, **changes:
             instance = instance._replace(matrix=np.empty(0)).private()
     matrix, models = stored_as(matrix, settings["storage"]), told(instance, settings)
     options: dict[str, Any] = {**settings["options"], **oracle, **changes, **WITHOUT_DOUBTS}
-    # The two contexts also undo what a solver changes in the warnings' filters and in NumPy's handling of errors.
-    with warnings.catch_warnings(action="ignore", category=DivergenceWarning), np.errstate(), watch:
+    # The first two also undo what a solver changes in the warnings' filters and in NumPy's handling of errors.
+    with (
+        warnings.catch_warnings(action="ignore", category=DivergenceWarning),
+        np.errstate(),
+        as_on_any_machine(),
+        watch,
+    ):
         return solve(matrix, instance.y, *models, method=settings["method"], seed=instance.solver_seed, **options)
 
 

@@ -1,0 +1,164 @@
+# yaml-language-server: $schema=schema.json
+# Well-known experiments of other authors, beside their numbers: snakemake --cores N --config preset=classics
+# docs/classics.md describes each one. Here alpha is their δ = M/N.
+name: classics
+seed: 0
+
+experiments:
+  l1_universality:
+    prior: bernoulli_gauss
+    channel: gaussian
+    fixed: {n: 800, noise: 0}
+    grid:
+      ensemble: [gaussian, rademacher, spherical]
+      alpha: [0.1, 0.258, 0.49, 0.754, 0.9]
+      k_over_m: {start: 0.1, stop: 0.8, step: 0.0125}
+    # Without noise, the Lasso's path ends at the exact solution of least ℓ1 norm.
+    solvers: [{method: lasso, label: ℓ1}]
+    success: {nmse: 1e-8}
+    trials: 100
+    refine: &precise {stride: 14, pilot: 2, width: 0.02}
+    expect:
+      file: classics/l1_universality.csv
+      tolerance: 0.02
+      source: Donoho and Tanner, from Tanner's table in SIP-AAU/Magni
+
+  em_bg_amp:
+    ensemble: gaussian
+    prior: bernoulli_gauss
+    channel: gaussian
+    fixed: {n: 1000, noise: 0}
+    grid:
+      alpha: [0.1431, 0.2983, 0.4845, 0.6707, 0.8569]
+      k_over_m: {start: 0.3, stop: 0.9, step: 0.0125}
+    solvers:
+      - {method: amp, label: learned, learn: true}
+      - {method: amp, label: given}
+    success: {nmse: 1e-4}
+    trials: 100
+    refine: *precise
+    expect:
+      file: classics/em_bg_amp.csv
+      tolerance: 0.02
+      source: Vila and Schniter (2011), as run again in ThomasA/reprod-vila-gamp
+
+  greedy:
+    ensemble: spherical
+    prior: bernoulli_gauss
+    channel: gaussian
+    fixed: {n: 1000, m: 200, noise: 0}
+    grid:
+      k_over_m: {start: 0.14, stop: 0.6, step: 0.02}
+    solvers: [omp, niht, subspace_pursuit, swamp]
+    success: {nmse: 1e-3}
+    trials: 60
+    refine: {stride: 2, pilot: 8}
+    expect:
+      file: classics/greedy.csv
+      tolerance: 0.02
+      source: the stored comparison of carnotresearch/cr-sparse
+
+  soft_amp: &noisy
+    ensemble: gaussian
+    prior: bernoulli_gauss
+    channel: gaussian
+    fixed: {n: 500, m: 250, rho: 0.1, snr_db: 40}
+    grid:
+      threshold: [0.9, 1, 1.1402, 1.3, 1.5, 1.75, 2]
+    solvers: [{method: amp_soft, options: {threshold: $threshold}}]
+    success: {nmse: 1e-3}
+    trials: 300
+    expect:
+      file: classics/soft_amp.csv
+      tolerance: 0.5
+      source: mborgerding/onsager_deep_learning
+
+  noisy_lasso:
+    <<: *noisy
+    # By state evolution, soft AMP with the threshold 1.1402 ends at the Lasso's estimate for the penalty 0.0015.
+    grid:
+      penalty: {values: [0.0002, 0.0004, 0.0008, 0.0015, 0.003, 0.006, 0.012], log: true}
+    solvers: [{method: lasso, options: {penalty: $penalty}}]
+    expect:
+      file: classics/noisy_lasso.csv
+      tolerance: 0.5
+      source: FISTA in mborgerding/onsager_deep_learning
+
+  wrong_prior:
+    ensemble: gaussian
+    prior: finite_alphabet
+    channel: gaussian
+    fixed: {n: 1000, rho: 0.2, noise: 1e-8}
+    grid:
+      alpha: {start: 0.3, stop: 0.6, step: 0.015}
+    solvers:
+      - {method: amp, label: told ±1}
+      - {method: amp, label: told Gaussian, assumes: {prior: bernoulli_gauss}}
+    success: {nmse: 1e-4}
+    trials: 40
+    refine: {stride: 2, pilot: 4}
+    expect:
+      file: classics/wrong_prior.csv
+      tolerance: 0.02
+      source: state evolution under the wrong prior
+
+  yes_no_pools:
+    ensemble: bernoulli
+    prior: binary
+    channel: any_positive
+    fixed: {n: 500, k: 10, density: 1/11, false_positive: 0, false_negative: 0}
+    grid:
+      m: [60, 80, 100, 120, 150, 200, 250, 300]
+    solvers: [comp, dd, {method: swamp, trials: 100}]
+    trials: 2000
+    batch: 250
+    expect:
+      file: classics/yes_no_pools.csv
+      tolerance: 0.02
+      source: the formula of Aldridge, Baldassini and Johnson (2014)
+
+  lasso_support:
+    ensemble: gaussian
+    prior: finite_alphabet
+    channel: gaussian
+    fixed: {noise: 0}
+    grid:
+      n: [128, 512, 2048]
+      theta: [0.4, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.5]
+    derived:
+      k: ceil(sqrt(n))
+      m: 2 * theta * k * log(n - k)
+    solvers: [{method: lasso, options: {penalty: 0.01}}]
+    metrics: [support_errors]
+    success: {support_errors: 1}
+    trials: 300
+    expect:
+      file: classics/lasso_support.csv
+      tolerance: 0.02
+      source: Wainwright (2009) for the 50% point as N grows, and the exact chance at each N
+
+figures:
+  l1_universality:
+    caption: Below the line, ℓ1 recovers most signals. The line is the same for three kinds of matrix.
+    panels: [{experiment: l1_universality, show: lines}]
+  em_bg_amp:
+    caption: AMP loses little by learning the prior and the noise instead of being given them.
+    panels: [{experiment: em_bg_amp, show: lines}]
+  greedy:
+    caption: Three greedy solvers that are told K, beside SwAMP, which is told the prior.
+    panels: [{experiment: greedy, show: success}]
+  noise:
+    caption: (a) Soft-threshold AMP by its threshold, and (b) the Lasso by its penalty, on the same instances.
+    columns: 2
+    panels:
+      - {experiment: soft_amp, show: nmse}
+      - {experiment: noisy_lasso, show: nmse}
+  wrong_prior:
+    caption: Signals of −1, 0 and 1. AMP needs more measurements if it takes their non-zeros to be Gaussian.
+    panels: [{experiment: wrong_prior, show: success}]
+  yes_no_pools:
+    caption: Group testing with pools that read yes or no.
+    panels: [{experiment: yes_no_pools, show: success}]
+  lasso_support:
+    caption: The Lasso finds the exact support from about M = 2K ln(N − K), which is theta = 1.
+    panels: [{experiment: lasso_support, show: success}]
