@@ -8,7 +8,7 @@ TRIALS = {"solver", "trial", "mse", "success", "status", "n_iter", "seconds", "m
 SUMMARY = {
     *("solver", "trials", "successes", "converged", "diverged", "raised", "timed_out", "exact_trials"),
     *(f"{name}{end}" for name in _ESTIMATES for end in ("", "_low", "_high")),
-    *("log10_mse", "direction_error", "median_n_iter", "median_seconds"),
+    *("log10_mse", "direction_error", "median_n_iter", "median_seconds", "cell_key", "solver_variant"),
 }
 TRANSITIONS = {"solver", "along", "point", "low", "high", "status", "ended"}
 TRACES = {"solver", "trial", "iteration", "value"}

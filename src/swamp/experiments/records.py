@@ -166,13 +166,13 @@ class About(TypedDict):
     solvers: list[PlannedSolver]
     metrics: NotRequired[list[str]]  # which of a row's `metrics` are columns
     expect: NotRequired[Expectation]
+    variants: NotRequired[list[Variant]]  # only if some solver differs from cell to cell
 
 
 class Plan(About):
     """Which trials make an experiment's tables."""
 
     cells: list[Cell]  # the last axis runs fastest
-    variants: NotRequired[list[Variant]]  # only if some solver differs from cell to cell
     batches: list[Batch]  # of all rounds so far
     settled: NotRequired[bool]  # set by the last round of refinement
     ended: NotRequired[list[str]]  # for each of `batches.lines`, what ended its refinement to a precision, or ""

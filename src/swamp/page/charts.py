@@ -15,7 +15,7 @@ from matplotlib.ticker import FixedLocator
 
 from swamp.checks import Array
 from swamp.experiments.analysis.spacing import Spacing
-from swamp.experiments.analysis.tables import Tables, as_cell
+from swamp.experiments.analysis.tables import Tables, as_cell, rows_at
 from swamp.experiments.records import GridAxis, PanelLayout
 from swamp.page.data import cells_of
 from swamp.page.marks import intervals, look_of, mark_of, numbers
@@ -25,9 +25,8 @@ from swamp.plots.predictions import Predictions
 from swamp.plots.style import Style
 from swamp.plots.view import View
 
-_OF_CELLS = ("error", "error_db", "success", "seconds", "traces")
-INTERACTIVE = (*_OF_CELLS, "phase", "lines", "scaling")
-"""The kinds of panel that become charts. For any other, the page shows the printed figure."""
+_CURVES = ("error", "error_db", "mse", "nmse", "success", "seconds", "traces")
+_OVER_TWO_AXES = ("phase", "lines", "scaling")
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,11 @@ class PanelRecorder(View):
         self._canvas = Figure().add_subplot()
         self._drawn: list[_Series] = []
 
+    @property
+    def has_chart(self) -> bool:
+        """For a kind of panel that has none, the page shows the printed figure."""
+        return self.panel["show"] in (*_CURVES, *_OVER_TWO_AXES, *self.about.get("metrics", []))
+
     def series(self, table: pd.DataFrame, axes: list[GridAxis]) -> Iterator[tuple[Style, int, str, pd.DataFrame]]:
         for item in super().series(table, axes):
             entries, artists = set(self.entries), set(self._artists())
@@ -62,11 +66,11 @@ class PanelRecorder(View):
         for series in self._drawn:
             solvers |= dict.fromkeys(series.names[:1], self._attach(series, marks))
         looks = {name: look for name, handle in self.entries.items() if (look := look_of(handle))}
-        for name in looks.keys() - solvers.keys():
-            for mark in marks.values():  # theory and published values: one entry stands for all lines of its kind
-                if "solver" not in mark and _is_same_line(mark["look"], looks[name]):
-                    mark["name"] = name
-        shown = self.axes[-1:] if self.panel["show"] in _OF_CELLS else self.about["axes"][-2:]
+        for mark in marks.values():  # theory and published values: one entry stands for all lines of its kind
+            alike = [name for name in looks if name not in solvers and _is_same_line(mark["look"], looks[name])]
+            if alike and "solver" not in mark:
+                mark["name"] = max(alike, key=lambda name: looks[name]["colour"] == mark["look"]["colour"])
+        shown = self.about["axes"][-2:] if self.panel["show"] in _OVER_TWO_AXES else self.axes[-1:]
         return Chart(
             experiment=self.about["name"],
             show=self.panel["show"],
@@ -92,16 +96,16 @@ class PanelRecorder(View):
         mark["low"], mark["high"] = intervals(line, series.artists)
         if self.panel["show"] == "traces":  # the whole line is one cell
             mark["cells"] = cells_of(series.rows[:1], self.tables).tolist() * len(mark["x"])
-        elif self.panel["show"] in _OF_CELLS:
-            mark["cells"] = cells_of(series.rows, self.tables).tolist()
+        elif self.panel["show"] in _OVER_TWO_AXES:
+            mark["cells"] = self._nearest_cells(series.rows.iloc[0], np.asarray(line.get_xydata()))
         else:
-            mark["cells"] = self._nearest_cells(solver, np.asarray(line.get_xydata()))
+            mark["cells"] = cells_of(series.rows, self.tables).tolist()
         return solver
 
-    def _nearest_cells(self, solver: str, points: Array) -> list[int]:
+    def _nearest_cells(self, line: pd.Series, points: Array) -> list[int]:
         """For each point of a 50% line, the nearest cell of its column."""
         across, along = self.about["axes"][-2:]
-        rows = self.summary[self.summary["solver"] == solver]
+        rows = rows_at(self.summary, {name: line[name] for name in ("solver", *(a["name"] for a in self.outer_axes()))})
         columns = rows[across["name"]].to_numpy() if across["numeric"] else _positions(across, rows)
         heights, cells = rows[along["name"]].to_numpy(), cells_of(rows, self.tables)
         return [int(cells[np.where(columns == x, np.abs(heights - y), np.inf).argmin()]) for x, y in points]

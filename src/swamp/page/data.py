@@ -23,6 +23,7 @@ class ExperimentData(TypedDict):
     reopen: str  # the start of the command
     success: str
     by_direction: bool
+    metrics: list[str]  # beside the errors that every experiment has
     cells: str  # packed: the summary, and each cell's title and its arguments of the command
     trials: str  # packed: the columns that the summary lacks, and each trial's cell
 
@@ -42,6 +43,7 @@ def experiment_data(name: str, tables: Tables, results: Path) -> ExperimentData:
         reopen=shlex.join(["swamp", "reopen", results.as_posix(), name]),
         success=criterion_text(tables.about),
         by_direction=tables.about["by_direction"],
+        metrics=tables.about.get("metrics", []),
         cells=_packed({"summary": _columns(summary), "titles": titles, "arguments": arguments}),
         trials=_packed({"names": list(trials), "own": _columns(own), "cells": cells_of(trials, tables).tolist()}),
     )

@@ -38,6 +38,10 @@ _SYMBOLS = {
     "2": "y-up",
     "3": "y-left",
     "4": "y-right",
+    "8": "octagon",
+    ".": "circle",
+    "|": "line-ns",
+    "_": "line-ew",
 }
 
 

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import Layout
 from swamp.io.atomic import write_text
-from swamp.page.charts import INTERACTIVE, PanelRecorder
+from swamp.page.charts import PanelRecorder
 from swamp.page.data import experiment_data
 from swamp.page.records import Chart
 from swamp.plots.figure import panels_of
@@ -80,7 +80,7 @@ def _figure(
         charts = [
             view.chart(f"({letters(index)})" if len(views) > 1 else "")
             for index, view in enumerate(views)
-            if view.panel["show"] in INTERACTIVE
+            if view.has_chart
         ]
     return _Figure(
         name,

@@ -32,6 +32,11 @@ def axis_title(name: str, beside: str = "") -> str:
     return "undersampling δ = M/N" if (name, beside) == ("alpha", "k_over_m") else _MEANINGS.get(name, name)
 
 
+def category(value: object) -> str:
+    """A value of an axis that is not of numbers, kept from Matplotlib's mathematics."""
+    return str(value).replace("$", r"\$")
+
+
 def label_axis(axes: Axes, which: str, axis: GridAxis, beside: str = "") -> None:
     """Name the "x" or "y" axis after a grid axis, and give it that axis's scale."""
     getattr(axes, f"set_{which}label")(axis_title(axis["name"], beside), parse_math=False)

@@ -8,17 +8,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from swamp.experiments.analysis.criterion import criterion_text
+from swamp.experiments.analysis.criterion import criterion_text, metric_title
 from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.summary import LEAST_ERROR
 from swamp.experiments.records import GridAxis
-from swamp.plots.axes import label_axis
-from swamp.plots.error_theory import draw_error_theory
-from swamp.plots.overlays import draw_published, mark_timeouts
+from swamp.plots.axes import category, label_axis
+from swamp.plots.error_theory import Unit, draw_error_theory
+from swamp.plots.overlays import draw_expected, mark_best, mark_timeouts
 from swamp.plots.view import View
 
 # Beyond these, an error is exact recovery or a blow-up, and its size says nothing.
 _LOG_MSE_RANGE = (-14, 2)
+_LOG_METRIC_RATIO = 1000  # positive means that span more than this get a logarithmic axis
 _DIRECTION_LABEL = "direction error (dB)"
 
 
@@ -28,33 +29,48 @@ def draw_error(axes: Axes, view: View) -> None:
     An exact recovery has no logarithm. So if the panel holds one, it shows every solver's log of the mean error.
     """
     in_db = view.about["by_direction"] or view.panel["show"] == "error_db"
-    column = "mean_error_db" if in_db else "mean_log10_mse"
     if exact := view.summary.get("exact_trials", pd.Series([0])).sum():
         view.notes.append(f"exact recoveries ({exact}) have no logarithm, so it is taken after the mean")
-        column = "db_of_mean_error" if in_db else "mean_mse"
-    points = _estimates(view, column, np.log10 if column == "mean_mse" else np.asarray)
-    view.notes.append("bars: 95% intervals")
-    if not in_db:
-        if not points["value"].between(*_LOG_MSE_RANGE).all():
-            view.notes.append("values beyond {} and {} are drawn there".format(*_LOG_MSE_RANGE))
-        points[list(_PARTS)] = points[list(_PARTS)].clip(*_LOG_MSE_RANGE)
-    if diverged := view.summary["diverged"].sum():
-        view.notes.append(f"diverged trials ({diverged}) are included")
-    _draw_points(axes, view, points)
-    if view.axes and view.axes[-1]["numeric"]:
-        draw_error_theory(axes, view, in_db)
-        draw_published(axes, view, view.axes[-1]["name"], "mean_error_db" if in_db else "mean_log10_mse")
-    axes.set_ylabel(f"mean {_DIRECTION_LABEL}" if in_db else "log₁₀ of mean MSE" if exact else "mean of log₁₀ MSE")
-    if not in_db:  # a wide interval from a few trials must not squeeze the curves
-        low, high = axes.get_ylim()
-        axes.set_ylim(max(low, min(points["value"].min() - 1, -9)), min(high, max(points["value"].max() + 1, 0)))
+    if in_db:
+        _draw_errors(axes, view, _estimates(view, "db_of_mean_error" if exact else "mean_error_db"), "error_db")
+        draw_expected(axes, view, {"error_db": np.asarray})
+        axes.set_ylabel(f"mean {_DIRECTION_LABEL}")
+        return
+    points = _estimates(view, "mean_mse", np.log10) if exact else _estimates(view, "mean_log10_mse")
+    _draw_errors(axes, view, points := _clipped(view, points, 1), "log10_mse")
+    draw_expected(axes, view, {"log10_mse": np.asarray})
+    axes.set_ylabel("log₁₀ of mean MSE" if exact else "mean of log₁₀ MSE")
+    low, high = axes.get_ylim()  # a wide interval from a few trials must not squeeze the curves
+    axes.set_ylim(max(low, min(points["value"].min() - 1, -9)), min(high, max(points["value"].max() + 1, 0)))
+
+
+def draw_metric(axes: Axes, view: View) -> None:
+    """The mean of a metric. That of the MSE or the NMSE is in decibels."""
+    metric = view.panel["show"]
+    if f"mean_{metric}" not in view.summary:
+        raise ValueError(f"the tables of {view.about['name']} have no metric {metric!r}")
+    if missing := view.trials[metric].isna().sum():
+        view.notes.append(f"{missing} of the trials have no value, and are left out")
+    if metric in ("mse", "nmse"):
+        points = _clipped(view, _estimates(view, f"mean_{metric}", _decibels), 10)
+        _draw_errors(axes, view, points, "mse_db" if metric == "mse" else "nmse_db")
+        draw_expected(axes, view, {metric: _decibels, f"{metric}_db": np.asarray})
+        axes.set_ylabel(f"mean {metric_title(metric)} (dB)")
+    else:
+        view.notes.append("bars: 95% intervals")
+        _draw_points(axes, view, points := _estimates(view, f"mean_{metric}"))
+        draw_expected(axes, view, {metric: np.asarray})
+        axes.set_ylabel(f"mean {metric_title(metric)}", parse_math=False)
+        if 0 < _LOG_METRIC_RATIO * points["value"].min() < points["value"].max():
+            axes.set_yscale("log")
+    mark_best(axes, view, metric)
 
 
 def draw_success(axes: Axes, view: View) -> None:
     """The success rate."""
-    view.notes.append("bars: 95% intervals")
+    view.notes += ["bars: 95% intervals", criterion_text(view.about)]
     _draw_points(axes, view, _estimates(view, "success_rate"))
-    view.notes.append(criterion_text(view.about))
+    draw_expected(axes, view, {"success": np.asarray})
     axes.set_ylabel("success rate")
     axes.set_ylim(-0.04, 1.04)
 
@@ -105,6 +121,27 @@ def draw_traces(axes: Axes, view: View) -> None:
 _PARTS = {"value": "", "low": "_low", "high": "_high"}
 
 
+def _draw_errors(axes: Axes, view: View, points: pd.DataFrame, unit: Unit) -> None:
+    view.notes.append("bars: 95% intervals")
+    if diverged := view.summary["diverged"].sum():
+        view.notes.append(f"diverged trials ({diverged}) are included")
+    _draw_points(axes, view, points)
+    if view.axes and view.axes[-1]["numeric"]:
+        draw_error_theory(axes, view, unit)
+
+
+def _decibels(values: Any) -> Any:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return 10 * np.log10(values)
+
+
+def _clipped(view: View, points: pd.DataFrame, per_decade: int) -> pd.DataFrame:
+    least, most = (per_decade * end for end in _LOG_MSE_RANGE)
+    if not points["value"].dropna().between(least, most).all():
+        view.notes.append(f"values beyond {least} and {most} are drawn there")
+    return points.assign(**{part: points[part].clip(least, most) for part in _PARTS})
+
+
 def _estimates(view: View, column: str, change: Callable[[Any], Any] = np.asarray) -> pd.DataFrame:
     """The panel's summary, with a column and its interval as `value`, `low` and `high`."""
     return view.summary.assign(**{part: change(view.summary[column + suffix]) for part, suffix in _PARTS.items()})
@@ -113,8 +150,7 @@ def _estimates(view: View, column: str, change: Callable[[Any], Any] = np.asarra
 def _draw_points(axes: Axes, view: View, points: pd.DataFrame) -> None:
     along = view.axes[-1] if view.axes else GridAxis(name="solver", values=[], log=False, numeric=False)
     for style, number, text, rows in view.series(points, view.axes[:-1]):
-        x = rows[along["name"]]
-        x = x if along["numeric"] else x.map(lambda value: str(value).replace("$", r"\$"))
+        x = rows[along["name"]] if along["numeric"] else rows[along["name"]].map(category)
         view.entries[text] = axes.errorbar(
             x,
             rows["value"],

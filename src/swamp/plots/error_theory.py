@@ -1,13 +1,24 @@
 """The predicted errors that are drawn beside the measured ones."""
 
 from collections.abc import Iterator
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from swamp import theory
 from swamp.checks import Array
-from swamp.experiments.records import Parameters
+from swamp.plots.applies import (
+    TRANSFORMS,
+    has_bayesian_amp,
+    is_always,
+    is_independent,
+    is_noiseless,
+    penalty,
+    whose,
+    wrong_prior,
+)
 from swamp.plots.predictions import Point, Predict
 from swamp.plots.style import THEORY
 from swamp.plots.view import View
@@ -15,8 +26,10 @@ from swamp.registry import load
 from swamp.solvers.matrix import is_sparse
 from swamp.theory.evolution import EXACT_SHARE
 
-INDEPENDENT = ("gaussian", "complex_gaussian")
-TRANSFORMS = ("dct", "fourier", "hadamard")
+Unit = Literal["log10_mse", "mse_db", "error_db", "nmse_db"]
+Errors = tuple[float, float, float]
+
+_UNITS = {"log10_mse": 0, "mse_db": 0, "error_db": 1, "nmse_db": 2}  # their places among the `Errors`
 _SPECTRAL = ("conditioned", "low_rank", "file")
 
 _MOST_CELLS, _MOST_CURVES = 40, 12
@@ -26,79 +39,116 @@ _RATES = 300
 _SPECTRUM_SIZE, _MOST_ENTRIES = 1024, 25_000_000
 
 
-def draw_error_theory(axes: Axes, view: View, in_db: bool) -> None:
-    """The state evolution that suits the ensemble, and the Bayes-optimal error where the panel asks for it."""
-    along, others = view.axes[-1]["name"], [axis["name"] for axis in view.axes[:-1]]
-    rows = view.summary.drop_duplicates([*others, along]).sort_values(along)
-    groups = [group for _, group in rows.groupby(others, sort=False)] if others else [rows]
-    if len(groups) > _MOST_CURVES:
+def draw_error_theory(axes: Axes, view: View, unit: Unit) -> None:
+    """What theory says of each solver that it describes, and the Bayes-optimal error where the panel asks for it."""
+    along, parts = view.axes[-1]["name"], view.parts(view.axes[:-1])
+    if len(parts) > _MOST_CURVES:
         view.notes.append(f"theory is left out: there are more than {_MOST_CURVES} settings")
         return
-    for group in groups:
-        cells = view.cells(group.iloc[np.unique(np.linspace(0, len(group) - 1, _MOST_CELLS).round().astype(int))])
-        for text, dashes, predict in _curves(view):
-            points = _finer(cells, along) if predict in (_reached, _optimal) else cells
-            if (values := view.predict(predict, points)) is not None and np.isfinite(values).any():
-                x = np.array([point[along] for point in points], float)
-                view.entries[text] = axes.plot(x, values[:, int(in_db)], linestyle=dashes, **THEORY)[0]
+    for part in parts:
+        for text, look, predict, cells in _curves(part, along):
+            count = _RATES if predict in (_reached, _optimal) else _MOST_CELLS if predict is _misled else 0
+            cells = _finer(part, cells, along, count)
+            if (values := view.predict(predict, cells)) is not None and np.isfinite(y := values[:, _UNITS[unit]]).any():
+                x = np.array([cell[along] for cell in cells], float)
+                view.entries[text] = axes.plot(x, y * (10 if unit == "mse_db" else 1), **THEORY | look)[0]
 
 
-def is_always(view: View, name: str, default: float) -> bool:
-    """Whether a parameter has its default value throughout a panel."""
-    return name not in view.summary or bool((view.summary[name] == default).all())
+def _curves(view: View, along: str) -> Iterator[tuple[str, dict[str, Any], Predict, list[dict[str, Any]]]]:
+    """Those that hold for the model are black. One that holds for a solver's own settings has its colour."""
+    cells = view.cells(_spread(view.summary, along))
+    for text, dashes, predict in _model_curves(view):
+        yield text, {"linestyle": dashes}, predict, cells
+    if not is_independent(view) or view.about["ensemble"] == "complex_gaussian" or view.about["channel"] != "gaussian":
+        return
+    for label, own in view.summary.groupby("solver", sort=False):
+        rows, style = _spread(own, along), view.styles[str(label)]
+        for name, dashes, predict, key, read in (
+            ("theory", "-.", _lasso, "$penalty", penalty),
+            ("state evolution", "--", _misled, "$assumes", wrong_prior),
+        ):
+            if all(found := list(map(read, view.settings(rows)))):
+                told = [{**cell, key: value} for cell, value in zip(view.cells(rows), found, strict=True)]
+                yield f"{style.name}: {name}{whose(view)}", {"linestyle": dashes, "color": style.colour}, predict, told
 
 
-def _curves(view: View) -> Iterator[tuple[str, str, Predict]]:
+def _model_curves(view: View) -> Iterator[tuple[str, str, Predict]]:
     about, ensemble = view.about, view.about["ensemble"]
-    zero_mean = "" if is_always(view, "gamma", 0) else ", γ = 0"
     one_bit = (ensemble, about["prior"], about["channel"]) == ("gaussian", "bernoulli_gauss", "sign")
-    if one_bit and all(is_always(view, *default) for default in (("mean", 0), ("noise", 0))):
-        yield f"Bayes-optimal{zero_mean}", "--", _optimal
-        if zero_mean:
+    if one_bit and is_always(view, "mean", 0) and is_noiseless(view):
+        yield f"Bayes-optimal{whose(view)}", "--", _optimal
+        if whose(view):
             yield "prediction for this γ", "-", _one_bit_with_mean
         if [axis["name"] for axis in view.axes] == ["alpha"]:
-            yield f"ℓ1 prediction{zero_mean}", ":", _one_bit_l1
+            yield f"ℓ1 prediction{whose(view)}", ":", _one_bit_l1
         return
-    if ensemble in INDEPENDENT:
-        yield f"state evolution{zero_mean}", "--", _reached
-    elif ensemble in (*_SPECTRAL, *TRANSFORMS):
-        yield "VAMP's state evolution", "--", _vamp
-    elif ensemble == "coupled":
-        yield "block state evolution", "--", _coupled
+    if has_bayesian_amp(view):
+        if is_independent(view):
+            yield f"state evolution{whose(view)}", "--", _reached
+        elif ensemble in (*_SPECTRAL, *TRANSFORMS):
+            yield "VAMP's state evolution", "--", _vamp
+        elif ensemble == "coupled":
+            yield "block state evolution", "--", _coupled
     if view.panel.get("bayes_optimal"):
-        yield "Bayes-optimal" + (zero_mean if ensemble in INDEPENDENT else ", i.i.d."), ":", _optimal
+        yield f"Bayes-optimal{whose(view)}", ":", _optimal
 
 
-def _finer(cells: list[Parameters], along: str) -> list[Parameters]:
-    if along not in ("alpha", "m"):
+def _spread(rows: pd.DataFrame, along: str) -> pd.DataFrame:
+    """One row for each value of the axis, or for some of them."""
+    rows = rows.drop_duplicates(along).sort_values(along)
+    return rows.iloc[np.unique(np.linspace(0, len(rows) - 1, _MOST_CELLS).round().astype(int))]
+
+
+def _finer(view: View, cells: list[dict[str, Any]], along: str, count: int) -> list[dict[str, Any]]:
+    """So many cells along the rate, if nothing else changes with it."""
+    alike = all(cell | {along: 0, "m": 0} == cells[0] | {along: 0, "m": 0} for cell in cells)
+    if along not in ("alpha", "m") or not count or not alike:
         return cells
     first, last = np.array([[cell[along], cell["m"]] for cell in (cells[0], cells[-1])], float)
-    return [cells[0] | {along: x, "m": m} for x, m in np.geomspace(first, last, _RATES).round(9).tolist()]
+    count = min(count, _MOST_CELLS) if view.about["ensemble"] == "spherical" else count  # each has its own noise
+    return [cells[0] | {along: x, "m": m} for x, m in np.geomspace(first, last, count).round(9).tolist()]
 
 
-def _as_drawn(point: Point, error: float) -> tuple[float, float]:
-    """An MSE as its logarithm, and as the direction's error in dB. Exact recovery has neither."""
-    share = error / point.models()[0].power()
+def _as_drawn(point: Point, error: float) -> Errors:
+    """An MSE as its logarithm, as the direction's error in dB, and as the NMSE in dB. Exact recovery has none."""
+    share = error / point.prior.power()
     if share <= EXACT_SHARE:
-        return np.nan, np.nan
-    return np.log10(error), 10 * np.log10(2 * share / (1 + np.sqrt(max(1 - share, 0))))
+        return np.nan, np.nan, np.nan
+    return np.log10(error), 10 * np.log10(2 * share / (1 + np.sqrt(max(1 - share, 0)))), 10 * np.log10(share)
 
 
-def _reached(point: Point) -> tuple[float, float]:
+def _without_direction(point: Point, error: float) -> Errors:
+    """The direction's error follows from the MSE only for a posterior mean."""
+    log_mse, _, nmse_db = _as_drawn(point, error)
+    return log_mse, np.nan, nmse_db
+
+
+def _lasso(point: Point) -> Errors:
+    scaled = point.parameters["$penalty"] * point.shrinking
+    return _without_direction(point, theory.lasso_error(point.prior, point.channel(), point.alpha, scaled))
+
+
+def _misled(point: Point) -> Errors:
+    told = load("prior", point.parameters["$assumes"]["name"])(**point.parameters["$assumes"]["arguments"])
+    errors = theory.state_evolution(point.prior, point.channel(), point.alpha, assumes=told, tol=1e-5)
+    return _without_direction(point, errors[-1])
+
+
+def _reached(point: Point) -> Errors:
     return _as_drawn(point, point.fixed_points().reached_error(point.alpha))
 
 
-def _optimal(point: Point) -> tuple[float, float]:
+def _optimal(point: Point) -> Errors:
     return _as_drawn(point, point.fixed_points().optimal_error(point.alpha))
 
 
-def _one_bit_with_mean(point: Point) -> tuple[float, float]:
+def _one_bit_with_mean(point: Point) -> Errors:
     rho, gamma, n = (point.parameters[name] for name in ("rho", "gamma", "n"))
-    return np.nan, theory.one_bit_with_mean(rho, point.alpha, gamma, n)
+    return np.nan, theory.one_bit_with_mean(rho, point.alpha, gamma, n), np.nan
 
 
-def _one_bit_l1(point: Point) -> tuple[float, float]:
-    return np.nan, theory.one_bit_l1(point.parameters["rho"], point.alpha)
+def _one_bit_l1(point: Point) -> Errors:
+    return np.nan, theory.one_bit_l1(point.parameters["rho"], point.alpha), np.nan
 
 
 def block_errors(point: Point) -> Array:
@@ -107,19 +157,20 @@ def block_errors(point: Point) -> Array:
     return theory.coupled_state_evolution(*point.models(), point.alpha, **design, tol=1e-5)
 
 
-def _coupled(point: Point) -> tuple[float, float]:
+def _coupled(point: Point) -> Errors:
     return _as_drawn(point, block_errors(point)[-1].mean())
 
 
-def _vamp(point: Point) -> tuple[float, float]:
+def _vamp(point: Point) -> Errors:
     values, m, n = _spectrum(point)
-    return _as_drawn(point, theory.vamp_state_evolution(*point.models(), values, n, m=m, tol=1e-5)[-1])
+    models = point.models(gain=np.sum(values**2) / m)
+    return _as_drawn(point, theory.vamp_state_evolution(*models, values, n, m=m, tol=1e-5)[-1])
 
 
 def _spectrum(point: Point) -> tuple[Array, int, int]:
     """The singular values of one matrix of the ensemble, and its M and N."""
     name, m, n = point.about["ensemble"], point.parameters["m"], point.parameters["n"]
-    arguments, is_real = point.arguments("ensemble"), not point.models()[0].is_complex
+    arguments, is_real = point.arguments("ensemble"), not point.prior.is_complex
     if point.measures_real_signal("fourier"):  # a direction is seen twice where both k and −k were drawn
         twice = round(m * m / n)
         return np.repeat([np.sqrt(2), 1], [twice, min(2 * (m - twice), n - twice)]), 2 * m, n

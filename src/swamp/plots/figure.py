@@ -1,6 +1,5 @@
 """Lay out a figure's panels and save it."""
 
-import itertools
 import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,11 +13,11 @@ from swamp.experiments.analysis.line import has_sizes
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import Layout, PanelLayout
 from swamp.io.atomic import atomic_write
-from swamp.plots.curves import draw_error, draw_seconds, draw_success, draw_traces
+from swamp.plots.curves import draw_error, draw_metric, draw_seconds, draw_success, draw_traces
 from swamp.plots.limits import draw_collapse, draw_limit
 from swamp.plots.phase import draw_lines, draw_phase, draw_scaling, draw_success_scale
 from swamp.plots.phase_theory import draw_known_limits
-from swamp.plots.predictions import Predictions
+from swamp.plots.predictions import KINDS, Predictions
 from swamp.plots.style import SETTINGS, TIMED_OUT
 from swamp.plots.view import View
 from swamp.plots.wave import draw_wave
@@ -37,6 +36,7 @@ _DRAW = {
     "limit": draw_limit,
     "collapse": draw_collapse,
 }
+_MOST_SETTINGS = 4  # a default panel of curves has no more for each solver
 _WITH_SCALE = ("phase", "wave")
 
 # Inches: a journal's column and page, the narrowest panel, and the room that an axis's numbers and name take.
@@ -44,6 +44,7 @@ _COLUMN, _PAGE, _NARROWEST, _AXIS = 3.4, 7.0, 1.75, 0.55
 _ASPECT, _DPI = 0.75, 250
 
 
+@mpl.rc_context(SETTINGS)
 def draw_figure(layout: Layout, tables: Mapping[str, Tables], predictions: Predictions | None = None) -> Figure:
     """The figure at its printed size, with its caption as its label."""
     panels = panels_of(layout, tables)
@@ -94,7 +95,7 @@ def panels_of(layout: Layout, tables: Mapping[str, Tables]) -> list[PanelLayout]
 
 def draw_panel(axes: Axes, view: View) -> None:
     """The data and the theory, without the heading. Legend entries and notes gather in the view."""
-    _DRAW[view.panel["show"]](axes, view)
+    _DRAW.get(view.panel["show"], draw_metric)(axes, view)
     if view.panel["show"] == "limit":
         draw_known_limits(axes, view)
     if count := view.summary["timed_out"].sum():
@@ -102,25 +103,41 @@ def draw_panel(axes: Axes, view: View) -> None:
 
 
 def _split(panel: PanelLayout, tables: Tables) -> list[PanelLayout]:
-    """A map or a collapse has room for one solver, so each gets a panel of its own."""
+    """A map or a collapse has room for one solver, and a map for one setting of the axes before its own."""
     if panel["show"] not in ("phase", "collapse"):
         return [panel]
-    view = View(tables, panel)
-    return [panel | {"solvers": [label]} for label in view.styles if (view.summary["solver"] == label).any()]
+    view, panels = View(tables, panel), []
+    outer = view.outer_axes() if panel["show"] == "phase" else []
+    for part in view.parts(outer):
+        (cell,), labels = part.cells(part.summary[:1]), set(part.summary["solver"])
+        only = panel.get("only", {}) | {axis["name"]: [cell[axis["name"]]] for axis in outer}
+        panels += [panel | {"solvers": [label], "only": only} for label in view.styles if label in labels]
+    return panels
 
 
 def _default_panels(tables: Tables) -> list[PanelLayout]:
-    """Curves for one axis. For more, each solver's phase diagram over the last two, and any limit of large N."""
+    """Curves for one axis. For more, each solver's phase diagram over the last two, and any limit of large N.
+
+    An axis of ensembles, priors or channels is not counted: its values share a panel. Any metric that the
+    experiment names gets curves, where there are few enough to read.
+    """
     about = tables.about
-    curves = ["seconds"] if about["timing"] else ["error", "success"] if len(about["axes"]) < 2 else []
-    panels = [PanelLayout(experiment=about["name"], show=show) for show in ["traces"] * about["trace"] + curves]
-    if curves:
-        return panels
-    outer = about["axes"][:-2]
-    for values, solver in itertools.product(itertools.product(*(axis["values"] for axis in outer)), about["solvers"]):
-        only = {axis["name"]: [value] for axis, value in zip(outer, values, strict=True)}
-        if all(chosen[0] in solver["only"].get(name, chosen) for name, chosen in only.items()):
-            panels.append(PanelLayout(experiment=about["name"], show="phase", solvers=[solver["label"]], only=only))
-    return panels + [
-        PanelLayout(experiment=about["name"], show=show) for show in ["limit", "collapse"] * has_sizes(about)
-    ]
+    counted = [axis for axis in about["axes"] if axis["name"] not in KINDS]
+    if about["timing"]:
+        shows = ["seconds"]
+    elif len(counted) < 2:
+        shows = ["error", "success", *_named_metrics(tables)]
+    else:
+        few = math.prod(len(axis["values"]) for axis in about["axes"][:-1]) <= _MOST_SETTINGS
+        shows = ["phase", *["lines"] * (len(counted) < len(about["axes"])), *_named_metrics(tables) * few]
+        shows += ["limit", "collapse"] * has_sizes(about)
+    return [PanelLayout(experiment=about["name"], show=show) for show in ["traces"] * about["trace"] + shows]
+
+
+def _named_metrics(tables: Tables) -> list[str]:
+    """The experiment's own, and an error that its success or its expected numbers are of, or that an option trades."""
+    about = tables.about
+    expected = {row["quantity"] for row in about["expect"]["rows"]} if "expect" in about else set()
+    named = {"mse": expected & {"mse", "mse_db"}, "error_db": "error_db" in expected and not about["by_direction"]}
+    named["nmse"] = expected & {"nmse", "nmse_db"} or "nmse" in about["success"] or tables.best is not None
+    return [*(metric for metric, wanted in named.items() if wanted), *about.get("metrics", [])]

@@ -15,11 +15,11 @@ from swamp.experiments.analysis.statistics import NOT_ONE_STEP, fit_exponent
 from swamp.experiments.analysis.tables import as_cell
 from swamp.experiments.records import GridAxis
 from swamp.plots.axes import label_axis
-from swamp.plots.overlays import draw_published, mark_timeouts
+from swamp.plots.overlays import draw_expected_lines, mark_timeouts
 from swamp.plots.phase_theory import draw_phase_theory
-from swamp.plots.style import Style
 from swamp.plots.view import View
 
+_RATES = ("alpha", "m", "k", "k_over_m")
 _SHADES = LinearSegmentedColormap.from_list("success", ["#A8A8A8", "#FFF9D9"])
 
 
@@ -49,54 +49,54 @@ def draw_success_scale(axes: Axes) -> None:
 def draw_lines(axes: Axes, view: View) -> None:
     """Each solver's 50% line with its band."""
     across, along = view.about["axes"][-2:]
-    for style, _, text, rows in view.series(view.select(view.tables.transitions), []):
-        _draw_line(axes, view, style, text, rows)
-    axes.set(xlim=_span(across), ylim=_span(along))
+    for style, number, text, rows in view.series(view.select(view.tables.transitions), view.outer_axes()):
+        _draw_line(axes, view, style.line(number), text, rows)
+    square = view.panel["show"] == "lines" and _is_unit_square(across, along)
+    axes.set(xlim=(0, 1) if square else _span(across), ylim=(0, 1) if square else _span(along))
     draw_phase_theory(axes, view)
-    draw_published(axes, view, across["name"], along["name"])
+    draw_expected_lines(axes, view, lambda values: _places(across, pd.DataFrame({across["name"]: values})))
     _frame(axes, view)
 
 
 def draw_scaling(axes: Axes, view: View) -> None:
     """The 50% lines on logarithmic axes, each with a fitted power law."""
     across = view.about["axes"][-2]
-    for style, _, text, rows in view.series(view.select(view.tables.transitions), []):
+    for style, number, text, rows in view.series(view.select(view.tables.transitions), view.outer_axes()):
         found = rows[rows["point"] > 0]
         if len(found) < 3:
-            _draw_line(axes, view, style, text, rows)
+            _draw_line(axes, view, style.line(number), text, rows)
             continue
         x = found[across["name"]].to_numpy(float)
         factor, exponent, low, high = fit_exponent(x, *found[["point", "low", "high"]].to_numpy().T)
-        _draw_line(axes, view, style, f"{text}\nexponent {exponent:.2f} [{low:.2f}, {high:.2f}]", rows, joined=False)
+        dots = style.line() | {"linestyle": ""}
+        _draw_line(axes, view, dots, text, rows, f"\nexponent {exponent:.2f} [{low:.2f}, {high:.2f}]")
         axes.plot(x, factor * x**exponent, color=style.colour)
     view.notes.append("the straight lines are fitted power laws, with the exponent's 95% interval")
     axes.set(xscale="log", yscale="log")
     _frame(axes, view)
 
 
-def _draw_line(axes: Axes, view: View, style: Style, text: str, rows: pd.DataFrame, joined: bool = True) -> None:
+def _draw_line(axes: Axes, view: View, look: dict[str, Any], name: str, rows: pd.DataFrame, detail: str = "") -> None:
     across = view.about["axes"][-2]
     rows = rows.sort_values(across["name"]) if across["numeric"] else rows
     x = _places(across, rows)
-    axes.fill_between(x, rows["low"], rows["high"], color=style.colour, alpha=0.2, linewidth=0)
+    axes.fill_between(x, rows["low"], rows["high"], color=look["color"], alpha=0.2, linewidth=0)
     if (missing := int(rows["point"].isna().sum())) == len(rows):
-        text += "\n(no transition in the grid)"
+        detail = "\n(no transition in the grid)"
     elif missing:
-        view.notes.append(
-            f"the grid does not bracket the transition of {style.name} at {missing} of {len(rows)} values"
-        )
+        view.notes.append(f"the grid does not bracket the transition of {name} at {missing} of {len(rows)} values")
     if uneven := int((rows["status"] == NOT_ONE_STEP).sum()):
-        view.notes.append(f"the success of {style.name} is not one step at {uneven} of {len(rows)} values")
-    look: dict[str, Any] = style.line() | ({} if joined else {"linestyle": ""})
-    view.entries[text] = axes.plot(x, rows["point"], **look, zorder=3 - len(view.entries) / 100)[0]
+        view.notes.append(f"the success of {name} is not one step at {uneven} of {len(rows)} values")
+    view.entries[name + detail] = axes.plot(x, rows["point"], **look, zorder=3 - len(view.entries) / 100)[0]
 
 
 def _frame(axes: Axes, view: View) -> None:
     view.notes[:0] = [criterion_text(view.about), "lines: 50% success, with 95% bootstrap bands"]
     late = view.summary[view.summary["timed_out"] > 0]
     mark_timeouts(axes, *(_places(axis, late) for axis in view.about["axes"][-2:]))
-    for which, axis in zip("xy", view.about["axes"][-2:], strict=True):
-        label_axis(axes, which, axis)
+    across, along = view.about["axes"][-2:]
+    for which, axis, other in (("x", across, along), ("y", along, across)):
+        label_axis(axes, which, axis, other["name"])
         if not axis["numeric"]:
             labels = list(map(str, _values(axis)))
             getattr(axes, f"set_{which}ticks")(range(len(labels)), labels, parse_math=False)
@@ -111,10 +111,16 @@ def _values(axis: GridAxis) -> list[object]:
     return [as_cell(value) for value in axis["values"]]
 
 
+def _is_unit_square(*axes: GridAxis) -> bool:
+    """Donoho and Tanner's diagram is always drawn whole, with M/N and K/M from 0 to 1."""
+    names = {axis["name"] for axis in axes}
+    return names == {"alpha", "k_over_m"} and not any(Spacing.of(axis).log or _span(axis)[1] > 1.1 for axis in axes)
+
+
 def _span(axis: GridAxis) -> Array:
-    """The ends of an axis. A density has none outside [0, 1], beyond the room for a marker."""
+    """The ends of an axis. A density has none outside [0, 1], beyond the room for a marker, and no rate below 0."""
     ends = _edges(axis)[[0, -1]]
-    return np.clip(ends, 0, 1.02) if axis["name"] == "rho" else ends
+    return np.clip(ends, 0, 1.02) if axis["name"] == "rho" else ends.clip(min=0) if axis["name"] in _RATES else ends
 
 
 def _edges(axis: GridAxis) -> Array:

@@ -1,6 +1,7 @@
 """The thresholds and the regions that are drawn behind a phase diagram."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,16 @@ from matplotlib.axes import Axes
 from swamp import theory
 from swamp.checks import Array
 from swamp.experiments.analysis.spacing import Spacing
+from swamp.experiments.columns import column_of
 from swamp.experiments.records import GridAxis, Parameters
-from swamp.plots.error_theory import INDEPENDENT, TRANSFORMS, is_always
+from swamp.plots.applies import TRANSFORMS, has_bayesian_amp, is_always, is_independent, is_noiseless, methods, whose
 from swamp.plots.predictions import Point, Predict
 from swamp.plots.style import THEORY
 from swamp.plots.view import View
 
 _POINTS = 16
-_L1_METHODS = {"l1", "lasso"}
+_L1_METHODS = {"l1", "lasso", "amp_soft"}
+_SPARSITIES = ("rho", "k", "k_over_m")
 # From dark to light, so that they differ without colour too.
 _REGIONS: dict[str, Any] = {
     "impossible": {"facecolor": "#D9B3AD"},
@@ -30,84 +33,129 @@ def draw_phase_theory(axes: Axes, view: View) -> None:
     across, along = view.about["axes"][-2:]
     upright = along["name"] in ("alpha", "m")
     other, rate = (across, along) if upright else (along, across)
+    regions, parts = view.panel.get("regions"), view.parts(view.outer_axes())
     if rate["name"] not in ("alpha", "m") or not other["numeric"]:
-        if view.panel.get("regions"):
-            view.notes.append("no regions: they need alpha or m on one axis, and numbers on the other")
+        view.notes += ["no regions: they need alpha or m on one axis, and numbers on the other"] * bool(regions)
         return
-    span, rate_span = (axes.get_xlim(), axes.get_ylim())[:: 1 if upright else -1]
-    places, cells = _along(view, other, span)
-    scale = np.array([cell["n"] if rate["name"] == "m" else 1 for cell in cells])
-
-    def draw_line(text: str, dashes: str, rates: Array) -> None:
-        view.entries[text] = axes.plot(*(places, rates)[:: 1 if upright else -1], linestyle=dashes, **THEORY)[0]
-
-    if other["name"] in ("rho", "k"):
-        for text, dashes, predict in _thresholds(view):
-            if (values := view.predict(predict, cells)) is not None:
-                draw_line(text, dashes, values * scale)
-    if not view.panel.get("regions") or (values := view.predict(_boundaries, cells)) is None:
-        return
-    information, algorithmic = values.T * scale
-    if np.isnan(information).any():
-        view.notes.append("where nothing is shaded, the error falls smoothly and there is no transition")
-    if np.isfinite(information).any():
-        draw_line(f"information threshold{_whose(view)}", "-.", information)
-        draw_line(f"AMP threshold{_whose(view)}", "--", algorithmic)
-        edges = [np.minimum(information, rate_span[0]), information, algorithmic, np.maximum(algorithmic, rate_span[1])]
-        fill = axes.fill_between if upright else axes.fill_betweenx
-        for (name, look), low, high in zip(_REGIONS.items(), edges, edges[1:], strict=False):
-            view.entries[name] = fill(places, low, high, linewidth=0, zorder=0, **look)
-        axes.grid(False)
+    plane = _Plane(axes, other, rate["name"], upright)
+    for part in parts if other["name"] in _SPARSITIES else ():
+        places, cells = plane.along(part)
+        for text, dashes, predict in _thresholds(part, other["name"]) if _is_steady(part, other["name"]) else ():
+            if (rates := view.predict(predict, cells)) is not None:
+                plane.draw_line(view, text, dashes, *plane.points(places, cells, rates))
+    steady = len(parts) == 1 and _is_steady(parts[0], other["name"], *view.about.get("derived", {}))
+    if regions and not (steady and (parts[0].about["ensemble"] != "spherical" or is_always(view, "noise", 0))):
+        view.notes.append("no regions: they need one model, which the measurements leave as it is")
+    elif regions:
+        _draw_regions(plane, parts[0])
 
 
 def draw_known_limits(axes: Axes, view: View) -> None:
     """The thresholds that the 50% points of α should tend to, across a panel of growing N."""
     if view.about["axes"][-1]["name"] != "alpha" or any(axis["name"] not in ("n", "alpha") for axis in view.axes):
         return
-    for text, dashes, predict in _thresholds(view) if view.summary["rho"].nunique() == 1 else ():
-        if predict is _amp_threshold and view.methods <= _L1_METHODS:
-            continue
+    for text, dashes, predict in _thresholds(view.parts([])[0]) if view.summary["rho"].nunique() == 1 else ():
         if (values := view.predict(predict, view.cells(view.summary[:1]))) is not None:
             view.entries[f"{text}: {values[0]:.4f}"] = axes.axhline(values[0], linestyle=dashes, **THEORY)
 
 
-def _along(view: View, axis: GridAxis, span: tuple[float, float]) -> tuple[Array, list[Parameters]]:
-    """Places on an axis, and the parameters there: any for the sparsity, and otherwise those of the grid."""
-    name = axis["name"]
-    cells = view.cells(view.summary.drop_duplicates(name).sort_values(name))
-    if name not in ("rho", "k"):
-        cells = [cells[int(index)] for index in np.unique(np.linspace(0, len(cells) - 1, 3 * _POINTS).round())]
-        return np.array([cell[name] for cell in cells], float), cells
-    unit = int(view.summary["n"].iloc[0]) if name == "k" else 1
-    low, high = np.clip(np.array(span) / unit, view.summary["rho"].min() / 100, 1)
-    # Thresholds bend most at low density.
-    densities = (
-        np.geomspace(low, high, _POINTS) if Spacing.of(axis).log else np.linspace(low**0.5, high**0.5, _POINTS) ** 2
-    )
-    return densities * unit, [cells[0] | {"rho": rho} for rho in densities.round(9).tolist()]
+@dataclass
+class _Plane:
+    """A panel with the measurements, `rate`, on one axis. They are on the vertical one if it is `upright`."""
+
+    axes: Axes
+    other: GridAxis
+    rate: str
+    upright: bool
+    drawn: set[bytes] = field(default_factory=set)
+
+    def spans(self) -> tuple[tuple[float, float], ...]:
+        """The ends of the other axis, and those of the rate's."""
+        return (self.axes.get_xlim(), self.axes.get_ylim())[:: 1 if self.upright else -1]
+
+    def along(self, view: View) -> tuple[Array, list[Parameters]]:
+        """Places on the other axis, and the parameters there: any for the sparsity, and otherwise those of the grid."""
+        name = self.other["name"]
+        cells = view.cells(view.summary.drop_duplicates(name).sort_values(name))
+        if name not in _SPARSITIES:
+            cells = [cells[int(index)] for index in np.unique(np.linspace(0, len(cells) - 1, 3 * _POINTS).round())]
+            return np.array([cell[name] for cell in cells], float), cells
+        unit, least = int(view.summary["n"].iloc[0]) if name == "k" else 1, view.whole["rho"].min() / 100
+        low, high = np.clip(np.array(self.spans()[0]) / unit, least, 1)
+        # Thresholds bend most at low density, and as K/M they fall to 0 there.
+        if name == "k_over_m":
+            densities = np.linspace(0, 1, 2 * _POINTS + 2)[2:] ** 4
+        elif Spacing.of(self.other).log:
+            densities = np.geomspace(low, high, _POINTS)
+        else:
+            densities = np.linspace(low**0.5, high**0.5, _POINTS) ** 2
+        return densities * unit, [cells[0] | {"rho": rho} for rho in densities.round(9).tolist()]
+
+    def points(self, places: Array, cells: list[Parameters], alphas: Array) -> tuple[Array, Array]:
+        """A threshold on the other axis and on the rate's. For K/M, `places` are the densities."""
+        scale = np.array([cell["n"] if self.rate == "m" else 1 for cell in cells])
+        return places / alphas if self.other["name"] == "k_over_m" else places, alphas * scale
+
+    def draw_line(self, view: View, text: str, dashes: str, places: Array, rates: Array) -> None:
+        """Once, however many of the panel's settings share it."""
+        if (key := dashes.encode() + places.tobytes() + rates.tobytes()) not in self.drawn:
+            self.drawn.add(key)
+            line = self.axes.plot(*(places, rates)[:: 1 if self.upright else -1], linestyle=dashes, **THEORY)
+            view.entries[text] = line[0]
 
 
-def _thresholds(view: View) -> Iterator[tuple[str, str, Predict]]:
-    """The noiseless thresholds that the experiment's pieces and solvers call for."""
-    about = view.about
-    standard = about["prior"] in ("bernoulli_gauss", "complex_bernoulli_gauss") and is_always(view, "mean", 0)
+def _draw_regions(plane: _Plane, view: View) -> None:
+    places, cells = plane.along(view)
+    if (values := view.predict(_boundaries, cells)) is None:
+        return
+    information, algorithmic = (plane.points(places, cells, alphas) for alphas in values.T)
+    if np.isnan(values[:, 0]).any():
+        view.notes.append("where nothing is shaded, the error falls smoothly and there is no transition")
+    if np.isnan(values[:, 0]).all():
+        return
+    plane.draw_line(view, f"information threshold{whose(view)}", "-.", *information)
+    plane.draw_line(view, f"AMP threshold{whose(view)}", "--", *algorithmic)
+    (least, most), rate_span = plane.spans()
+    if by_rate := plane.other["name"] == "k_over_m":  # both thresholds are then read as K/M at the same rates
+        places = algorithmic[1]
+        known = np.isfinite(information[1])
+        highest = np.interp(places, information[1][known], information[0][known])
+        edges = [np.maximum(highest, most), highest, algorithmic[0], np.minimum(algorithmic[0], least)]
+    else:
+        lowest, highest = information[1], algorithmic[1]
+        edges = [np.minimum(lowest, rate_span[0]), lowest, highest, np.maximum(highest, rate_span[1])]
+    fill = plane.axes.fill_between if plane.upright != by_rate else plane.axes.fill_betweenx
+    for (name, look), low, high in zip(_REGIONS.items(), edges, edges[1:], strict=False):
+        view.entries[name] = fill(places, low, high, linewidth=0, zorder=0, **look)
+    plane.axes.grid(False)
+
+
+def _is_steady(view: View, other: str, *derived: str) -> bool:
+    """Whether the model stays the same as the measurements change, and along a sparsity but for that."""
+    names = {"n", "rho", *derived} - {"m", "alpha", *(_SPARSITIES if other in _SPARSITIES else ())}
+    rows = view.summary.groupby(np.zeros(len(view.summary)) if other in _SPARSITIES else other)
+    return bool((rows[sorted(map(column_of, names))].nunique() == 1).all(axis=None))
+
+
+def _thresholds(view: View, sparsity: str = "rho") -> Iterator[tuple[str, str, Predict]]:
+    """The noiseless thresholds that the pieces and the solvers call for. Over K/M, ℓ1's is the usual yardstick."""
+    about, regions, used = view.about, view.panel.get("regions"), methods(view)
     if about["channel"] != "gaussian":
         return
     if (about["ensemble"], about["prior"]) == ("pooling", "binary"):
         yield "counting bound", "--", _counting_bound
-    elif standard and about["ensemble"] in (*INDEPENDENT, *TRANSFORMS, "file", "coupled"):
-        if not view.panel.get("regions"):
-            view.notes += ["the thresholds are those without noise"] * (not is_always(view, "noise", 0))
-            yield f"AMP threshold{_whose(view)}", "--", _amp_threshold
-        if view.methods & _L1_METHODS or view.panel.get("regions"):
-            yield f"ℓ1 threshold{_whose(view)}", ":", _l1_threshold
-
-
-def _whose(view: View) -> str:
-    """Names the matrices that a threshold holds for, where they are not the experiment's."""
-    if view.about["ensemble"] in INDEPENDENT:
-        return "" if is_always(view, "gamma", 0) else ", γ = 0"
-    return ", i.i.d."
+        return
+    covered = is_independent(view) or about["ensemble"] in (*TRANSFORMS, "file", "coupled")
+    standard = about["prior"] in ("bernoulli_gauss", "complex_bernoulli_gauss") and is_always(view, "mean", 0)
+    found = []
+    if covered and standard and has_bayesian_amp(view) and not regions:
+        found.append((f"AMP threshold{whose(view)}", "--", _amp_threshold))
+    if sparsity == "k_over_m" or (covered and (used & _L1_METHODS or (regions and standard))):
+        found.append((f"ℓ1 threshold{whose(view)}", ":", _l1_threshold))
+    if covered and "l1_nonnegative" in used and about["prior"] in ("binary", "non_negative"):
+        found.append((f"ℓ1 threshold for x ≥ 0{whose(view)}", "-", _nonnegative_l1_threshold))
+    view.notes += ["the thresholds are those without noise"] * bool(found and not regions and not is_noiseless(view))
+    yield from found
 
 
 def _boundaries(point: Point) -> Array:
@@ -116,13 +164,17 @@ def _boundaries(point: Point) -> Array:
 
 def _amp_threshold(point: Point) -> Array:
     """The noiseless threshold of the real or the complex Bernoulli-Gauss prior."""
-    if point.models()[0].is_complex:
+    if point.prior.is_complex:
         return np.asarray(_boundaries(Point(point.about, point.parameters | {"noise": 0}))[1])
     return point.rate_for(theory.amp_threshold(point.parameters["rho"]))
 
 
 def _l1_threshold(point: Point) -> Array:
-    return point.rate_for(theory.l1_threshold(point.parameters["rho"], is_complex=point.models()[0].is_complex))
+    return point.rate_for(theory.l1_threshold(point.parameters["rho"], is_complex=point.prior.is_complex))
+
+
+def _nonnegative_l1_threshold(point: Point) -> Array:
+    return point.rate_for(theory.l1_threshold(point.parameters["rho"], nonnegative=True))
 
 
 def _counting_bound(point: Point) -> float:

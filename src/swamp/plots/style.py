@@ -81,6 +81,8 @@ _STYLES = {
 _AS_PRINTED = Style("SwAMP as printed", "#56B4E9", "x")
 _GENERALISED = {"swamp": "G-SwAMP", "amp": "GAMP", "vamp": "GVAMP", "amp_damped": "damped GAMP"}
 _SPARE_COLOURS = ["#888888", "#6699CC", "#B8A038", "#EE3377", "#997700", "#7B5EA7"]
+_SPARE_MARKERS = ["s", "^", "D", "v", "p", "<"]
+_SETTING_COLOURS = ["#D55E00", "#0072B2", "#CC79A7", "#E69F00", "#56B4E9", "#009E73", "#882255"]
 
 _LONGEST_VALUE = 120  # characters
 _SYMBOLS = {
@@ -104,10 +106,11 @@ def solver_styles(about: About) -> dict[str, Style]:
     for solver in sorted(about["solvers"], key=lambda solver: solver["label"] != solver["settings"]["method"]):
         method, label = solver["settings"]["method"], solver["label"]
         taken = {style.colour for style in styles.values()}
-        style = _AS_PRINTED if _is_as_printed(solver) else _STYLES.get(method, Style(method, "", "H"))
+        style = _AS_PRINTED if _is_as_printed(solver) else _STYLES.get(method, Style(method, "", ""))
         if not style.colour or style.colour in taken:
             style = _spare(style, label, taken)
         name = _GENERALISED.get(method, style.name) if about["channel"] != "gaussian" else style.name
+        name = "Lasso" if method == "lasso" and solver["settings"]["options"].get("penalty") else name
         styles[label] = style._replace(name=name if label == method else label)
     return {solver["label"]: styles[solver["label"]] for solver in about["solvers"]}
 
@@ -121,7 +124,17 @@ def _spare(style: Style, label: str, taken: set[str]) -> Style:
     """The label chooses, so that it looks the same in every figure unless another there has taken its colour."""
     first, count = zlib.crc32(label.encode()), len(_SPARE_COLOURS)
     number = next((k for k in range(first, first + count) if _SPARE_COLOURS[k % count] not in taken), first) % count
-    return style._replace(colour=_SPARE_COLOURS[number], dashes=DASHES[1 + number % 3], filled=number < count / 2)
+    marker = style.marker or _SPARE_MARKERS[number]
+    return Style(style.name, _SPARE_COLOURS[number], marker, DASHES[1 + number % 3], filled=number < count / 2)
+
+
+def for_setting(style: Style, number: int, alone: bool) -> Style:
+    """A solver's look at one of several settings that dashes would not tell apart. Alone, it changes colour too."""
+    if not number:
+        return style
+    markers, colours = ([item for item in items if item not in style] for items in (_SPARE_MARKERS, _SETTING_COLOURS))
+    colour = colours[(number - 1) % len(colours)] if alone else style.colour
+    return style._replace(marker=markers[(number - 1) % len(markers)], colour=colour, filled=False)
 
 
 def describe(parameters: Mapping[str, object]) -> str:

@@ -1,6 +1,8 @@
 """The part of an experiment's tables that one panel shows, and the words around it."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Self
 
 import pandas as pd
 from matplotlib.artist import Artist
@@ -9,9 +11,12 @@ from matplotlib.container import Container
 from swamp.checks import Array
 from swamp.experiments.analysis.criterion import zero_passes
 from swamp.experiments.analysis.tables import Tables, as_cell
-from swamp.experiments.records import GridAxis, PanelLayout, Parameters, Selection
-from swamp.plots.predictions import Predict, Predictions
-from swamp.plots.style import Style, describe, solver_styles
+from swamp.experiments.columns import column_of
+from swamp.experiments.records import GridAxis, PanelLayout, Parameters, Selection, Settings
+from swamp.plots.predictions import KINDS, Predict, Predictions, with_pieces
+from swamp.plots.style import Style, describe, for_setting, solver_styles
+
+_MOST_DASHED = 4  # so many settings of a solver are told apart by their dashes alone
 
 
 class View:
@@ -21,14 +26,15 @@ class View:
         self.tables, self.about, self.panel = tables, tables.about, panel
         styles = solver_styles(self.about)
         self.styles = {label: styles[label] for label in panel.get("solvers") or styles}
-        self.methods = {item["settings"]["method"] for item in self.about["solvers"] if item["label"] in self.styles}
         self.summary, self.trials = self.select(tables.summary), self.select(tables.trials)
         if self.summary.empty:
             raise ValueError(f"a panel of {self.about['name']} selects no cell that its solvers ran")
+        self.whole = self.summary  # which its `parts` keep
         varying = [axis for axis in self.about["axes"] if self.summary[axis["name"]].nunique() > 1]
         self.axes: list[GridAxis] = varying or self.about["axes"][-1:]
         self.entries: dict[str, Artist | Container] = {}
         self.notes: list[str] = []
+        self.drawn: list[tuple[Style, pd.DataFrame]] = []  # each series so far
         self._predictions = predictions or Predictions()
 
     def select(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -41,13 +47,35 @@ class View:
 
     def series(self, table: pd.DataFrame, axes: list[GridAxis]) -> Iterator[tuple[Style, int, str, pd.DataFrame]]:
         """For each solver and setting of `axes`: its style, the setting's number, a legend text and the rows."""
-        names = [axis["name"] for axis in axes]
+        names, by_kind = [axis["name"] for axis in axes], not all(axis["numeric"] for axis in axes)
         for label, style in self.styles.items():
             own = table[table["solver"] == label]
             groups = own.groupby(names, sort=False) if names else [((), own)] * (not own.empty)
             for number, (values, rows) in enumerate(groups):
-                setting = describe(dict(zip(names, values, strict=True)))
-                yield style, number, f"{style.name}, {setting}" if setting else style.name, rows
+                setting, look = _setting(dict(zip(names, values, strict=True))), style
+                if by_kind or len(groups) > _MOST_DASHED:
+                    look = for_setting(style, number, alone=len(self.styles) == 1)
+                self.drawn.append((look, rows))
+                yield look, number, f"{style.name}, {setting}" if setting else style.name, rows
+
+    def outer_axes(self) -> list[GridAxis]:
+        """Those that vary in a panel over the last two axes, beside these."""
+        return [axis for axis in self.axes if axis not in self.about["axes"][-2:]]
+
+    def parts(self, axes: list[GridAxis]) -> list[Self]:
+        """A view of each setting of these axes, in which `about` names the pieces. Entries and notes are shared."""
+        names, parts = [axis["name"] for axis in axes], []
+        for rows in [rows for _, rows in self.summary.groupby(names, sort=False)] if names else [self.summary]:
+            parts.append(part := copy.copy(self))
+            part.summary, part.about = rows, with_pieces(self.about, rows.iloc[0])
+        return parts
+
+    def settings(self, rows: pd.DataFrame) -> list[Settings]:
+        """How the solver of each row of the summary ran there."""
+        if "solver_variant" in rows:
+            return [self.about["variants"][number]["settings"] for number in rows["solver_variant"]]
+        by_label = {solver["label"]: solver["settings"] for solver in self.about["solvers"]}
+        return [by_label[label] for label in rows["solver"]]
 
     def tiled_axes(self) -> list[GridAxis]:
         """The last two axes as a map is tiled: a solver that `only` keeps to a coarser grid gets larger tiles."""
@@ -60,11 +88,12 @@ class View:
         return [
             {"n": int(row["n"]), "m": int(row["m"]), "rho": float(row["rho"])}
             | self.about["fixed"]
+            | {name: row[column_of(name)] for name in self.about.get("derived", {})}
             | {name: values[row[name]] for name, values in given.items()}
             for row in rows.to_dict("records")
         ]
 
-    def predict(self, function: Predict, cells: list[Parameters]) -> Array | None:
+    def predict(self, function: Predict, cells: Sequence[Mapping[str, object]]) -> Array | None:
         """What theory says of each cell; or None, with the reason in the caption."""
         values = self._predictions.of(function, self.tables, cells)
         if isinstance(values, str):
@@ -80,8 +109,9 @@ class View:
         settings = {name: value for name, value in (self.about["fixed"] | pinned).items() if name != "dtype"}
         if "n" not in settings and self.summary["n"].nunique() == 1:
             settings["n"] = self.summary["n"].iloc[0]
-        pieces = [f"{kind} {self.about[kind]}" for kind in ("ensemble", "prior", "channel")]
-        notes = [*pieces, describe(settings), self._trial_counts(), *self.notes]
+        pieces = [f"{kind} {self.about[kind]}" for kind in KINDS if self.about[kind]]
+        formulas = [f"{name} = {formula}" for name, formula in self.about.get("derived", {}).items()]
+        notes = [*pieces, describe(settings), *formulas, self._trial_counts(), *self.notes]
         notes.append(zero_passes(self.about, self.trials) or "")
         for column, fate in (("raised", "raised an error"), ("timed_out", "ran out of time")):
             if count := self.summary[column].sum():
@@ -99,6 +129,11 @@ class View:
         if len(counts) == 1:
             return "1 trial a point" if "1" in counts else f"{next(iter(counts))} trials a point"
         return "trials a point: " + ", ".join(f"{text} ({' / '.join(names)})" for text, names in counts.items())
+
+
+def _setting(values: dict[str, object]) -> str:
+    """For a legend, where an ensemble, a prior or a channel needs only its name."""
+    return ", ".join(str(value) if name in KINDS else describe({name: value}) for name, value in values.items())
 
 
 def _without_gaps(axis: GridAxis, filters: list[Selection]) -> GridAxis:

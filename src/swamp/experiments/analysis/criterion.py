@@ -5,8 +5,13 @@ import pandas as pd
 
 from swamp.experiments.records import About
 
-METRIC_NAMES = {"mse": "MSE", "nmse": "NMSE", "support_errors": "support errors"}
+_METRIC_NAMES = {"mse": "MSE", "nmse": "NMSE", "error_db": "direction error (dB)", "support_errors": "support errors"}
 _NO_DIRECTION_DB = 10 * np.log10(2)  # what an estimate of zero scores
+
+
+def metric_title(metric: str) -> str:
+    """Its name in a sentence."""
+    return _METRIC_NAMES.get(metric, metric)
 
 
 def criterion_text(about: About) -> str:
@@ -16,7 +21,7 @@ def criterion_text(about: About) -> str:
         return "success is exact recovery"
     if metric == "error_db":
         return f"success is a direction error < {limit:g} dB: only the direction counts, not the scale"
-    return f"success is {METRIC_NAMES.get(metric, metric)} < {limit:.3g}".replace("e-0", "e-")
+    return f"success is {metric_title(metric)} < {limit:.3g}".replace("e-0", "e-")
 
 
 def zero_passes(about: About, trials: pd.DataFrame) -> str | None:

@@ -46,26 +46,32 @@ class Line:
     spacing: Spacing
     refined: bool  # to a precision
     places: Array  # of these cells, among those that were given
+    problems: Array  # cells with the same entry share their instances, as those along a solver's option do
 
     @classmethod
     def of(cls, about: About, cells: Iterable[Mapping[Any, Any]]) -> Self:
-        """Along an experiment's last axis, from each cell's parameters, `successes` and `trials`."""
+        """Along an experiment's last axis, from each cell's parameters, `successes`, `trials` and any `cell_key`."""
         return cls.along(about["axes"][-1], cells, has_precision(about))
 
     @classmethod
     def along(cls, axis: GridAxis, cells: Iterable[Mapping[Any, Any]], refined: bool = False) -> Self:
         """Values that round to the same M give the same instances, so only the one with the most trials counts."""
-        rows = [(realised(axis["name"], cell), cell["successes"], cell["trials"]) for cell in cells]
-        values, successes, trials = map(np.array, zip(*rows, strict=True))
+        rows = [
+            (realised(axis["name"], cell), cell["successes"], cell["trials"], cell.get("cell_key", number))
+            for number, cell in enumerate(cells)
+        ]
+        values, successes, trials, problems = map(np.array, zip(*rows, strict=True))
         order = np.lexsort((-trials, values))
         places, spacing = order[np.unique(values[order], return_index=True)[1]], Spacing.of(axis)
-        return cls(spacing.place(values[places]), successes[places], trials[places], spacing, refined, places)
+        x = spacing.place(values[places])
+        return cls(x, successes[places], trials[places], spacing, refined, places, problems[places])
 
     @cached_property
     def curve(self) -> Curve:
         """The fit, with its cells as places in this line."""
         run, allowance = np.flatnonzero(self.trials), _STOPPING_ALLOWANCE if self.refined else 1
-        transition, slope, kept, step = fit_curve(self.x[run], self.successes[run], self.trials[run], allowance)
+        counts = self.x[run], self.successes[run], self.trials[run]
+        transition, slope, kept, step = fit_curve(*counts, allowance, self.problems[run])
         return Curve(transition, slope, run[kept], step and (int(run[step[0]]), int(run[step[1]])))
 
     @property

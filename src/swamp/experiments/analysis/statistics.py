@@ -56,12 +56,13 @@ def fit_transition(x: Array, successes: Array, trials: Array) -> Transition:
     return fit_curve(x, successes, trials).transition
 
 
-def fit_curve(x: Array, successes: Array, trials: Array, allowance: float = 1) -> Curve:
+def fit_curve(x: Array, successes: Array, trials: Array, allowance: float = 1, problems: Array | None = None) -> Curve:
     """The logistic curve through the success counts at increasing `x`.
 
     Success may level off below 100%, or fall again, which would drag the curve's crossing far from that of
     the data. So while the counts reject the curve, the cells farthest from their main crossing are left out.
     The band is the bootstrap's, stretched by `allowance`. At a step it covers that step.
+    Cells with the same entry in `problems` ran on the same instances, and so are not independent.
     """
     rates = successes / trials
     if x.size < 2 or not (rates.min() < 0.5 <= rates.max()):
@@ -73,10 +74,13 @@ def fit_curve(x: Array, successes: Array, trials: Array, allowance: float = 1) -
     nearest, count = np.argsort(np.abs(np.arange(x.size) - before - 0.5), kind="stable"), x.size
     while True:
         kept = np.sort(nearest[:count])
-        crossings, slope, rejected = _bootstrap((x[kept] - centre) / width, successes[kept], trials[kept])
+        counts = (x[kept] - centre) / width, successes[kept], trials[kept]
+        crossings, slope, rejected = _bootstrap(*counts)
         if not rejected or count == 2:
             break
         count -= max(1, count // 5)
+    if problems is not None and np.unique(problems[kept]).size < kept.size:
+        crossings = _bootstrap(*counts, problems[kept])[0]
     points = centre + width * crossings
     if not x[kept].min() <= points[0] <= x[kept].max():
         return _not_bracketed("the fitted 50% point is outside the grid")
@@ -116,10 +120,10 @@ def _main_crossing(successes: Array, trials: Array) -> int:
     return int(crossings[agreement.argmax()])
 
 
-def _bootstrap(x: Array, successes: Array, trials: Array) -> tuple[Array, float, bool]:
+def _bootstrap(x: Array, successes: Array, trials: Array, problems: Array | None = None) -> tuple[Array, float, bool]:
     """The 50% points of the counts and then of their resamples, the slope, and whether the deviance rejects it."""
     fit = _logistic_fit(x, successes[None], trials, np.zeros(2))
-    resampled = np.random.default_rng(0).binomial(trials, expit(fit[0, 0] + fit[0, 1] * x), (RESAMPLES, x.size))
+    resampled = _resample(trials, expit(fit[0, 0] + fit[0, 1] * x), problems)
     # Beside a steep curve most resamples are alike, so each kind is fitted once.
     kinds: dict[bytes, int] = {}
     kind = np.array([kinds.setdefault(counts.tobytes(), len(kinds)) for counts in resampled])
@@ -130,6 +134,22 @@ def _bootstrap(x: Array, successes: Array, trials: Array) -> tuple[Array, float,
     deviances, points = cells.sum(axis=1), -intercepts / np.where(slopes == 0, 1e-300, slopes)
     rejected = np.mean(deviances[1 + kind] >= deviances[0] - 1e-6) < _MISFIT_LEVEL
     return points[np.append(0, 1 + kind)], float(slopes[0]), bool(rejected)
+
+
+def _resample(trials: Array, chances: Array, problems: Array | None) -> Array:
+    """Rows of success counts. An instance has the same luck in every cell that shares it, which is the worst case."""
+    rng = np.random.default_rng(0)
+    if problems is None:
+        return np.asarray(rng.binomial(trials, chances, (RESAMPLES, trials.size)))
+    counts = np.zeros((RESAMPLES, trials.size), int)
+    for problem in np.unique(problems):
+        cells = np.flatnonzero(problems == problem)
+        cells = cells[np.argsort(chances[cells])]
+        shares, stops = np.diff(chances[cells], prepend=0, append=1), np.unique(trials[cells])
+        for stop, size in zip(stops, np.diff(stops, prepend=0), strict=True):  # a cell has the first trials
+            lucky = rng.multinomial(size, shares, RESAMPLES)[:, :-1].cumsum(axis=1)
+            counts[:, cells] += lucky * (trials[cells] >= stop)
+    return counts
 
 
 def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array) -> Array:

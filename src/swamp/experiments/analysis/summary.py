@@ -52,7 +52,7 @@ def summarise(trials: pd.DataFrame, parameters: list[str], metrics: list[str]) -
         add("mean_mse", 10**log_mse)
         add("mean_nmse", 10 ** log_of_mean(trials["nmse"]))
     for name in metrics:
-        add(f"mean_{name}", mean(trials[name]))
+        add(f"mean_{name}", mean(trials[name]).clip(min=0 if name == "support_errors" else -np.inf))
     values = pd.DataFrame({name: with_six_digits(part) for name, part in summary.items()})
     return pd.concat([trials.loc[~cell.duplicated(), keys].reset_index(drop=True), values], axis=1)
 

@@ -2,14 +2,15 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 
+from swamp.experiments.analysis.best import best_table
 from swamp.experiments.analysis.criterion import criterion_text, zero_passes
 from swamp.experiments.analysis.limits import limits_table
 from swamp.experiments.analysis.line import has_precision, has_sizes
@@ -17,19 +18,30 @@ from swamp.experiments.analysis.sheets import read_sheet, write_sheet
 from swamp.experiments.analysis.summary import LEAST_ERROR, summarise
 from swamp.experiments.analysis.transitions import transitions_table
 from swamp.experiments.columns import column_of
-from swamp.experiments.records import About, JudgedRow, Plan, Value
+from swamp.experiments.records import About, JudgedRow, Parameters, Plan, Value
 from swamp.experiments.rows import lines, read_rows
 from swamp.experiments.store import read_document, write_document
 
-_TEXT_COLUMNS = ("solver", "status", "method", "error")
+_TEXT_COLUMNS = ("solver", "status", "method", "error", "cell_key")
 _OUTCOMES = ("mse", "success", "status", "n_iter", "seconds", "method", "error")
 _STORED = ("trials", "traces", "summary", "transitions")
 _MOST_MESSAGES = 10
+_SAME = 1e-6  # the relative difference within which a published coordinate is a value of the grid
 
 
 def as_cell(value: Value) -> int | float | str:
     """A parameter as a table holds it: a list becomes text."""
     return str(value) if isinstance(value, list) else value
+
+
+def rows_at(table: pd.DataFrame, at: Parameters) -> pd.DataFrame:
+    """The rows with these values of the axes."""
+    for name, value in at.items():
+        if isinstance(value, int | float) and pd.api.types.is_numeric_dtype(table[name]):
+            table = table[np.isclose(table[name].to_numpy(float), value, rtol=_SAME, atol=0)]
+        else:
+            table = table[table[name] == as_cell(value)]
+    return table
 
 
 @dataclass(frozen=True)
@@ -54,6 +66,7 @@ class Tables:
         rows, metrics = [row for _, _, row in read], plan.get("metrics", [])
         trials = pd.concat([places, _outcomes(rows, metrics)], axis=1)
         summary = summarise(trials, list(map(str, cells)), metrics)
+        summary = summary.assign(**_origins(plan, dict.fromkeys(item[:2] for item in read)))
         about = cast(About, {key: value for key, value in plan.items() if key in About.__annotations__})
         transitions = transitions_table(summary, plan)
         if has_precision(plan):
@@ -76,6 +89,16 @@ class Tables:
             found += [f"{name}: {count} band(s) missed the width; ended by: {why}" for why, count in reasons.items()]
         return found
 
+    @property
+    def limits(self) -> pd.DataFrame | None:
+        """The 50% points at N = ∞, if `n` is an axis before the last."""
+        return limits_table(self.summary, self.about) if has_sizes(self.about) else None
+
+    @property
+    def best(self) -> pd.DataFrame | None:
+        """Where each metric is least, if the last axis sets a solver's option."""
+        return best_table(self.trials, self.summary, self.about)
+
     def _errors(self, raised: bool) -> Iterator[str]:
         """The commonest that a solver raised; or else those of a metric, after the solver had given its estimate."""
         trials = self.trials[self.trials["error"].fillna("") != ""]
@@ -86,15 +109,16 @@ class Tables:
             yield f"{self.about['name']}: {what.format(label, count)}: {message}"
 
     def write(self, paths: dict[str, Path]) -> None:
-        """Store each table at its place in `table_paths`, and any limits in a folder beside the transitions'."""
+        """Store each table at its place in `table_paths`, and any limits or best values in folders beside them."""
         write_document(paths["about"], {**self.about, "warnings": self.warnings})
         for name in _STORED:
             write_sheet(paths[name], getattr(self, name))
-        limits = paths["transitions"].parents[1] / "limits" / paths["transitions"].name
-        if has_sizes(self.about):
-            write_sheet(limits, limits_table(self.summary, self.about), digits=6)
-        else:
-            limits.unlink(missing_ok=True)
+        for name, table in (("limits", self.limits), ("best", self.best)):
+            path = paths["transitions"].parents[1] / name / paths["transitions"].name
+            if table is None:
+                path.unlink(missing_ok=True)
+            else:
+                write_sheet(path, table, digits=6)
 
     @classmethod
     def read(cls, paths: dict[str, Path]) -> Self:
@@ -125,6 +149,15 @@ def _outcomes(rows: list[JudgedRow], metrics: list[str]) -> pd.DataFrame:
     table.insert(len(_OUTCOMES) + 1, "error_db", 10 * np.log10(table.pop("direction_error").clip(lower=LEAST_ERROR)))
     own = {name: np.array([row.get("metrics", {}).get(name) for row in rows], float) for name in metrics}
     return table.astype({"nmse": float}).assign(**own)
+
+
+def _origins(plan: Plan, pairs: Iterable[tuple[int, int]]) -> dict[str, list[Any]]:
+    """For each (cell, solver): which instances it ran on and, where they vary, with which of the plan's settings."""
+    cells = [(plan["cells"][cell], solver) for cell, solver in pairs]
+    origins: dict[str, list[Any]] = {"cell_key": [cell["key"] for cell, _ in cells]}
+    if "variants" in plan:
+        origins["solver_variant"] = [cell["variants"][cell["solvers"].index(solver)] for cell, solver in cells]
+    return origins
 
 
 def _traces(plan: Plan, trials: pd.DataFrame, rows: list[JudgedRow]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from swamp.experiments.analysis.statistics import Transition
 from swamp.experiments.analysis.summary import with_six_digits
 from swamp.experiments.records import About
 
-_COUNTED = ("n", "m", "k", "bits", "successes", "trials")
+_COUNTED = ("n", "m", "k", "bits", "successes", "trials", "cell_key")
 
 
 def transitions_table(summary: pd.DataFrame, about: About) -> pd.DataFrame:

@@ -6,15 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from swamp.experiments.analysis.criterion import METRIC_NAMES
+from swamp.experiments.analysis.criterion import metric_title
 from swamp.experiments.analysis.line import Line
-from swamp.experiments.analysis.tables import Tables, as_cell
+from swamp.experiments.analysis.tables import Tables, as_cell, rows_at
 from swamp.experiments.claims.intervals import Interval, point_of
-from swamp.experiments.records import About, Expected, Parameters
+from swamp.experiments.records import About, Expected
 
 # Whether success rises along an axis. Where this is known, a grid that misses the transition still bounds it.
 _RISING = dict.fromkeys(("alpha", "m", "bit_budget", "snr_db"), True) | dict.fromkeys(("rho", "k", "k_over_m"), False)
-_SAME = 1e-6  # the relative difference within which a published coordinate is a value of the grid
 
 
 def score_expected(tables: Tables) -> Iterator[list[str]]:
@@ -43,16 +42,6 @@ def score_expected(tables: Tables) -> Iterator[list[str]]:
         yield [f"{name}: {count} of the values for {solver}", source, lack, f"within {tolerance:g}", "not tested", ""]
 
 
-def rows_at(table: pd.DataFrame, at: Parameters) -> pd.DataFrame:
-    """The rows with these values of the axes."""
-    for name, value in at.items():
-        if isinstance(value, int | float) and pd.api.types.is_numeric_dtype(table[name]):
-            table = table[np.isclose(table[name].to_numpy(float), value, rtol=_SAME, atol=0)]
-        else:
-            table = table[table[name] == as_cell(value)]
-    return table
-
-
 def _measured(about: About, row: Expected, cells: pd.DataFrame) -> Interval:
     if row["quantity"] == "point":
         return point_of(Line.of(about, cells.to_dict("records")), _RISING.get(about["axes"][-1]["name"]))
@@ -73,4 +62,4 @@ def _meaning(about: About, quantity: str) -> str:
     if quantity in ("point", "success"):
         return f"the 50% {about['axes'][-1]['name']}" if quantity == "point" else "the success rate"
     metric, in_db = _metric(quantity)
-    return f"the mean {METRIC_NAMES.get(metric, metric)}{' in dB' * in_db}"
+    return f"the mean {metric_title(metric)}{' in dB' * in_db}"

@@ -65,8 +65,8 @@ def add_round(plan: Plan, outcomes: Mapping[tuple[int, int], Sequence[bool]], nu
 
 def _line(plan: Plan, cells: list[int], outcomes: list[Sequence[bool]]) -> Line:
     counted = (
-        {**plan["cells"][cell]["parameters"], "successes": sum(seen), "trials": len(seen)}
-        for cell, seen in zip(cells, outcomes, strict=True)
+        {**cell["parameters"], "successes": sum(seen), "trials": len(seen), "cell_key": cell["key"]}
+        for cell, seen in zip((plan["cells"][index] for index in cells), outcomes, strict=True)
     )
     return Line.of(plan, counted)
 

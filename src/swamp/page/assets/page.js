@@ -38,7 +38,7 @@ function tooltipLines(chart, cells, point) {
   if (cell === undefined) return [mark.name, ...pointFacts(chart, mark, point.pointNumber)];
   const ofCell = [cellTitle(cells, cell), ...cellFacts(chart.experiment, cells, cell)];
   if (!mark) return [...ofCell, ...crossing(chart, point)];
-  if (!(chart.show in INTERVALS)) return ofCell;
+  if (!Object.hasOwn(INTERVALS, chart.show)) return ofCell;
   const [title, ...facts] = ofCell;
   const which = chart.show === "lines" || chart.show === "scaling" ? "nearest cell" : "cell";
   return [mark.name, ...pointFacts(chart, mark, point.pointNumber), `${which}: ${title}`, ...facts];

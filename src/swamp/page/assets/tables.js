@@ -48,6 +48,8 @@ function cellFacts(name, cells, cell) {
   return [
     `success rate ${estimate("success_rate")}: ${get("successes")} of ${get("trials")} trials`,
     ...(experiments[name].by_direction ? [] : [`${logMse} ${estimate("mean_log10_mse")}`]),
+    ...(get("mean_nmse") ? [`mean NMSE ${estimate("mean_nmse")}`] : []),
+    ...experiments[name].metrics.map((metric) => `mean ${metric} ${estimate(`mean_${metric}`)}`),
     `mean direction error ${estimate("mean_error_db")} dB`,
     `median ${short(get("median_n_iter"))} iterations, ${short(get("median_seconds"))} s`,
     ...Object.entries(mishaps).flatMap(([column, fate]) => (get(column) ? [`${get(column)} ${fate}`] : [])),

@@ -7,6 +7,7 @@ const copy = document.getElementById("copy");
 const HEADINGS = {
   success: "success",
   mse: "MSE",
+  nmse: "NMSE",
   error_db: "direction (dB)",
   status: "status",
   n_iter: "iterations",
@@ -20,7 +21,8 @@ async function showTrials(name, cell) {
   const { own } = trials;
   const indices = [];
   trials.cells.forEach((owner, index) => owner === cell && indices.push(index));
-  const columns = Object.keys(HEADINGS).filter((column) => indices.some((index) => own[column][index] !== ""));
+  const known = [...Object.keys(HEADINGS), ...experiments[name].metrics].filter((column) => Object.hasOwn(own, column));
+  const columns = known.filter((column) => indices.some((index) => own[column][index] !== ""));
 
   const rows = indices.map((index) => {
     const choice = element("input", { type: "radio", name: "trial" });
@@ -33,7 +35,7 @@ async function showTrials(name, cell) {
     const first = element("label", {}, choice, ` ${own.trial[index]}`);
     return element("tr", { onclick }, ...[first, ...texts].map((content) => element("td", {}, content)));
   });
-  const headings = ["trial", ...columns.map((column) => HEADINGS[column])];
+  const headings = ["trial", ...columns.map((column) => (Object.hasOwn(HEADINGS, column) ? HEADINGS[column] : column))];
   dialog.querySelector("thead").replaceChildren(element("tr", {}, ...headings.map((text) => element("th", {}, text))));
   dialog.querySelector("tbody").replaceChildren();
   rows.forEach((row) => dialog.querySelector("tbody").append(row));
