@@ -15,7 +15,7 @@ from common import print_table, problem
 import swamp
 from swamp.experiments.running.instance import Instance, draw
 from swamp.experiments.running.scores import Scorer
-from swamp.experiments.running.trial import to_learn
+from swamp.experiments.running.told import to_learn
 
 MOST_MOVED, MOST_GROWN = 0.003, 1.05
 # TRIALS=4 runs four times as many.

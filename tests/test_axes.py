@@ -15,7 +15,7 @@ from swamp.experiments.config.formula import Formula
 from swamp.experiments.config.mistakes import ConfigError
 from swamp.experiments.rows import read_rows, solver_at
 from swamp.experiments.running.instance import draw
-from swamp.experiments.running.trial import told
+from swamp.experiments.running.told import told
 from swamp.priors import BernoulliGauss, FiniteAlphabet, Prior
 
 FIXED = {"n": 64, "rho": 0.1, "alpha": 0.6, "noise": 1e-8}
@@ -242,6 +242,10 @@ def amp(**settings):
         (amp(assumes={"rho": 2}, learn=True), "solvers.0: assumes: rho must be in (0, 1], not 2"),
         (amp(assumes={"channel": "sign_flip"}), "assumes: the channel 'sign_flip' needs the parameter 'flip'"),
         (amp(assumes={"prior": "complex_bernoulli_gauss"}), "one is complex"),
+        (amp(assumes={"channel": "sign"}), "solvers.0: assumes: the Sign channel needs labels"),
+        (amp(assumes={"channel": "outliers", "share": 7}, learn=True), "solvers.0: assumes: share must be in"),
+        (amp(options={"damping": "$rho / 2"}), "options.damping: a value is one $name alone"),
+        ({"fixed": without("n"), "derived": {"n": "1e300"}}, "too large"),
         ({"prior": "laplace"}, "solvers.0: method 'swamp' needs a prior with a `slab`, but 'laplace' only draws"),
         ({"prior": "laplace", "solvers": [{"method": "l1", "learn": True}]}, "tell it another, as in assumes"),
     ],

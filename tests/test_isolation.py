@@ -1,5 +1,6 @@
 """Whatever a user's own code does, it changes no other row, and its own row says what happened."""
 
+import os
 import random
 import sys
 from dataclasses import dataclass, replace
@@ -40,6 +41,7 @@ def vandal(problem, *, notes: list = ()):
     vars(problem.prior)["rho"] = 0.9
     vars(problem.channel)["variance"] = 5.0
     np.seterr(all="raise")
+    os.chdir("..")
     if notes:
         notes.append(1)
     return problem.result(np.linalg.lstsq(matrix.toarray() if issparse(matrix) else matrix, y)[0], n_iter=len(notes))
@@ -60,11 +62,11 @@ def size(estimate, instance):
 )
 def test_a_solver_changes_nothing_that_another_sees(ensemble, dtype):
     changes = {"ensemble": ensemble, "fixed": FIXED | {"alpha": 2, "dtype": dtype}}
-    errors = np.geterr()
+    surroundings = np.geterr(), os.getcwd()
     first, after = rows(own("vandal"), "swamp", **changes)
     assert [after] == rows("swamp", **changes)
     assert first["mse"] < 1e-6
-    assert np.geterr() == errors
+    assert (np.geterr(), os.getcwd()) == surroundings
 
 
 def test_a_solver_gets_fresh_input_after_its_warm_up_and_in_each_trial():
@@ -177,6 +179,16 @@ NONSENSE = {
 
 def nonsense(problem, *, kind: str):
     return NONSENSE[kind](problem.result(np.zeros(problem.matrix.shape[1])))
+
+
+def misreports(problem):
+    problem.callback(1, np.zeros(1))
+    return problem.result(np.full(problem.matrix.shape[1], 1e9))
+
+
+def test_an_iterate_of_the_wrong_shape_is_never_the_best():
+    (row,) = rows({"method": own("misreports"), "oracle": True})
+    assert "the callback was given the shape (1,)" in row["error"]
 
 
 @pytest.mark.parametrize("kind", NONSENSE)

@@ -8,6 +8,7 @@ import ast
 import math
 import operator
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -54,7 +55,8 @@ class Formula:
         self.names: list[str] = []
         self._words: dict[str, str] = {}
         try:
-            tree = ast.parse(_NAME.sub(self._stand_in, " ".join(text.replace("^", "**").split())), mode="eval")
+            with warnings.catch_warnings(action="error"):
+                tree = ast.parse(_NAME.sub(self._stand_in, " ".join(text.replace("^", "**").split())), mode="eval")
         except (SyntaxError, ValueError, MemoryError, RecursionError):
             raise ValueError(f"{text!r} is not arithmetic; {_ALLOWED}") from None
         self._term = self._read(tree.body)

@@ -25,6 +25,8 @@ class Mistakes(list[str]):
             yield
         except ValueError as error:
             self.append(f"{key}: {error}")
+        except OverflowError:
+            self.append(f"{key}: a size that follows from its parameters is too large to hold")
 
     def raise_any(self) -> None:
         """Stop with a ConfigError if there is a mistake."""

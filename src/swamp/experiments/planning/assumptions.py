@@ -1,13 +1,21 @@
 """What a solver is told, where that is not the truth."""
 
+import inspect
 from functools import lru_cache
 from typing import Any, cast
 
-from swamp.checks import check_count
+import numpy as np
+
+from swamp.checks import check_count, check_number
 from swamp.experiments.config.values import canonical
-from swamp.experiments.planning.parameters import Family
+from swamp.experiments.planning.parameters import SNR_RANGE, Family
 from swamp.experiments.planning.vocabulary import unknown_parameter
-from swamp.experiments.records import MODELS, Assumed, Kind, Parameters
+from swamp.experiments.records import MODELS, Assumed, CellProblem, Kind, Parameters, Settings
+from swamp.experiments.running.instance import noise_at
+from swamp.experiments.running.told import assumed_model
+from swamp.model import Learned
+from swamp.registry import load
+from swamp.solvers.problem import guess_prior
 
 
 def told_family(stated: Parameters, truth: Family) -> Family:
@@ -32,13 +40,30 @@ def assumptions(stated: Parameters, truth: Family, cell: Parameters, learn: bool
     for name in stated:
         if name not in valid:
             raise ValueError(unknown_parameter(name, valid))
+    for one, other in [("k", "rho"), *[("noise", "snr_db")] * told.takes_snr]:
+        if one in stated and other in stated:
+            raise ValueError(f"give either {one} or {other}, not both")
     if "k" in stated:
-        if "rho" in stated:
-            raise ValueError("give either k or rho, not both")
         check_count("k", stated["k"])
         stated["rho"] = canonical(cast(int, stated.pop("k")) / cast(int, cell["n"]))
     changed = [kind for kind in MODELS if stated.keys() & {kind, *_names(told, kind)}]
     return {kind: _assumed(kind, stated, told, truth, cell, learn) for kind in changed}
+
+
+def check_assumed(settings: Settings, problem: CellProblem) -> None:
+    """Refuse models that cannot be made, and a channel that cannot have given the true one's measurements."""
+    for kind, assumed in settings.get("assumes", {}).items():
+        try:
+            model = assumed_model(kind, assumed, 1.0, settings["learn"])
+            if kind == "prior" and isinstance(model, Learned):
+                guess_prior(model, (problem["m"], problem["n"]), 1.0)
+            elif kind == "channel":
+                truth = load(kind, problem[kind]["name"])
+                truth = truth(**problem[kind]["arguments"], **noise_at(problem.get("snr_db"), 1.0))
+                y = truth.sample(np.random.default_rng(0), np.linspace(0.1, 2, 16))
+                (model.family.guess(y, 1.0, dict(model.given)) if isinstance(model, Learned) else model).check(y)
+        except TypeError as error:
+            raise ValueError(f"the {kind} {assumed['name']!r} cannot take {assumed['arguments']}: {error}") from error
 
 
 def _names(family: Family, kind: Kind) -> set[str]:
@@ -56,17 +81,15 @@ def _assumed(kind: Kind, stated: Parameters, told: Family, truth: Family, cell: 
     given: dict[str, Any] = {name: value for name, value in cell.items() if name in shared} | own
     by_snr = told.takes_snr and "snr_db" in given
     declared = {name: parameter for name, (owner, parameter) in told.declared.items() if owner == kind}
-    needed = {name for name, parameter in declared.items() if parameter.default is parameter.empty}
     if learn:
-        settings = set(told.pieces[kind].settings)
-        if missing := needed & settings - given.keys():
-            raise ValueError(f"the {kind} {told.names[kind]!r} needs the parameter {min(missing)!r}")
-        if needed - ({"noise"} if by_snr else set()) <= given.keys():
-            told.piece(kind, given)
-        held = [name for name in declared if name in own or (name in given and name in settings)]
+        set_up = {name: given.get(name, declared[name].default) for name in told.pieces[kind].settings}
+        if missing := [name for name, value in set_up.items() if value is inspect.Parameter.empty]:
+            raise ValueError(f"the {kind} {told.names[kind]!r} needs the parameter {missing[0]!r}")
+        held = [name for name in declared if name in own or (name in given and name in set_up)]
         assumed = Assumed(name=told.names[kind], arguments={declared[name].name: given[name] for name in held})
     else:
         assumed = Assumed(**told.piece(kind, given))
     if by_snr and ("snr_db" in own or not learn):
+        check_number("snr_db", given["snr_db"], SNR_RANGE)
         assumed["snr_db"] = given["snr_db"]
     return assumed

@@ -17,7 +17,7 @@ from swamp.registry import BUILT_IN, load
 
 _RESERVED = ("n", "m", "k", "alpha", "bit_budget", "dtype")
 # Within these, 10^(SNR/10) and the variance that follows from it are ordinary floats.
-_SNR_RANGE = "[-1000, 1000]"
+SNR_RANGE = "[-1000, 1000]"
 
 
 class Family:
@@ -91,7 +91,7 @@ class Family:
         if by_snr and "noise" in given:
             raise ValueError("give either noise or snr_db, not both")
         if by_snr:
-            check_number("snr_db", given["snr_db"], _SNR_RANGE)
+            check_number("snr_db", given["snr_db"], SNR_RANGE)
         arguments = self._arguments(kind, given | {"noise": 1.0} if by_snr else given)
         self._check(kind, arguments, m)
         if by_snr:

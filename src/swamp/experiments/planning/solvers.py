@@ -1,5 +1,6 @@
 """A config's solver as it runs in each cell. Its options and assumptions may name the cell's parameters, as `$name`."""
 
+import re
 from collections.abc import Collection, Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ from swamp.experiments.config.mistakes import within
 from swamp.experiments.config.schema import Config, Experiment, Solver
 from swamp.experiments.config.verbatim import text_parameters
 from swamp.experiments.metrics import is_own
-from swamp.experiments.planning.assumptions import assumptions, told_family
+from swamp.experiments.planning.assumptions import assumptions, check_assumed, told_family
 from swamp.experiments.planning.grid import Place
 from swamp.experiments.planning.keys import solver_key, texts_of
 from swamp.experiments.planning.parameters import Family
@@ -24,6 +25,15 @@ def references(values: Iterable[Value]) -> list[str]:
     return [text[1:] for text in texts_of(values) if text.startswith("$") and text[1:].isidentifier()]
 
 
+def _check_references(value: Value, names: Collection[str]) -> None:
+    for name in references([value]):
+        if name not in names:
+            raise ValueError(unknown_parameter(name, names))
+    for text in texts_of([value]):
+        if not references([text]) and any(name in names for name in re.findall(r"\$[{(]?(\w+)", text)):
+            raise ValueError(f"a value is one $name alone, not {text!r}; give a formula a name under derived")
+
+
 class SolverPlanner:
     """Checks one solver, and gives its settings and its key in each cell. `names` are the experiment's parameters."""
 
@@ -35,11 +45,10 @@ class SolverPlanner:
         self._uses: dict[str, None] = {}
         for section, given in (("options", solver.options), ("assumes", solver.assumes)):
             for option, value in given.items():
-                for name in references([value]):
-                    if name in names:
-                        self._uses[name] = None
-                    elif option not in text_parameters("method", solver.method):  # such a text may start with $
-                        raise ValueError(f"{section}.{option}: {unknown_parameter(name, names)}")
+                self._uses |= {name: None for name in references([value]) if name in names}
+                if section == "assumes" or option not in text_parameters("method", solver.method):
+                    with within(f"{section}.{option}"):
+                        _check_references(value, names)
         if not self._uses:
             self._check_options(solver.options)
         self._settings = Settings(
@@ -77,6 +86,8 @@ class SolverPlanner:
             settings = self._settings | changes
             self._check_options(settings["options"])
             self._check_pieces(stated, place.family)
+            with within("assumes"):
+                check_assumed(settings, place.cell["problem"])
             self.variants[which] = {"key": solver_key(settings, place.cell["problem"]), "settings": settings}
         return self.variants[which]
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from swamp.checks import unknown
+from swamp.experiments.records import KINDS
 
 # For each parameter: what it is, and other people's words for it, in lower case and without underscores.
 _USUAL_WORDS = {
@@ -32,6 +33,8 @@ def unknown_parameter(name: str, valid: Collection[str]) -> str:
     meant, meaning = _MEANT.get(name.lower().replace("_", ""), ("", ""))
     if meant in valid:
         return f"unknown parameter {name!r}; the nearest valid name is {meant!r} ({meaning})"
+    if name in KINDS:
+        return f"{name} is a key of the experiment, and a parameter only where it is an axis of the grid"
     if name == "snr_db":
         return "snr_db stands in for noise, which this channel does not have"
     return unknown("parameter", name, valid)

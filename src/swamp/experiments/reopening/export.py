@@ -14,7 +14,8 @@ from swamp.experiments.reopening.find import StoredTrial
 from swamp.experiments.running.instance import Instance, draw
 from swamp.experiments.running.isolation import seed_globals
 from swamp.experiments.running.job import check_files
-from swamp.experiments.running.trial import runs_own_code, stored_as, told
+from swamp.experiments.running.told import told
+from swamp.experiments.running.trial import runs_own_code, stored_as
 from swamp.io.atomic import atomic_write
 from swamp.model import Learned, Model
 from swamp.solvers.implicit.operator import is_operator

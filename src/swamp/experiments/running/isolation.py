@@ -3,8 +3,11 @@
 The built-in pieces change neither, so they pay for none of this.
 """
 
+import contextlib
 import hashlib
 import random
+import warnings
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,6 +18,14 @@ from swamp.registry import BUILT_IN
 def is_own(kind: str, name: str) -> bool:
     """Whether a config's piece is any but a built-in one."""
     return name not in BUILT_IN[kind]
+
+
+@contextlib.contextmanager
+def contained(seed: int, purpose: str) -> Iterator[None]:
+    """Seed the global generators; afterwards put back the working folder, and how errors and warnings are handled."""
+    seed_globals(seed, purpose)
+    with contextlib.chdir("."), np.errstate(), warnings.catch_warnings():
+        yield
 
 
 def seed_globals(seed: int, purpose: str = "solve") -> None:

@@ -10,7 +10,7 @@ from swamp.channels.symmetry import blind_to_sign
 from swamp.checks import Array
 from swamp.experiments.metrics import load_metric
 from swamp.experiments.running.instance import Instance
-from swamp.experiments.running.isolation import seed_globals
+from swamp.experiments.running.isolation import contained
 from swamp.solvers.matrix import squared_norm
 
 _LARGEST_ERROR = 1e300  # so that means stay finite
@@ -35,6 +35,8 @@ class Scorer:
             self._any_sign = blind_to_sign(instance.channel, instance.y.copy())
 
     def __call__(self, iteration: int, estimate: Array) -> None:
+        if np.shape(estimate) != self._signal.shape:
+            raise ValueError(f"the callback was given the shape {np.shape(estimate)}, not {self._signal.shape}")
         self.errors.append(self._error(estimate))
         if self.errors[-1] < self._least:
             self._best, self._least = estimate.copy(), self.errors[-1]
@@ -96,8 +98,7 @@ def _capped(error: float) -> float:
 def own_metric(metric: str, estimate: Array, instance: Instance) -> float:
     """The value of a user's metric. It raises whatever the metric does."""
     function = load_metric(metric)
-    seed_globals(instance.solver_seed, "score")
-    with np.errstate():
+    with contained(instance.solver_seed, "score"):
         value = function(estimate.copy(), instance.private())
     if (number := np.asarray(value)).size != 1 or number.dtype.kind not in "biuf":
         raise ValueError(f"it must return one real number, not {reprlib.repr(value)}")

@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import dataclasses
 import math
 import time
 import traceback
@@ -13,13 +12,13 @@ import numpy as np
 from numba.core import event
 
 from swamp.experiments.metrics import metric_name
-from swamp.experiments.records import Assumed, CellProblem, Kind, Row, Settings
-from swamp.experiments.running.instance import Instance, draw, noise_at
-from swamp.experiments.running.isolation import is_own, seed_globals
+from swamp.experiments.records import CellProblem, Row, Settings
+from swamp.experiments.running.instance import Instance, draw
+from swamp.experiments.running.isolation import contained, is_own
 from swamp.experiments.running.outcome import Outcome, checked, describe
 from swamp.experiments.running.scores import Scorer, own_metric
+from swamp.experiments.running.told import told
 from swamp.memory import as_on_any_machine
-from swamp.model import Learned, Model
 from swamp.registry import load
 from swamp.solvers.implicit.operator import Operator, is_operator
 from swamp.solvers.matrix import is_sparse
@@ -66,21 +65,6 @@ def failed_row(instance: Instance, key: str, trial: int, settings: Settings, sta
     return _row(instance, Scorer(instance), outcome, key, trial, settings, seconds)
 
 
-def told(instance: Instance, settings: Settings) -> list[Any]:
-    """The prior and the channel that a solver is given: each a model, or a `Learned`."""
-    truth: dict[Kind, Model] = {"prior": instance.prior, "channel": instance.channel}
-    assumes, learn = settings.get("assumes", {}), settings["learn"]
-    return [
-        _assumed(kind, assumes[kind], instance.power, learn) if kind in assumes else to_learn(model) if learn else model
-        for kind, model in truth.items()
-    ]
-
-
-def to_learn(model: Model) -> Learned:
-    """The model's family, with only its set-up given."""
-    return model.learned(**{name: getattr(model, name) for name in model.settings})
-
-
 def runs_own_code(instance: Instance, settings: Settings) -> bool:
     """Whether the solve calls anything that is not built in."""
     assumed = (is_own(kind, piece["name"]) for kind, piece in settings.get("assumes", {}).items())
@@ -123,7 +107,6 @@ def _solve(instance: Instance, settings: Settings, watch: _Stopwatch, **changes:
     if own:
         for kind, piece in settings.get("assumes", {}).items():
             load(kind, piece["name"])  # an import may draw random numbers
-        seed_globals(instance.solver_seed)
         settings = copy.deepcopy(settings)
         if is_own("method", settings["method"]):
             instance = instance.private()
@@ -132,23 +115,13 @@ def _solve(instance: Instance, settings: Settings, watch: _Stopwatch, **changes:
             instance = instance._replace(matrix=np.empty(0)).private()
     matrix, models = stored_as(matrix, settings["storage"]), told(instance, settings)
     options: dict[str, Any] = {**settings["options"], **oracle, **changes, **WITHOUT_DOUBTS}
-    # The first two also undo what a solver changes in the warnings' filters and in NumPy's handling of errors.
     with (
         warnings.catch_warnings(action="ignore", category=DivergenceWarning),
-        np.errstate(),
+        contained(instance.solver_seed, "solve") if own else contextlib.nullcontext(),
         as_on_any_machine(),
         watch,
     ):
         return solve(matrix, instance.y, *models, method=settings["method"], seed=instance.solver_seed, **options)
-
-
-def _assumed(kind: Kind, assumed: Assumed, power: float, learn: bool) -> Any:
-    family = load(kind, assumed["name"])
-    arguments = {**assumed["arguments"], **noise_at(assumed.get("snr_db"), power)}
-    if not learn:
-        return family(**arguments)
-    set_up = {field.name: field.default for field in dataclasses.fields(family) if field.name in family.settings}
-    return family.learned(**set_up | arguments)
 
 
 def _row(
