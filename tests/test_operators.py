@@ -1,5 +1,7 @@
 """Linear operators: the fast transforms, and solves that never see a column."""
 
+import warnings
+
 import numpy as np
 import pylops
 import pytest
@@ -182,7 +184,18 @@ def test_an_operator_may_overwrite_its_argument_and_reuse_its_result():
 
 def test_too_few_rows_are_doubted():
     operator = dct(N, 250)
-    assert swamp.solve(operator, measure(operator)[1], REAL, QUIET).doubts
+    assert "There are too few rows (250)" in " ".join(swamp.solve(operator, measure(operator)[1], REAL, QUIET).doubts)
+
+
+def test_an_operator_that_favours_low_frequencies_gets_the_damping_that_it_needs():
+    weights = 1 / (100 + np.arange(N))
+    operator = dct(N, np.random.default_rng(0).choice(N, M, replace=False, p=weights / weights.sum()))
+    signal, y = measure(operator)
+    with warnings.catch_warnings(action="ignore", category=swamp.DivergenceWarning):
+        assert error(swamp.solve(operator, y, REAL, QUIET, method="vamp", damping=0.0), signal) > 1e-3
+    result = swamp.solve(operator, y, REAL, QUIET)
+    assert result.status == "converged"
+    assert error(result, signal) < 1e-7
 
 
 def test_only_a_small_operator_is_made_dense():

@@ -95,4 +95,4 @@ def test_a_negative_magnitude_needs_noise():
 def test_an_estimate_that_stays_at_zero_is_doubted():
     operator, prior = swamp.operators.dct(2048, 1000, signs=True), BernoulliGauss(0.5)
     y = np.abs(operator @ prior.sample(np.random.default_rng(1), 2048))
-    assert swamp.solve(operator, y, prior, Magnitude(0)).doubts
+    assert "The signs were not found" in swamp.solve(operator, y, prior, Magnitude(0)).doubts[0]
