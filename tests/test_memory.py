@@ -4,10 +4,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from runs import planned, tiny
 
 import swamp
 from swamp.channels import Gaussian
 from swamp.ensembles.conditioned import conditioned
+from swamp.experiments.running.trial import run_trial
 from swamp.memory import memory_limit
 from swamp.priors import BernoulliGauss
 
@@ -56,3 +58,21 @@ def test_solvers_that_are_left_out_for_memory_are_named(machine):
     assert (roomy.method, roomy.doubts) == ("vamp", ())
     machine(1.5)
     assert "VAMP and whitened SwAMP may do better, but" in swamp.solve(matrix, y, prior, Gaussian(1e-10)).doubts[-1]
+
+
+def test_a_stored_trial_is_the_same_on_any_machine_or_is_not_stored(machine):
+    fixed = {"n": 640, "m": 320, "rho": 0.2, "noise": 1e-10, "condition": 100}
+    run = planned(tiny(ensemble="conditioned", fixed=fixed, grid={}, solvers=["auto"], trials=1))
+    job = run.job(run.plans["sweep"]["batches"][0]["path"])
+
+    def trial():
+        (row,) = run_trial(job["problem"], 0, job["solvers"])
+        return row["method"], row["mse"]
+
+    roomy = trial()
+    assert roomy[0] == "vamp"
+    machine(1.5)
+    assert trial() == roomy
+    machine(0.5)
+    with pytest.raises(MemoryError):
+        trial()
