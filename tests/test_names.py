@@ -67,6 +67,7 @@ ALIKE = {
     "a family": {"FID": "POP", "IID": named("S{:03}")},
     "a numbered family": {"FID": 0, "IID": named("S{:03}")},
     "numbers under any title": {"barcode": [7 * row + 1000 for row in ROWS]},
+    "numbers and controls": {"sample": [*ROWS[2:], "QC1", "blank"]},
     "numbers after a hash": {"pool": named("#{}")},
     "names that differ in case": {"pool": [f"{'aA'[row % 2]}{row // 2}" for row in ROWS]},
     **{f"a row named {name!r}": {"pool": [name, *POOLS["pool"][1:]]} for name in ("None", "NA", "17", "")},
@@ -99,6 +100,12 @@ def test_the_same_names_in_the_same_order(names):
 def test_names_as_another_person_typed_them(theirs):
     write(POOLS, theirs)
     read()
+
+
+def test_a_row_named_none_under_a_header_with_no_corner():
+    write({}, names := ALIKE["a row named 'None'"])
+    DESIGN.set_axis(names["pool"]).to_csv("a.csv", index_label=False)
+    assert "not used" not in read()
 
 
 def test_columns_of_names_in_another_order_or_at_the_end():
@@ -232,6 +239,20 @@ def test_a_header_of_numbers_is_known_by_the_names_of_y_or_else_noted():
     as_data = np.column_stack([np.array(numbers, float), DESIGN])
     assert "line 1 is read as data; if its numbers are names, give --header" in read("--transpose", matrix=as_data)
     read("--transpose --header")
+
+
+@pytest.mark.parametrize("layout", [{"index": False}, {"index_label": False}], ids=["bare", "as R writes"])
+def test_a_header_of_numbers_with_no_corner(layout):
+    write({}, {"id": (numbers := named("{}", start=1001))})
+    DESIGN.T.to_csv("a.csv", header=numbers, **layout)
+    read("--transpose")
+
+
+def test_numbers_as_names_in_files_with_no_header_and_in_a_row_of_y():
+    write(numbers := {"pool": named("{}", start=1001)}, numbers, header=False)
+    read()
+    pd.read_csv("y.csv", header=None).T.to_csv("y.csv", header=False, index=False)
+    read()
 
 
 def test_names_on_two_rows_of_a_transposed_matrix():

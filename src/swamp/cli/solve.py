@@ -101,7 +101,7 @@ def _read_inputs(matrix_path: Path, y_path: Path, given: dict[str, Any]) -> tupl
     matrix = matrix.transposed() if given["transpose"] else matrix
     y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]), matrix)
     declared = given["header" if given["transpose"] else "index_column"] is False
-    if matrix.column_labels and y.row_labels and not declared and not share_names(matrix, y):
+    if y.row_labels and not declared and not share_names(matrix, y):
         matrix = without_identifiers(matrix, y, matrix_path)
     return matrix, y
 

@@ -62,7 +62,7 @@ def _read(grid: Grid, layout: Layout, options: TextOptions, vector: bool) -> Tab
     labels = _row_labels(beside, layout)
     late = [label for label in labels if not any(label.cells[:SAMPLE])]
     notes += [f"{label.place} is empty in the first {SAMPLE} rows, so it is not part of the numbers" for label in late]
-    return without_totals(Table(values, headers, labels, notes, gaps))
+    return without_totals(Table(values, headers, labels, notes, gaps, from_cells=True))
 
 
 def _row_labels(beside: list[list[str]], layout: Layout) -> list[Label]:

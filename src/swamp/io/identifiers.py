@@ -11,7 +11,7 @@ from swamp.io.table import Table
 
 def without_identifiers(table: Table, other: Table, path: Path) -> Table:
     """The table, with each column that names rows of the `other` made a label. One column is always left."""
-    known = [*other.row_labels, *(_candidates(other, table).values() if other.column_labels else [])]
+    known = [*other.row_labels, *_candidates(other, table).values()]
     found = {
         column: label
         for column, label in _candidates(table, other).items()
@@ -40,7 +40,7 @@ def share_names(matrix: Table, y: Table) -> bool:
 def _candidates(table: Table, other: Table) -> dict[int, Label]:
     """The columns of whole numbers that stand at either end, or under a title that the `other` has."""
     values = table.values
-    if not isinstance(values, np.ndarray) or values.ndim != 2 or values.shape[1] < 2 or values.dtype.kind != "f":
+    if not table.from_cells or values.ndim != 2 or values.shape[1] < 2 or values.dtype.kind != "f":
         return {}
     titles = table.column_names or [""] * values.shape[1]
     theirs = set(map(words, [*(other.column_names or []), *(label.title for label in other.row_labels)])) - {()}

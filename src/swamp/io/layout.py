@@ -13,7 +13,9 @@ from swamp.io.table import TextOptions, passed_over
 SAMPLE = 50  # rows that decide the layout
 _MOST_NAME_COLUMNS = 4  # such as a site, a plate, a row and a column
 
-_INDEX_NAME = re.compile(r"|#|(.*[ _])?(id|idx|index|row|no\.?|number|label|name|pool)|unnamed: 0", re.IGNORECASE)
+_INDEX_NAME = re.compile(
+    r"|#|(.*[ _])?(id|idx|index|row|no\.?|number|label|name|pool)|sample|subject|unnamed: 0", re.IGNORECASE
+)
 _QUANTITY = re.compile(r"[\[(<>≤≥~$€£ +-]*\d[\d.,]*(e[+-]?\d+)?( \S+|[^\w]*)|\W*\d*[.,]\d+\D*")  # 3 mg, 5%, <0.1
 
 
@@ -89,7 +91,7 @@ def _labelled_alike(upper: list[str], lower: list[str]) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    return all(cells) and (counts_up(cells) or not any(map(is_value, cells)))
+    return all(cells) and (counts_up(cells) or _is_text(cells))
 
 
 def _find_start(grid: Grid, header_wanted: bool | None, vector: bool, notes: list[str]) -> tuple[int, list[Row]]:
@@ -104,7 +106,8 @@ def _find_start(grid: Grid, header_wanted: bool | None, vector: bool, notes: lis
             is_title = len(cells) == 1 and below and sum(map(is_value, below[0])) != 1 and len(below[0]) > 1
             above += [] if is_title else [(number, cells)]
             continue
-        numbered = counts_up(cells[1:]) or (not cells[0] and _are_labels([row[0] for row in below]))
+        cornerless = not cells[0] or (values == filled > 2 and {len(trimmed(row)) for row in below} == {filled + 1})
+        numbered = counts_up(cells[1:]) or (cornerless and _are_labels([row[0] for row in below]))
         if below and not above and (numbered if header_wanted is None else header_wanted):
             if header_wanted is None:
                 notes.append(
@@ -140,6 +143,7 @@ def _number_columns(
         named = header is not None and _INDEX_NAME.fullmatch(header[first]) and len(set(cells)) == len(cells)
         numbered = counts_up(cells) or (named and all(map(str.isdecimal, cells)))
         values, dates = sum(map(is_value, cells)), sum(map(is_date, cells))
+        worded = index_wanted is None and any(cell[:1].isalpha() and not is_value(cell) for cell in cells)
         if index_wanted is None and numbered:
             advice = "; if it is data, give --no-index-column" * (not vector)
             notes.append(f"column {first + 1} is read as row numbers{advice}")
@@ -147,7 +151,7 @@ def _number_columns(
             pass
         elif all(map(str.isdecimal, cells)) and _lead_to_names(columns[first : stop - 1]):
             notes.append(f"column {first + 1} is read as part of the names that follow it")
-        elif values and 2 * (values + dates) >= sum(map(bool, cells)):
+        elif values and 2 * (values + dates) >= sum(map(bool, cells)) and not (named and worded):
             break  # numbers, perhaps with gaps, or with some that a spreadsheet turned into dates
         elif any(cells) and (values or dates or len(set(cells)) < len(cells) or any(map(_QUANTITY.fullmatch, cells))):
             title = f" ({header[first]!r})" if header and header[first] else ""

@@ -42,13 +42,13 @@ def read_vector(
 ) -> Table:
     """A vector, from a row or a column. A column beside it that the `matrix` has too holds the rows' names."""
     table = _read(path, variable, options, vector=True)
-    if matrix is not None and table.values.shape[:1] == matrix.values.shape[:1]:
-        table = without_identifiers(table, matrix, path)
     shape = table.values.shape
-    if len(shape) > 2 or (len(shape) == 2 and min(shape) > 1):
-        raise FileError(f"{path}: y must be one row or one column, but the shape is {spell(shape)}")
-    if len(shape) == 2 and shape[1] > 1:
+    if len(shape) == 2 and shape[1] > shape[0]:
         table = table.transposed()
+    if matrix is not None:
+        table = without_identifiers(table, matrix, path)
+    if table.values.shape[1:] not in ((), (1,)):
+        raise FileError(f"{path}: y must be one row or one column, but the shape is {spell(shape)}")
     values = np.ravel(table.values.toarray() if issparse(table.values) else table.values)
     table.values = values.astype(np.complex128 if np.iscomplexobj(values) else np.float64)
     return table

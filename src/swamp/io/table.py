@@ -16,6 +16,7 @@ class Table:
 
     `gaps` are the empty places that were passed over, which explain a vector that proves too short.
     `yes_no` says that the ones and zeros were typed as words.
+    `from_cells` says that it comes from delimited text or a sheet, where some of the numbers may be names.
     """
 
     values: Any
@@ -24,6 +25,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     yes_no: bool = False
+    from_cells: bool = False
 
     @property
     def column_names(self) -> list[str] | None:
