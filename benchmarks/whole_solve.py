@@ -1,57 +1,81 @@
-"""The time through `swamp.solve` to the first sweep with an MSE below 1.5e-8, in matrix-vector products."""
+"""The time through `swamp.solve`, in matrix-vector products: by default, and to the first sweep at a set error."""
 
+from collections.abc import Callable
 from statistics import median
+from time import process_time
+from timeit import repeat, timeit
+from typing import NamedTuple
 
 import numpy as np
-from common import print_table, problem, seconds, verdict
+from common import print_table, problem, verdict
 
 import swamp
 from swamp.experiments.running.instance import Instance, draw
 
 TARGET, TRIALS, ROUNDS = 1.5e-8, 5, 9
 
-# N, γ, the matrix's type, and the products that a solve must and should stay within.
-CASES = [(512, 10, "float64", 230, 130), (2048, 20, "float32", 170, 110)]
+
+class Case(NamedTuple):
+    """A cell at ρ = 0.2 and Δ = 1e-8, and the products that a solve must and should stay within."""
+
+    n: int
+    alpha: float
+    gamma: float
+    dtype: str
+    must: float
+    aim: float
+
+
+BY_DEFAULT = [
+    Case(512, 0.5, 10, "float64", 250, 150),
+    Case(2048, 0.5, 10, "float32", 190, 110),
+    Case(2048, 0.3, 10, "float32", 1000, 400),  # below the threshold, so it fails
+]
+TO_TARGET = [Case(512, 0.5, 10, "float64", 230, 130), Case(2048, 0.5, 20, "float32", 170, 110)]
 
 
 def solve(case: Instance, **options: object) -> swamp.Result:
-    return swamp.solve(case.matrix, case.y, case.prior, case.channel, method="swamp", tol=0, **options)
+    return swamp.solve(case.matrix, case.y, case.prior, case.channel, method="swamp", **options)
 
 
 def sweeps_needed(case: Instance) -> int | None:
     """The first sweep that reaches the target. On some small instances the noise alone leaves more error."""
     errors: list[float] = []
-    solve(case, max_iter=150, callback=lambda _, estimate: errors.append(np.mean((estimate - case.signal) ** 2)))
+    solve(case, tol=0, max_iter=150, callback=lambda _, estimate: errors.append(np.mean((estimate - case.signal) ** 2)))
     return next((sweep for sweep, error in enumerate(errors, start=1) if error < TARGET), None)
 
 
-def measure(case: Instance, sweeps: int) -> tuple[float, ...]:
-    """The sweeps, the seconds of a product and of the solve, and their ratio. Drift hits both in each round."""
-    vector, rounds = case.signal.astype(case.matrix.dtype), []
+def measure(case: Instance, **options: object) -> tuple[float, ...]:
+    """The sweeps, the CPU seconds of a product and of the solve, and their ratio. Drift hits both in each round."""
+    vector, rounds, sweeps = case.signal.astype(case.matrix.dtype), [], solve(case, **options).n_iter
     for _ in range(ROUNDS):
-        product = median(seconds(lambda: case.matrix @ vector) for _ in range(15))
-        whole = seconds(lambda: solve(case, max_iter=sweeps))
+        product = median(repeat(lambda: case.matrix @ vector, timer=process_time, repeat=5, number=5)) / 5
+        whole = timeit(lambda: solve(case, **options), timer=process_time, number=1)
         rounds.append((sweeps, product, whole, whole / product))
     return tuple(np.median(rounds, axis=0))
 
 
-def row(n: int, gamma: float, dtype: str, must: float, aim: float) -> list[str]:
-    settings = problem(n, 0.5, dtype=dtype)
-    settings["ensemble"]["arguments"]["gamma"] = gamma
-    cases = (draw(settings, trial) for trial in range(TRIALS))
-    measured = [measure(case, sweeps) for case in cases if (sweeps := sweeps_needed(case))]
+def to_target(case: Instance) -> tuple[float, ...] | None:
+    return measure(case, tol=0, max_iter=sweeps) if (sweeps := sweeps_needed(case)) else None
+
+
+def row(timed: Callable[[Instance], tuple[float, ...] | None], case: Case) -> list[str]:
+    settings = problem(case.n, case.alpha, dtype=case.dtype)
+    settings["ensemble"]["arguments"]["gamma"] = case.gamma
+    measured = [found for trial in range(TRIALS) if (found := timed(draw(settings, trial)))]
     sweeps, product, whole, ratio = np.median(measured, axis=0)
     return [
-        f"N = {n}, γ = {gamma}, {dtype}",
+        f"N = {case.n}, α = {case.alpha}, γ = {case.gamma}, {case.dtype}",
         f"{len(measured)} of {TRIALS}",
         f"{sweeps:g}",
         f"{1e3 * product:.3f}",
         f"{1e3 * whole:.2f}",
         f"**{ratio:.0f}**",
-        f"{must} / {aim}: {verdict(ratio, must, aim)}",
+        f"{case.must} / {case.aim}: {verdict(ratio, case.must, case.aim)}",
     ]
 
 
 def main() -> None:
-    header = ["case", "instances", "sweeps", "product (ms)", "whole solve (ms)", "in products", "must / aim"]
-    print_table(header, (row(*case) for case in CASES))
+    header = ["instances", "sweeps", "product (ms)", "whole solve (ms)", "in products", "must / aim"]
+    print_table(["default settings", *header], (row(measure, case) for case in BY_DEFAULT))
+    print_table([f"to an MSE of {TARGET}", *header], (row(to_target, case) for case in TO_TARGET))

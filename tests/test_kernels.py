@@ -169,3 +169,22 @@ def test_kernels_need_no_particular_instructions(tmp_path):
     assert list(map(float, output.split())) == pytest.approx(
         [mse(swamp.solve(matrix, y, SPARSE, QUIET), signal)] * 2, rel=1e-3
     )
+
+
+@pytest.mark.parametrize(("method", "options"), [("swamp", {}), ("swamp", {"onsager": True}), ("amp", {})])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_bursts_are_the_same_iterations(method, options, dtype):
+    matrix, _, y = make(n=101)
+    matrix[7] = y[7] = 0
+
+    def solve(channel, **more):
+        return swamp.solve(
+            matrix.astype(dtype), y, SPARSE, channel, method=method, tol=0, max_iter=25, **options, **more
+        )
+
+    iterations = []
+    burst, watched = solve(QUIET), solve(QUIET, callback=lambda iteration, _: iterations.append(iteration))
+    assert iterations == list(range(1, 26))
+    assert np.array_equal(burst.mean, watched.mean)
+    stepped = solve(Gaussian(np.full(y.size, QUIET.variance)))  # a variance for each row rules bursts out
+    np.testing.assert_allclose(burst.mean, stepped.mean, atol=1e-9 if dtype == np.float64 else 1e-4)

@@ -73,3 +73,8 @@ def is_gaussian(channel: Channel | type[Channel]) -> TypeGuard[Gaussian]:
     """Whether y is z plus Gaussian noise, as it need not be in a subclass with a likelihood of its own."""
     family = channel if isinstance(channel, type) else type(channel)
     return issubclass(family, Gaussian) and family.score is Gaussian.score and family.linearise is Gaussian.linearise
+
+
+def least_noise(variance: Array | float) -> float:
+    """The least of the rows' variances. On a scalar, `np.min` would outweigh a small iteration's bookkeeping."""
+    return float(variance.min() if isinstance(variance, np.ndarray) else variance)

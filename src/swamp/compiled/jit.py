@@ -24,7 +24,7 @@ _STABLE = ("math", "numpy")
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that allocates nothing and calls only its own file and this folder."""
+    """Compile a function that allocates nothing and calls only this folder, and its own file or `kernels` folder."""
     if numba.config.DISABLE_JIT:
         return _refuse_without_jit
     function.__qualname__ += f"_{_source_checksum(function.__code__.co_filename):x}"
@@ -68,7 +68,9 @@ def _refuse_without_jit(*_: object) -> NoReturn:
 @cache
 def _source_checksum(file: str) -> int:
     """Goes into a kernel's cache name: numba itself misses edits to a callee in another file."""
-    paths = [*sorted(Path(__file__).parent.glob("*.py")), Path(file)]
+    own = Path(file)
+    neighbours = sorted(own.parent.glob("*.py")) if own.parent.name == "kernels" else [own]
+    paths = [*sorted(Path(__file__).parent.glob("*.py")), *neighbours]
     return zlib.crc32(b"".join(path.read_bytes() for path in paths if path.is_file()))
 
 

@@ -6,13 +6,10 @@ from swamp.checks import Array
 from swamp.compiled.beliefs import MEAN, PRECISION, VARIANCE
 from swamp.compiled.jit import kernel
 
-# ‖a‖², Σ v, ‖a − the earlier a‖² and the pace.
-Progress = tuple[float, float, float, float]
-
 
 @kernel
-def compare(table: Array, earlier: Array, direction_only: bool) -> Progress:
-    """The progress from an `earlier` table of beliefs to this one.
+def compare(table: Array, earlier: Array, direction_only: bool) -> tuple[float, float, float, float]:
+    """‖a‖², Σ v, ‖a − the earlier a‖² and the pace, for two tables of beliefs.
 
     The earlier a may first be scaled to a's norm. The pace is the squared step of a, and of the expected
     error √Σ v, as a share of Σ v. It is also taken with each coefficient weighted by its precision, and the

@@ -16,6 +16,8 @@ PROJECTION, OMEGA, MISFIT, SCORE = range(4)
 # V, and the largest that it has been since it was last computed afresh.
 VARIANCE, PEAK = range(2)
 
+_REFRESH_EVERY = 100
+
 
 @kernel
 def scale_rows(values: Array, factor: float, places: Array, destination: Array) -> None:
@@ -68,6 +70,12 @@ def unload_rows(
         spreads[VARIANCE, row], spreads[PEAK, row] = variance, max(spreads[PEAK, row], variance)
         kept = min(kept, (variance + row_value(noise, row)) / spreads[PEAK, row])
     return kept
+
+
+@kernel
+def needs_refresh(sweeps: int, fall: float, trusted_fall: float) -> bool:
+    """Whether Φa and V should be computed afresh, after this many sweeps and the `fall` that `unload_rows` gave."""
+    return sweeps % _REFRESH_EVERY == 0 or fall < trusted_fall
 
 
 @kernel

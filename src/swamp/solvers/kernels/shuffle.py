@@ -1,5 +1,6 @@
 """Random orders for the sweeps. NumPy's shuffle mispredicts a branch so often that it takes 7% of a small solve."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,17 +9,36 @@ from swamp.checks import Array
 from swamp.compiled.jit import kernel
 
 _DRAWN_AT_ONCE = 4096
+# A batch has at most this many orders, and about this many entries.
+_BATCH_ORDERS, _BATCH_ENTRIES = 12, 8192
 
 
 def orders(rng: np.random.Generator, n: int) -> Iterator[Array]:
-    """Uniform permutations of range(n), each overwriting the last: for a new generator, `rng.permutation`'s."""
-    order, words, used = np.empty(n, np.intp), np.empty(0, np.uint32), 0
+    """Uniform permutations of range(n), which later ones overwrite: for a new generator, `rng.permutation`'s."""
+    return itertools.chain.from_iterable(order_batches(rng, n))
+
+
+def order_batches(rng: np.random.Generator, n: int) -> Iterator[Array]:
+    """The same permutations a few at a time, as the rows of one array."""
+    batch = np.empty((min(_BATCH_ORDERS, 1 + _BATCH_ENTRIES // n), n), np.intp)
+    words, used = np.empty(0, np.uint32), 0
     while True:
-        last, used = _shuffle(order, n, words, used)
-        while last:
+        turn, last, used = _shuffle_rows(batch, 0, n, words, used)
+        while turn < len(batch):
             words = rng.integers(2**64, size=max(n, _DRAWN_AT_ONCE), dtype=np.uint64).view(np.uint32)
-            last, used = _shuffle(order, last, words, 0)
-        yield order
+            turn, last, used = _shuffle_rows(batch, turn, last, words, 0)
+        yield batch
+
+
+@kernel
+def _shuffle_rows(batch: Array, turn: int, last: int, words: Array, used: int) -> tuple[int, int, int]:
+    """`_shuffle` for each row from the row `turn` on, until the words run out."""
+    while turn < batch.shape[0]:
+        last, used = _shuffle(batch[turn], last, words, used)
+        if last:
+            break
+        turn, last = turn + 1, batch.shape[1]
+    return turn, last, used
 
 
 @kernel

@@ -1,6 +1,6 @@
 """AMP (Donoho, Maleki and Montanari) and GAMP (Rangan): all coefficients are updated in parallel."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +9,11 @@ from swamp.channels.base import Channel
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
+from swamp.solvers.kernels.bursts import parallel_burst
 from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
-from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.iterate import Step, burst_noise, iterate, iterate_in_bursts
 from swamp.solvers.message_passing.sign_blind import retrieves_phase
+from swamp.solvers.message_passing.watch import Watch
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -56,7 +58,17 @@ def amp(problem: Problem, *, damping: float = 0.0, stop_on_stall: bool = False) 
             channel = problem.learn_channel(channel, state.omega, state.variance + problem.least_variance)
             state = advance(problem, state, prior, channel, 1.0 - damping)
 
+    if not damping and (noise := burst_noise(problem)) is not None:
+        return iterate_in_bursts(problem, _burst(problem, noise), stop_on_stall=stop_on_stall)
     return iterate(problem, steps(), stop_on_stall=stop_on_stall)
+
+
+def _burst(problem: Problem, noise: float) -> Callable[[Watch, int], int]:
+    matrix, first = problem.matrix, first_state(problem)
+    model, places = (problem.prior.compiled, problem.y, noise + problem.least_variance), np.arange(matrix.stored_rows)
+    state = first.beliefs.table, first.centres.copy(), first.projection, first.spread, first.score, first.rows
+    arguments = model, state, places[matrix.rows], problem.unit
+    return lambda watch, most: parallel_burst(matrix.storage, most, *arguments, watch.compiled)
 
 
 def first_state(problem: Problem) -> State:

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from swamp.channels.gaussian import least_noise
 from swamp.checks import Array
+from swamp.solvers.kernels.cooling import LEVEL, cool, level_in_score
 from swamp.solvers.kernels.rows import noise_factor
 from swamp.solvers.problem import Problem
 
-# The Onsager term carries a sweep's error into the next, like a momentum, which overshoots once the error falls fast.
-# So where the level is under _LATE times its start and has just fallen under _FAST times its last value, g is
-# computed with _BRAKE times that last value. By then a run has succeeded; earlier, hard matrices need the momentum.
-_LATE, _FAST, _BRAKE = 1e-4, 0.6, 1.5
+# A run is late, and its Onsager term may be braked, once the level is under this share of its start.
+# By then it has succeeded; earlier, hard matrices need the term's momentum.
+_LATE = 1e-4
 
 
 class Annealing:
@@ -23,31 +24,24 @@ class Annealing:
         self_annealing = problem.channel_to_learn and np.ndim(getattr(problem.channel, "variance", ())) == 0
         enabled = enabled and problem.initial is None  # much noise would wipe out a first estimate
         self.enabled = enabled and problem.channel.outcomes() is None and not self_annealing
-        self.limits = problem.least_variance, 1e20 * problem.unit**2
+        lowest = problem.least_variance
         # The start is Δ = 1 for the paper's ensemble and prior, and follows the units of any other.
-        self.level = problem.unit**2 / problem.prior.rho if self.enabled else problem.least_variance
-        self._start, self._last = self.level, self.level
+        start, highest = (problem.unit**2 / problem.prior.rho, 1e20 * problem.unit**2) if self.enabled else (lowest, 0)
+        self.levels = np.array([start, start, lowest, highest, _LATE * start])
 
     def assumed(self, noise: Array | float) -> Array | float:
         """The noise to use in place of the rows' own."""
-        return _at_least(noise, self.level)
+        return _at_least(noise, float(self.levels[LEVEL]))
 
     def assumed_in_score(self, noise: Array | float) -> Array | float:
-        """The noise with which to compute g for the next sweep. At a fixed point it is the `assumed` one."""
-        late_and_fast = self._last < _LATE * self._start and max(self.level, _least(noise)) < _FAST * self._last
-        return _at_least(noise, _BRAKE * self._last if late_and_fast else self.level)
+        """The noise with which to compute g for the next sweep."""
+        level = level_in_score(self.levels, least_noise(noise)) if self.enabled else float(self.levels[LEVEL])
+        return _at_least(noise, level)
 
     def cool(self, misfit: Array, noise: Array | float, variance: Array) -> None:
         """Multiply the level by Σ |g|² / Σ (Δ + V)⁻¹, given y − ω, the assumed Δ and V."""
         if self.enabled:
-            self._last = _least(noise)
-            level = self._last * noise_factor(misfit, noise, variance)
-            self.level = max(self.limits[0], min(self.limits[1], level))
-
-
-# NumPy's own functions would take longer on a scalar than all the rest of a small sweep's bookkeeping.
-def _least(noise: Array | float) -> float:
-    return float(noise.min() if isinstance(noise, np.ndarray) else noise)
+            cool(self.levels, least_noise(noise), noise_factor(misfit, noise, variance))
 
 
 def _at_least(noise: Array | float, level: float) -> Array | float:

@@ -1,39 +1,28 @@
-"""The loop that every message-passing solver shares: when to stop, and what counts as divergence."""
+"""The loop that every message-passing solver shares, and what counts as divergence."""
 
-import itertools
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
-from swamp.compiled.beliefs import Beliefs
-from swamp.priors.base import Prior
-from swamp.solvers.kernels.progress import compare
+from swamp.solvers.kernels.stopping import BLOWN_UP, GOING, SETTLED, STEP, VARIANCE
 from swamp.solvers.matrix import squared_norm
-from swamp.solvers.message_passing.settling import Settling
 from swamp.solvers.message_passing.stall import Stall
-from swamp.solvers.problem import Problem, signal_power
+from swamp.solvers.message_passing.watch import Step as Step
+from swamp.solvers.message_passing.watch import Watch
+from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result, Status
 
 MAX_ITER = 500
 
-# Limits on the estimate's mean square, relative to what the prior and y allow. A run may pass through
-# the lower one and come back, but may not end beyond it.
-_HOPELESS, _IMPLAUSIBLE = 1e10, 1e3
+# A run may pass through this many times the mean square that the prior and y allow, but may not end beyond it.
+_IMPLAUSIBLE = 1e3
+# A burst reads about this many of the matrix's entries at most, so that Ctrl-C and time limits are not kept waiting.
+_BURST_ENTRIES = 2**25
 
 _STALLED = "The iteration stalled without converging, and was stopped after {} iterations as stop_on_stall asks."
-
-
-class Step(NamedTuple):
-    """A solver's state after an iteration, and the fraction of a full update that the iteration made."""
-
-    beliefs: Beliefs
-    prior: Prior
-    channel: Channel
-    size: float = 1.0
 
 
 def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER, stop_on_stall: bool = False) -> Result:
@@ -42,38 +31,36 @@ def iterate(problem: Problem, steps: Iterator[Step], max_iter: int = MAX_ITER, s
     A solver yields before its EM step, so that learning never sees a non-finite estimate. A run that is
     stopped on a stall has not converged, so its status is "max_iter".
     """
-    n = problem.matrix.shape[1]
-    kept = np.zeros((3, n), complex if problem.prior.is_complex else float)
-    prior, channel = problem.prior, problem.channel
-    expected = n * prior.power()
-    if not channel.blind_to_scale:
-        expected = max(expected, n * signal_power(problem.matrix, problem.y))
-    largest = float(np.finfo(problem.matrix.dtype).max)
-    status: Status = "max_iter"
-    n_iter, settling, stall, stalled = 0, Settling(problem, expected), Stall(problem.tol), False
+    return iterate_in_bursts(problem, lambda watch, _: watch.take(next(steps)), max_iter, stop_on_stall)
+
+
+def burst_noise(problem: Problem) -> float | None:
+    """Δ, if an iteration needs no Python, so that kernels/bursts.py can run it."""
+    if problem.prior_to_learn or problem.channel_to_learn or problem.matrix.sparse or not is_gaussian(problem.channel):
+        return None
+    return None if np.ndim(problem.channel.variance) else float(problem.channel.variance)
+
+
+def iterate_in_bursts(
+    problem: Problem, burst: Callable[[Watch, int], int], max_iter: int = MAX_ITER, stop_on_stall: bool = False
+) -> Result:
+    """As `iterate`. `burst(watch, most)` makes from one to `most` iterations, and gives the verdict on the last."""
+    watch, limit, (m, n) = Watch(problem), problem.max_iter or max_iter, problem.matrix.shape
+    most = 1 if problem.callback or stop_on_stall else 1 + _BURST_ENTRIES // (m * n)
+    verdict, stall, stalled = GOING, Stall(problem.tol), False
     with np.errstate(all="ignore"):
-        for n_iter, step in enumerate(itertools.islice(steps, problem.max_iter or max_iter), start=1):
-            square, variance, change, pace = compare(step.beliefs.table, kept, channel.blind_to_scale)
-            if not square + variance < largest:  # also true of NaN
-                status, kept = "diverged", kept if n_iter > 1 else problem.start()[0].table
-                break
-            if problem.channel_to_learn and _noise_is_moving(problem, channel, step.channel):
-                change = pace = np.inf
-            kept[:] = step.beliefs.table[:3]
-            prior, channel = step.prior, step.channel
-            if problem.callback:
-                problem.callback(n_iter, kept[0].copy())
-            if square > _HOPELESS * expected:
-                break
-            if settling.reached(n_iter, step.size, (square, variance, change, pace), channel):
-                status = "converged"
-                break
-            if stalled := stop_on_stall and stall.reached(change / step.size**2, variance):
-                break
-    if squared_norm(kept[0]) > _IMPLAUSIBLE * expected or (status == "converged" and _fled(problem, channel, kept[0])):
+        while verdict == GOING and not stalled and (left := limit - watch.n_iter):
+            verdict = burst(watch, min(most, left))
+            if problem.callback and verdict != BLOWN_UP:
+                problem.callback(watch.n_iter, watch.kept[0].copy())
+            stalled = stop_on_stall and verdict == GOING and stall.reached(watch.tally[STEP], watch.tally[VARIANCE])
+    kept = problem.start()[0].table if verdict == BLOWN_UP and watch.n_iter == 1 else watch.kept
+    status: Status = "converged" if verdict == SETTLED else "max_iter"
+    implausible = verdict == BLOWN_UP or squared_norm(kept[0]) > _IMPLAUSIBLE * watch.expected
+    if implausible or (verdict == SETTLED and _fled(problem, watch.channel, kept[0])):
         status = "diverged"
-    doubts = (_STALLED.format(n_iter),) if stalled and status == "max_iter" else ()
-    return Result(kept[0], kept[1].real, kept[2].real, status, n_iter, prior, channel, doubts=doubts)
+    doubts = (_STALLED.format(watch.n_iter),) if stalled and status == "max_iter" else ()
+    return Result(kept[0], kept[1].real, kept[2].real, status, watch.n_iter, watch.prior, watch.channel, doubts=doubts)
 
 
 def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:
@@ -89,11 +76,3 @@ def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:
         residual, noise = channel.linearise(problem.y, projection, variance)
         misfits.append(float(np.mean(np.abs(residual) ** 2 / (noise + variance))))
     return misfits[1] > 2 * max(misfits[0], 1)
-
-
-def _noise_is_moving(problem: Problem, old: Channel, new: Channel) -> bool:
-    """A discrete estimate settles at once, long before EM has found the noise."""
-    if not (isinstance(old, Gaussian) and isinstance(new, Gaussian)):
-        return False
-    before, after = np.min(old.variance), np.min(new.variance)
-    return bool(abs(after - before) > max(0.05 * before, (problem.tol * problem.unit) ** 2))

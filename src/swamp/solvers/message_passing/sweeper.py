@@ -6,12 +6,12 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.priors.base import Prior
-from swamp.solvers.kernels.rows import load_rows, react, scale_rows, unload_rows
-from swamp.solvers.kernels.shuffle import orders
+from swamp.solvers.kernels.bursts import swept_burst
+from swamp.solvers.kernels.rows import load_rows, needs_refresh, react, scale_rows, unload_rows
+from swamp.solvers.kernels.shuffle import order_batches
 from swamp.solvers.kernels.sweep import sweep_dense, sweep_sparse
+from swamp.solvers.message_passing.watch import Watch
 from swamp.solvers.problem import Problem
-
-_REFRESH_EVERY = 100
 
 
 class Sweeper:
@@ -40,7 +40,7 @@ class Sweeper:
         self._means[:2] = projection
         (self.projection, self.omega, self.misfit, self.score), self.variance = self._means, self._spreads[0]
         self._trusted_fall = 10 * float(np.sqrt(np.finfo(matrix.dtype).eps))
-        self._orders = orders(problem.rng, matrix.shape[1])
+        self._batches, self._orders = order_batches(problem.rng, matrix.shape[1]), np.empty((0, 0), np.intp)
         self._places = np.arange(matrix.stored_rows)[matrix.rows]
         # An all-zero row keeps these ones, so that it never divides by zero.
         variances, residuals = matrix.pad(1, matrix.real_dtype, 1), matrix.pad(1, matrix.dtype_for(projection), 1)
@@ -62,7 +62,7 @@ class Sweeper:
             scale_rows(self.score, unit, self._places, self._score)
         (sweep_sparse if matrix.sparse else sweep_dense)(
             matrix.storage,
-            next(self._orders),
+            self._next_orders(1)[0],
             prior.compiled,
             self.beliefs.table,
             self._rows,
@@ -72,13 +72,29 @@ class Sweeper:
             self.step,
         )
         fall = unload_rows(*self._exchange, noise, least, self.onsager)
-        self.count += 1
-        if self.count % _REFRESH_EVERY == 0 or fall < self._trusted_fall:
-            self._refresh()
+        self._end_sweeps(1, needs_refresh(self.count + 1, fall, self._trusted_fall))
+
+    def burst(self, model: Any, watch: Watch, most: int) -> int:
+        """Up to `most` sweeps, and all the work between them, in one call; gives the verdict on the last."""
+        storage, settings = self.problem.matrix.storage, (self.step, self.problem.least_variance, self._trusted_fall)
+        orders, table = self._next_orders(most), self.beliefs.table
+        verdict, due = swept_burst(storage, orders, model, table, self._exchange, self._score, settings, watch.compiled)
+        self._end_sweeps(watch.n_iter - self.count, due)
+        return int(verdict)
 
     def react(self, noise: Array | float) -> None:
         """Set g from the last sweep's misfit, and from it the next sweep's ω."""
         react(self._means, self._spreads, noise)
+
+    def _next_orders(self, most: int) -> Array:
+        if not len(self._orders):
+            self._orders = next(self._batches)
+        return self._orders[:most]
+
+    def _end_sweeps(self, made: int, refresh: bool) -> None:
+        self.count, self._orders = self.count + made, self._orders[made:]
+        if refresh:
+            self._refresh()
 
     def _refresh(self) -> None:
         projection, variance = self.problem.matrix.project(self.beliefs.mean, self.beliefs.variance)

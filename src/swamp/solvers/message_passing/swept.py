@@ -1,10 +1,11 @@
 """SwAMP and G-SwAMP: Algorithm 1 of Manoel, Krzakala, Tramel and Zdeborová."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from swamp.channels.gaussian import is_gaussian
 from swamp.solvers.message_passing.annealing import Annealing
-from swamp.solvers.message_passing.iterate import Step, iterate
+from swamp.solvers.message_passing.iterate import Step, burst_noise, iterate, iterate_in_bursts
 from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.message_passing.sweeper import Sweeper
 from swamp.solvers.problem import Problem
@@ -33,20 +34,22 @@ def swamp(
     stop_on_stall : bool
         Stop, with the status "max_iter", once the estimate only creeps within its own error or wanders without gain.
     """
-    return iterate(
-        problem, _sweeps(problem, Annealing(problem, anneal), onsager, 1.0 - damping), stop_on_stall=stop_on_stall
-    )
+    state, annealing = Sweeper(problem, 1.0 - damping, onsager), Annealing(problem, anneal)
+    if (noise := burst_noise(problem)) is not None:
+        model = problem.prior.compiled, problem.y, noise, annealing.levels
+        return iterate_in_bursts(problem, partial(state.burst, model), stop_on_stall=stop_on_stall)
+    return iterate(problem, _sweeps(problem, state, annealing), stop_on_stall=stop_on_stall)
 
 
-def _sweeps(problem: Problem, annealing: Annealing, onsager: bool, step: float) -> Iterator[Step]:
-    y, prior, channel, state = problem.y, problem.prior, problem.channel, Sweeper(problem, step, onsager)
+def _sweeps(problem: Problem, state: Sweeper, annealing: Annealing) -> Iterator[Step]:
+    y, prior, channel = problem.y, problem.prior, problem.channel
     # Gaussian noise is learned before g is set, since g depends on it; another channel is learned at the new ω.
     learns_noise = problem.channel_to_learn and is_gaussian(channel)
     while True:
         residual, noise = channel.linearise(y, state.omega, state.variance)
         assumed = annealing.assumed(noise)
         state.sweep(prior, residual, assumed)
-        yield Step(state.beliefs, prior, channel, step)
+        yield Step(state.beliefs, prior, channel, state.step)
 
         prior = problem.learn_prior(prior, state.beliefs)
         if state.count > 1:
