@@ -1,10 +1,6 @@
 """A refined grid against the uniform one: examples/phase_diagram.yaml at N = 512 and two densities."""
 
-import contextlib
-import os
-import sys
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
@@ -19,27 +15,13 @@ from swamp.experiments.running.job import run_job
 ROOT = Path(__file__).parents[1]
 
 
-@contextlib.contextmanager
-def silenced() -> Iterator[None]:
-    """Jobs write their progress straight to descriptor 1, which `redirect_stdout` does not catch."""
-    sys.stdout.flush()
-    console = os.dup(1)
-    try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
-    finally:
-        os.dup2(console, 1)
-        os.close(console)
-
-
 def run(refine: bool) -> Tables:
     config = yaml.safe_load((ROOT / "examples/phase_diagram.yaml").read_text())
     (experiment,) = config["experiments"].values()
     experiment["fixed"]["n"], experiment["grid"]["rho"] = 512, [0.1, 0.4]
     experiment["refine"] = refine and experiment["refine"]
     (plan,) = Run(config, ROOT / "config").plans.values()
-    with tempfile.TemporaryDirectory() as folder, silenced():
+    with tempfile.TemporaryDirectory() as folder:
         results = Path(folder)
         for number in range(1 + ROUNDS * refine):
             plan = next_round(plan, results, number) if number else plan

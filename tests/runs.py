@@ -16,6 +16,7 @@ from swamp.experiments.planning.history import is_last, latest_round, write_fini
 from swamp.experiments.planning.refine import next_round
 from swamp.experiments.planning.run import Run
 from swamp.experiments.running.job import run_job
+from swamp.experiments.running.reuse import stored_batch
 from swamp.experiments.running.start import start
 from swamp.experiments.store import write_document
 
@@ -43,8 +44,8 @@ def planned(config):
 def simulate(plan, results):
     """Run a plan's missing jobs in this process."""
     for batch in plan["batches"]:
-        if not (results / batch["path"]).exists():
-            run_job(job_of(plan, batch), results / batch["path"])
+        if not stored_batch(job := job_of(plan, batch), results / batch["path"]):
+            run_job(job, results / batch["path"])
 
 
 def tables_of(config, results):

@@ -1,6 +1,5 @@
 """Jobs: what they compute, what they reuse, and what reruns them."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -14,23 +13,23 @@ from runs import ROOT, obey_permissions, planned, tables_of, tiny
 
 import swamp
 from swamp.experiments.planning.batches import job_of
-from swamp.experiments.running import job
+from swamp.experiments.running import worker
 from swamp.experiments.running.instance import draw
 from swamp.experiments.running.scores import Scorer
-from swamp.experiments.store import read_document
+from swamp.experiments.store import read_document, write_document
 
 
 @pytest.fixture
 def computed(monkeypatch):
     """The (γ, trial, method) of each solve that jobs run."""
-    seen, run_trial = [], job.run_trial
+    seen, compute = [], worker.compute
 
-    def spy(problem, trial, solvers):
-        gamma = problem["ensemble"]["arguments"].get("gamma", 0)
-        seen.extend((gamma, trial, solver["method"]) for solver in solvers.values())
-        return run_trial(problem, trial, solvers)
+    def spy(job, wanted):
+        gamma = job["problem"]["ensemble"]["arguments"].get("gamma", 0)
+        seen.extend((gamma, trial, job["solvers"][key]["method"]) for trial, key in wanted)
+        return compute(job, wanted)
 
-    monkeypatch.setattr(job, "run_trial", spy)
+    monkeypatch.setattr(worker, "compute", spy)
     return seen
 
 
@@ -53,19 +52,6 @@ def test_an_edit_computes_only_what_is_new(tmp_path, computed, change, expected)
     assert sorted(computed) == sorted(expected)
     fresh = tables_of(tiny(**change), tmp_path / "fresh").trials
     pd.testing.assert_frame_equal(extended.drop(columns="seconds"), fresh.drop(columns="seconds"))
-
-
-def test_a_killed_job_resumes_from_its_saved_trials(tmp_path, computed, monkeypatch):
-    run_trial = job.run_trial
-    with monkeypatch.context() as patch:
-        patch.setattr(job, "_SAVE_EVERY", -1)
-        patch.setattr(job, "run_trial", lambda *task: run_trial(*task) if task[1] < 3 else sys.exit())
-        with pytest.raises(SystemExit):
-            tables_of(tiny(grid={}), tmp_path)
-    computed.clear()
-    assert len(tables_of(tiny(grid={}), tmp_path).trials) == 8
-    assert {trial for _, trial, _ in computed} == {3}
-    assert not list(tmp_path.rglob("*partial*"))
 
 
 def sometimes_raises(problem):
@@ -167,10 +153,12 @@ def test_a_code_edit_renames_only_the_results_that_it_affects(package):
         before = after
 
 
-def start_job(output, environment, dtype="float64", *flags, **options):
+def start_job(output, environment, dtype="float64", **options):
     plan = planned(tiny(solvers=["swamp"], grid={"dtype": [dtype]})).plans["sweep"]
-    text = json.dumps(job_of(plan, plan["batches"][0]))
-    arguments = [sys.executable, *flags, "-m", "swamp.experiments.running", text, str(output), "1"]
+    pack = output.parent.with_suffix(".pack")
+    jobs = {str(output): job_of(plan, plan["batches"][0])}
+    write_document(pack, {"jobs": jobs, "modules": [], "redo": False, "attempts": 1})
+    arguments = [sys.executable, "-m", "swamp.experiments.running", str(pack), "1", "1"]
     return subprocess.Popen(
         arguments, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )
@@ -183,7 +171,8 @@ def test_many_jobs_share_a_cold_cache_and_later_ones_compile_nothing(package, tm
     assert [process.communicate() and process.returncode for process in jobs] == [0] * 4
     for number, dtype in enumerate(types[:2]):
         later = tmp_path / f"later{number}/0-4.json"
-        printed = start_job(later, environment | {"NUMBA_DEBUG_CACHE": "1"}, dtype, "-X", "importtime").communicate()[0]
+        verbose = environment | {"NUMBA_DEBUG_CACHE": "1", "PYTHONPROFILEIMPORTTIME": "1"}
+        printed = start_job(later, verbose, dtype).communicate()[0]
         assert "data loaded" in printed
         assert not any(word in printed for word in ("data saved", "pandas", "matplotlib"))
         errors = [

@@ -12,11 +12,11 @@ from runs import ROOT, run_here, tiny
 
 from swamp.cli.main import main
 from swamp.experiments.analysis.tables import Tables
-from swamp.experiments.planning.recipes import aggregate_step, page_step, plot_step, record_step
+from swamp.experiments.planning.recipes import aggregate_step, record_step
 from swamp.experiments.planning.run import Run
-from swamp.experiments.running.job import run_job
-from swamp.experiments.running.receipts import checksums, is_current, write_receipt
+from swamp.experiments.running.dispatch import Dispatcher
 from swamp.experiments.running.start import start
+from swamp.experiments.steps.receipts import is_current, perform
 from swamp.experiments.store import read_document, write_document
 from swamp.experiments.watching.commentary import Commentary
 
@@ -36,7 +36,7 @@ def swamp(*arguments, code=0):
 
 def commentary(config):
     run = Run(config, ROOT / "config")
-    found = Commentary(run, cores=2, dry=False, redo=False)
+    found = Commentary(Dispatcher(run, cores=2))
     found.steps.append(record_step(run))
     return found
 
@@ -82,18 +82,30 @@ def test_the_cost_comes_from_stored_timings(tmp_path):
     tally = more.overview.tallies()["sweep"]
     assert (tally.done, tally.left, tally.outdated) == (8, 10, 0)
     assert tally.seconds == pytest.approx(2 * 60 + 2 * 600 + 6 * 330, abs=5)
+    more.dispatcher.markers("sweep", 0)
     assert list(more.cost())[-1].startswith("About 55 min of core time: 28 min on 2 cores, with a peak memory of")
 
 
-def test_the_first_jobs_compilation_is_not_expected_of_the_others(tmp_path):
-    config = tiny(solvers=["swamp"], grid={"gamma": list(range(50))})
-    following = commentary(config)
-    before = following.overview.core_seconds()
-    for batch in following.run.plans["sweep"]["batches"][:2]:
-        file = following.run.results_folder / batch["path"]
-        run_job(following.run.job(batch["path"]), file)
-        following.notice([str(file)], took=600)
-    assert following.overview.core_seconds() < before + 600
+def test_a_first_trial_that_waited_for_imports_is_not_expected_of_the_others(tmp_path):
+    run, plans = run_here(tiny(solvers=["swamp"], grid={}), tmp_path)
+    file = read_document(path := run.results_folder / plans["sweep"]["batches"][0]["path"])
+    file["rows"] = [row | {"seconds": 600 if row["trial"] == 0 else 1} for row in file["rows"]]
+    write_document(path, file)
+    assert commentary(tiny(solvers=["swamp"], grid={}, trials=104)).overview.core_seconds() == pytest.approx(100, abs=9)
+
+
+@pytest.mark.parametrize(
+    ("preset", "name"),
+    [
+        ("paper", "pooling"),
+        ("beyond", "largest_mean"),
+        *(("atlas", name) for name in ("regions", "swamp_limit", "l1_limit")),
+    ],
+)
+def test_the_trials_that_refinement_adds_are_foreseen(preset, name):
+    tally = commentary({"name": "new", "experiments": {name: {"extends": f"{preset}/{name}"}}}).overview.tallies()[name]
+    ran = pd.read_csv(ROOT / f"figures/{preset}/summary/{name}.csv")["trials"].sum()
+    assert 1 / 1.5 < (tally.left + tally.to_come) / ran < 1.5
 
 
 def test_the_cost_of_refinement_stays_within_its_budget():
@@ -111,7 +123,8 @@ def test_a_run_may_be_named_like_the_folder_of_earlier_runs(tmp_path):
 
 def test_a_receipt_does_not_vouch_for_a_copy_under_another_name(tmp_path):
     first, copy = (aggregate_step(Run(tiny({"name": name}), ROOT / "config"), "sweep") for name in ("first", "copy"))
-    write_receipt(first, checksums([first["output"]]))
+    run_here(tiny({"name": "first"}), tmp_path)
+    perform(first)
     shutil.copytree("results/first", "results/copy")
     assert (is_current(first), is_current(copy)) == (True, False)
 
@@ -207,16 +220,15 @@ def test_reopen_says_what_it_cannot_find(tmp_path):
         assert message in swamp("reopen", "results/tiny", *arguments.split(), code=2)
 
 
-def test_an_edit_to_a_script_outdates_its_own_step(tmp_path):
-    shutil.copytree(ROOT / "workflow", tmp_path / "workflow")
-    run = Run(tiny(), tmp_path / "config")
-
-    def recipes():
-        steps = aggregate_step(run, "sweep"), plot_step(run, "sweep"), page_step(run), record_step(run)
-        return [step["recipe"] for step in steps]
-
-    for place, name in enumerate(["aggregate", "plot", "page", "record"]):
-        before = recipes()
-        with (run.scripts / f"{name}.py").open("a") as script:
-            script.write("print()\n")
-        assert [old != new for old, new in zip(before, recipes(), strict=True)] == [k == place for k in range(4)]
+def test_a_copy_of_an_earlier_workflow_is_upgraded_and_nothing_is_lost(tmp_path):
+    earlier = {"Snakefile": "old", "workflow/scripts/aggregate.py": "old", "config/quick.yaml": "edited"}
+    for name, text in earlier.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    with pytest.raises(ValueError, match="run `swamp init --upgrade"):
+        Run(tiny(), tmp_path / "config")
+    swamp("init", "--upgrade", ".")
+    assert Run(tiny(), tmp_path / "config").plans
+    assert (tmp_path / "Snakefile").read_text() == (ROOT / "Snakefile").read_text()
+    assert (tmp_path / "config/quick.yaml").read_text() == "edited"
+    assert [path.read_text() for path in (tmp_path / "replaced-1").rglob("*") if path.is_file()] == ["old", "old"]

@@ -13,6 +13,15 @@ from runs import ROOT, batch_files, command, obey_permissions, snakemake, tables
 
 from swamp.experiments.watching.status import describe_status
 
+WAITING = """
+import glob, os, time
+
+def method(problem):
+    while os.path.exists("wait") and len(glob.glob("results/tiny/cells/*/*[!l].json")) >= 2:
+        time.sleep(0.05)
+    return problem.result(problem.matrix.multiply_transposed(problem.y))
+"""
+
 
 def test_the_example_runs_extends_and_reports(tmp_path):
     text = (ROOT / "examples/mean_sweep.yaml").read_text()
@@ -20,9 +29,8 @@ def test_the_example_runs_extends_and_reports(tmp_path):
     printed = snakemake(tmp_path, None)
     assert len(printed.splitlines()) < 20
     assert "mine: 24 trials to do; 0 already stored." in printed
-    assert printed.splitlines()[-2].endswith("not tested (figures/mine/scorecard.md).")
+    assert "Scorecard" not in printed
     assert printed.splitlines()[-1] == "The figures are in figures/mine/; open figures/mine/index.html to explore them."
-    assert "not tested" in (tmp_path / "figures/mine/index.html").read_text()
     assert "\x1b" not in printed
     (log,) = tmp_path.glob(".snakemake/log/*")
     assert "rule simulate" in log.read_text()
@@ -36,7 +44,7 @@ def test_the_example_runs_extends_and_reports(tmp_path):
     assert {path.name for path in tmp_path.glob("figures/mine/mean_sweep.*")} == {
         f"mean_sweep.{ending}" for ending in ("png", "pdf", "txt")
     }
-    assert set(pd.read_csv(tmp_path / "figures/mine/scorecard.csv")["verdict"]) == {"not tested"}
+    assert pd.read_csv(tmp_path / "figures/mine/scorecard.csv").empty
 
     # As Windows saves it, and with other spellings of the same numbers.
     (tmp_path / "config.yaml").write_text(
@@ -70,8 +78,11 @@ def test_the_example_runs_extends_and_reports(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
-def test_a_second_run_is_refused_and_a_killed_run_resumes_on_other_cores(tmp_path):
-    config = tiny({"threads": 2}, batch=2, trials=5)
+def test_a_second_run_is_refused_and_a_killed_run_resumes_on_other_cores(tmp_path, monkeypatch):
+    (tmp_path / "waiting.py").write_text(WAITING)
+    solvers = ["swamp", "waiting:method"]
+    config = tiny({"threads": 2}, batch=2, trials=5, solvers=solvers)
+    (tmp_path / "wait").touch()
     running = psutil.Popen(
         command(tmp_path, config, "--cores", "1"), cwd=tmp_path, stderr=subprocess.DEVNULL, start_new_session=True
     )
@@ -91,9 +102,11 @@ def test_a_second_run_is_refused_and_a_killed_run_resumes_on_other_cores(tmp_pat
     assert 2 <= len(finished) < 6
     (next(iter(finished)).parent / ".0123.tmp").write_text('{"rows": [')  # a write that was cut short
 
+    (tmp_path / "wait").unlink()
     snakemake(tmp_path, config, "--cores", "2", "record")
     assert finished.items() < batch_files(tmp_path).items()
-    expected = tables_of(tiny(trials=5), tmp_path / "elsewhere").trials
+    monkeypatch.syspath_prepend(tmp_path)
+    expected = tables_of(tiny(trials=5, solvers=solvers), tmp_path / "elsewhere").trials
     pd.testing.assert_frame_equal(trials(tmp_path).drop(columns="error"), expected.drop(columns=["seconds", "error"]))
 
 
@@ -177,3 +190,4 @@ use rule * from swamp as swamp_*
     assert not (tmp_path / "results").exists()
     # SLURM's plugin would prefer the site's value to our mem_mb.
     assert "mem_mb_per_cpu=0" in printed.split("rule swamp_simulate")[1].split("resources:")[1].splitlines()[0]
+    assert "Nothing to be done" in snakemake(tmp_path, None, *flags)

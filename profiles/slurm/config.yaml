@@ -1,16 +1,9 @@
 # snakemake --workflow-profile profiles/slurm; see docs/clusters.md.
-# It sets no default-resources, so the account and partition of your own --profile stay in force.
+# It sets no resources, so the account, the partition and the requests of your own --profile stay in force.
 executor: slurm
 jobs: 100
 retries: 2
 latency-wait: 60
-
-# A timing job uses one thread, on a node of its own.
-set-threads:
-  time: 1
-set-resources:
-  time:
-    slurm_extra: "'--exclusive'"
 
 # As in profiles/default, which this profile replaces.
 ignore-incomplete: true

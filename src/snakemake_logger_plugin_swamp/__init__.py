@@ -32,7 +32,7 @@ _KEPT = (
     "Terminating",
 )
 _TICK_SECONDS = 1
-_TICKS_PER_LOOK = 10  # at the trials that running jobs have saved
+_TICKS_PER_LOOK = 3  # at the trials that running jobs have saved
 _PLAIN_SECONDS = 20  # between lines of progress where nothing can be redrawn, or a tenth of the run so far if longer
 
 
@@ -54,7 +54,7 @@ class LogHandler(LogHandlerBase):
         self._screen = Screen(sys.stdout if common.stdout else sys.stderr)
         self._full = common.verbose or getattr(self.settings, "full", False)
         self._commentary: Commentary | None = None
-        self._running: dict[int, tuple[list[str], float]] = {}  # each job's outputs, and when it was submitted
+        self._running: dict[int, list[str]] = {}  # each job's outputs
         self._announced: set[str] = set()
         self._started = self._reported = time.monotonic()
         self._began = self._succeeded = self._cancelled = False
@@ -110,12 +110,10 @@ class LogHandler(LogHandlerBase):
                 self._screen.say(commentary.cost())
                 self._announced = set(self._finished(commentary))
                 threading.Thread(target=self._keep_reporting, daemon=True).start()
-        elif event == LogEvent.JOB_INFO:  # a path may be followed by its flags, as in "a.json (update)"
-            outputs = [str(path).removesuffix(" (update)") for path in details["output"]]
-            self._running[details["jobid"]] = outputs, record.created
-        elif event == LogEvent.JOB_FINISHED and details["job_id"] in self._running:
-            outputs, submitted = self._running.pop(details["job_id"])
-            commentary.notice(outputs, took=record.created - submitted)
+        elif event == LogEvent.JOB_INFO:
+            self._running[details["jobid"]] = list(map(str, details["output"]))
+        elif event == LogEvent.JOB_FINISHED:
+            commentary.notice(self._running.pop(details["job_id"], []))
         elif event == LogEvent.PROGRESS:
             commentary.expect(details["total"] - details["done"])
             self._succeeded = details["done"] == details["total"]
@@ -131,7 +129,7 @@ class LogHandler(LogHandlerBase):
             with self.lock:  # type: ignore[union-attr]
                 if self._commentary and self._commentary.overview.experiments:
                     if tick % _TICKS_PER_LOOK == 0:
-                        self._commentary.notice(path for outputs, _ in self._running.values() for path in outputs)
+                        self._commentary.notice(path for outputs in self._running.values() for path in outputs)
                     self._report(self._commentary)
 
     def _report(self, commentary: "Commentary") -> None:

@@ -1,7 +1,7 @@
 rule aggregate:
     """The tidy table of an experiment's trials, its summary by cell, and its 50% line."""
     input:
-        lambda wildcards: trials_for(aggregate_step(RUN, wildcards.experiment)),
+        lambda wildcards: trials_for(step_of("aggregate", wildcards.experiment)),
     output:
         **TABLES,
     log:
@@ -10,16 +10,15 @@ rule aggregate:
     conda:
         same_environment
     params:
-        step=lambda wildcards: aggregate_step(RUN, wildcards.experiment),
-        plan=lambda wildcards: RUN.plan_path(wildcards.experiment),
-    script:
-        "../scripts/aggregate.py"
+        step=lambda wildcards: json.dumps(step_of("aggregate", wildcards.experiment)),
+    shell:
+        STEP
 
 
 rule scorecard:
     """The paper's claims, scored from the tables."""
     input:
-        lambda wildcards: tables_for(scorecard_step(RUN)),
+        lambda wildcards: tables_for(step_of("scorecard")),
     output:
         csv=f"{FIGURES}/scorecard.csv",
         markdown=f"{FIGURES}/scorecard.md",
@@ -34,15 +33,15 @@ rule scorecard:
     conda:
         same_environment
     params:
-        step=lambda wildcards: scorecard_step(RUN),
-    script:
-        "../scripts/scorecard.py"
+        step=lambda wildcards: json.dumps(step_of("scorecard")),
+    shell:
+        STEP
 
 
 rule record:
     """The config as it was understood, the versions that ran it, and its plans. The last one stays until then."""
     input:
-        lambda wildcards: tables_for(record_step(RUN)),
+        lambda wildcards: tables_for(step_of("record")),
     output:
         report(
             update(f"{RESULTS}/run.json"),
@@ -55,8 +54,6 @@ rule record:
     conda:
         same_environment
     params:
-        step=lambda wildcards: record_step(RUN),
-        # Snakemake would print a changed dict whole, twice. It does not track a UserDict.
-        record=lambda wildcards: UserDict(RUN.record),
-    script:
-        "../scripts/record.py"
+        step=lambda wildcards: json.dumps(step_of("record")),
+    shell:
+        STEP

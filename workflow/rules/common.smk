@@ -1,19 +1,22 @@
+import atexit
 import itertools
+import json
 import os
 import re
 import sys
-from collections import UserDict
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
 from swamp.experiments.config.mistakes import ConfigError
 from swamp.experiments.config.typed import as_typed
-from swamp.experiments.planning.history import is_last
-from swamp.experiments.planning.recipes import aggregate_step, page_step, plot_step, record_step, scorecard_step
+from swamp.experiments.planning import recipes
 from swamp.experiments.planning.run import Run
+from swamp.experiments.running.dispatch import JOBS, Dispatcher
 from swamp.experiments.running.lock import Busy, hold
-from swamp.experiments.running.receipts import is_current
+from swamp.experiments.running.slurm import mend_plugin
 from swamp.experiments.running.start import start
+from swamp.experiments.steps.receipts import is_current
 from swamp.experiments.store import table_paths
 from swamp.experiments.template import template_folder
 from swamp.experiments.watching.commentary import Commentary
@@ -37,7 +40,7 @@ def plan_run():
         sys.exit(str(error))
 
 
-# Cell jobs use this interpreter, activated or not, and find users' modules in the working folder.
+# Jobs use this interpreter, activated or not, and find users' modules in the working folder.
 os.environ.update(SWAMP_PYTHON=sys.executable)
 sys.path.insert(0, os.getcwd())
 
@@ -49,16 +52,20 @@ TABLES = {name: path.as_posix() for name, path in table_paths(Path(RESULTS), Pat
 wildcard_constraints:
     experiment="|".join(map(re.escape, RUN.plans)),
     figure="|".join(map(re.escape, RUN.layouts)),
-    cell="[0-9a-f]+",
-    digest="[0-9a-f]+",
-    batch=r"\d+-\d+\.[0-9a-f]+",
+    pack=r"[0-9a-f]+-\d+",
+    session="[0-9a-f]+",
     number="[1-9][0-9]*",
+
+
+# A step is too long for an argument, so it goes through a pipe from the shell's own printf.
+STEP = 'printf %s {params.step:q} | "$SWAMP_PYTHON" -m swamp.experiments.steps {log:q}'
+
+
+@cache
+def step_of(kind, *names):
+    return getattr(recipes, f"{kind}_step")(RUN, *names)
 
 
 def same_environment(wildcards):
     """No environment of its own: a job must run the very code whose digest names its output."""
     return None
-
-
-def batch_of(wildcards, folder):
-    return f"{folder}/{wildcards.cell}/{wildcards.batch}.json"

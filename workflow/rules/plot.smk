@@ -1,7 +1,7 @@
 rule plot:
     """A figure, from tables alone."""
     input:
-        lambda wildcards: tables_for(plot_step(RUN, wildcards.figure)),
+        lambda wildcards: tables_for(step_of("plot", wildcards.figure)),
     output:
         png=report(
             f"{FIGURES}/{{figure}}.png",
@@ -17,16 +17,16 @@ rule plot:
     conda:
         same_environment
     params:
-        step=lambda wildcards: plot_step(RUN, wildcards.figure),
-        layout=lambda wildcards: RUN.layouts[wildcards.figure],
-    script:
-        "../scripts/plot.py"
+        step=lambda wildcards: json.dumps(step_of("plot", wildcards.figure)),
+        layout=lambda wildcards: RUN.layouts[wildcards.figure],  # for the report
+    shell:
+        STEP
 
 
 rule page:
     """One page to explore the run. Its commands for reopening a trial need the run's record."""
     input:
-        lambda wildcards: tables_for(page_step(RUN)),
+        lambda wildcards: tables_for(step_of("page")),
         lambda wildcards: pictures_and_records(),
     output:
         f"{FIGURES}/index.html",
@@ -36,8 +36,6 @@ rule page:
     conda:
         same_environment
     params:
-        step=lambda wildcards: page_step(RUN),
-        layouts=UserDict(RUN.layouts),
-        scorecard=RUN.config.scorecard,
-    script:
-        "../scripts/page.py"
+        step=lambda wildcards: json.dumps(step_of("page")),
+    shell:
+        STEP

@@ -1,57 +1,80 @@
-# A job is too long for an argument, so it goes through a pipe from the shell's own printf.
+PACK = '"$SWAMP_PYTHON" -m swamp.experiments.running {params.file:q} %s {resources.attempt} >{log:q} && : >{output:q}'
+ROUND = f"{RESULTS}/{JOBS}/refine.{{experiment}}.{{number}}.{{session}}.done"
+EVERYTHING = 4096  # Snakemake lowers a request for cores or jobs to what it has
+
+
+def no_inputs(wildcards):
+    enter()
+    return []
+
+
+def exclusive(wildcards, input, attempt, threads, rulename, async_run):
+    """A node of its own, beside whatever else the site's defaults ask of SLURM."""
+    known = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename, "async_run": async_run}
+    defaults = dict(workflow.resource_settings._parsed_default_resources.items())
+    usual = defaults["slurm_extra"].evaluate(wildcards, **known).value if "slurm_extra" in defaults else None
+    return f"{usual} --exclusive" if usual else "--exclusive"
+
+
 # SLURM's plugin would prefer a site's default `mem_mb_per_cpu` to `mem_mb`, unless that is zero.
 rule simulate:
-    """A batch of one cell's trials. The file's name covers the problem, the solvers' options and their code."""
+    """Many batches of trials. Each one's file has a name that covers the problem, the solvers' options and their code."""
     input:
         no_inputs,
     output:
-        f"{RESULTS}/cells/{{cell}}/{{batch}}.json",
+        f"{RESULTS}/{JOBS}/simulate.{{pack}}.done",
     log:
-        f"{RESULTS}/logs/cells/{{cell}}.{{batch}}.log",
+        f"{RESULTS}/logs/cells/{{pack}}.log",
     conda:
         same_environment
     threads: RUN.config.threads
     resources:
-        mem_mb=lambda wildcards, attempt: RUN.memory_mb(batch_of(wildcards, "cells"), attempt),
+        mem_mb=lambda wildcards, attempt: jobs().memory_mb(wildcards.pack, attempt),
         mem_mb_per_cpu=0,
-        runtime=lambda wildcards, attempt: RUN.runtime_minutes(batch_of(wildcards, "cells"), attempt),
+        runtime=lambda wildcards, attempt: jobs().runtime_minutes(wildcards.pack, attempt),
+        attempt=lambda wildcards, attempt: attempt,
     params:
-        job=lambda wildcards: RUN.job_text(batch_of(wildcards, "cells")),
+        file=lambda wildcards: jobs().pack_file(wildcards.pack),
     shell:
-        'printf %s {params.job:q} | "$SWAMP_PYTHON" -m swamp.experiments.running - {output:q} {threads} >{log:q}'
+        PACK % "{threads}"
 
 
 rule time:
-    """As `simulate`, on one thread, but holding every local core so that it runs alone."""
+    """As `simulate`, on one thread, and alone: it holds this whole machine, or asks a cluster for a whole node."""
     input:
         no_inputs,
     output:
-        f"{RESULTS}/timings/{{cell}}/{{batch}}.json",
+        f"{RESULTS}/{JOBS}/time.{{pack}}.done",
     log:
-        f"{RESULTS}/logs/timings/{{cell}}.{{batch}}.log",
+        f"{RESULTS}/logs/timings/{{pack}}.log",
     conda:
         same_environment
-    threads: 4096  # Snakemake lowers this to the cores that it has
+    threads: lambda wildcards: EVERYTHING if workflow.local_exec else 1
     resources:
-        mem_mb=lambda wildcards, attempt: RUN.memory_mb(batch_of(wildcards, "timings"), attempt),
+        mem_mb=lambda wildcards, attempt: jobs().memory_mb(wildcards.pack, attempt),
         mem_mb_per_cpu=0,
-        runtime=lambda wildcards, attempt: RUN.runtime_minutes(batch_of(wildcards, "timings"), attempt),
+        runtime=lambda wildcards, attempt: jobs().runtime_minutes(wildcards.pack, attempt),
+        attempt=lambda wildcards, attempt: attempt,
+        slurm_extra=exclusive,
+        _nodes=lambda wildcards: EVERYTHING if workflow.local_exec else 1,  # with --jobs, cores are not counted
     params:
-        job=lambda wildcards: RUN.job_text(batch_of(wildcards, "timings")),
+        file=lambda wildcards: jobs().pack_file(wildcards.pack),
     shell:
-        'printf %s {params.job:q} | "$SWAMP_PYTHON" -m swamp.experiments.running - {output:q} 1 >{log:q}'
+        PACK % 1
 
 
 checkpoint refine:
     """Add cells and trials around the transition that the rounds so far have found."""
     input:
-        lambda wildcards: plan_and_batches(wildcards.experiment, int(wildcards.number) - 1),
+        lambda wildcards: markers_of(wildcards.experiment, int(wildcards.number) - 1),
     output:
-        update(f"{RESULTS}/plans/{{experiment}}/{{digest}}.{{number}}.json"),
+        touch(ROUND),
     log:
-        f"{RESULTS}/logs/refine/{{experiment}}.{{digest}}.{{number}}.log",
+        f"{RESULTS}/logs/refine/{{experiment}}.{{number}}.{{session}}.log",
     localrule: True
     conda:
         same_environment
-    script:
-        "../scripts/refine.py"
+    params:
+        step=lambda wildcards: json.dumps(step_of("refine", wildcards.experiment, int(wildcards.number))),
+    shell:
+        STEP

@@ -57,10 +57,12 @@ def reopen_command(
     """
     require_extra()
     from swamp.channels.symmetry import blind_to_sign
+    from swamp.experiments.planning.history import FINISHED, STARTED, open_run
     from swamp.experiments.reopening.export import export, python_call, shell_call
     from swamp.experiments.reopening.find import find_trial
+    from swamp.experiments.store import CODE
 
-    sys.path.append(os.getcwd())  # for a user's own module:object
+    sys.path += [os.getcwd(), str(open_run(results, STARTED, FINISHED)[0] / CODE)]  # for a user's own module:object
     if malformed := [text for text in place if "=" not in text]:
         raise ValueError(f"--at {malformed[0]!r} must have the form AXIS=VALUE")
     stored = find_trial(results, experiment, cell, dict(text.split("=", 1) for text in place), solver, trial)

@@ -1,21 +1,24 @@
 """`swamp init` and `swamp replot`."""
 
 import importlib.util
+import itertools
 from pathlib import Path
 
 import click
 
 from swamp.cli.runs import NEEDS_EXTRA, RESULTS, require_extra
-from swamp.experiments.store import read_document, table_paths, theory_path
+from swamp.experiments.store import table_paths, theory_path
 from swamp.experiments.template import template_folder
 from swamp.io.atomic import atomic_write
 
 _PARTS = ("Snakefile", "workflow", "config", "profiles")
+_FORMER_SCRIPTS = ("aggregate", "page", "plot", "record", "refine", "scorecard")
 
 
 @click.command("init")
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
-def init_command(folder: Path) -> None:
+@click.option("--upgrade", is_flag=True, help="Replace an earlier release's workflow and profiles, keeping a copy.")
+def init_command(folder: Path, upgrade: bool) -> None:
     """Write a workflow into FOLDER, ready for `snakemake --cores N`. No file is overwritten."""
     source = template_folder()
     files = {
@@ -24,8 +27,14 @@ def init_command(folder: Path) -> None:
         for path in [source / part, *sorted((source / part).rglob("*"))]
         if path.is_file() and "__pycache__" not in path.parts
     }
-    if edited := [str(path) for path, content in files.items() if path.exists() and path.read_bytes() != content]:
-        raise ValueError(f"nothing was written, because these files exist and differ: {', '.join(edited)}")
+    edited = [path for path, content in files.items() if path.exists() and path.read_bytes() != content]
+    if upgrade:
+        _set_aside(folder, edited)
+    elif edited:
+        raise ValueError(
+            f"nothing was written, because these files exist and differ: {', '.join(map(str, edited))}; "
+            "--upgrade would set them aside"
+        )
     for path, content in files.items():
         if not path.exists():
             with atomic_write(path) as file:
@@ -33,6 +42,18 @@ def init_command(folder: Path) -> None:
     click.echo(f"Wrote the workflow to {folder}. Run `snakemake --cores all` there; config/README.md has the keys.")
     if importlib.util.find_spec("snakemake") is None:
         click.echo(f"Note: {NEEDS_EXTRA}.")
+
+
+def _set_aside(folder: Path, differing: list[Path]) -> None:
+    """Move the files that are to be replaced, or that no release needs any more. A config stays as it is."""
+    replaced = [path for path in differing if path.parent != folder / "config" or path.suffix != ".yaml"]
+    replaced += [path for name in _FORMER_SCRIPTS if (path := folder / f"workflow/scripts/{name}.py").exists()]
+    kept = next(path for number in itertools.count(1) if not (path := folder / f"replaced-{number}").exists())
+    for path in replaced:
+        (place := kept / path.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+        path.rename(place)
+    if replaced:
+        click.echo(f"Moved {len(replaced)} earlier files to {kept}; copy any edits of yours from there.")
 
 
 @click.command("replot")
@@ -48,7 +69,7 @@ def replot_command(results: Path, output: Path) -> None:
     require_extra()
     from swamp.experiments.analysis.tables import Tables
     from swamp.experiments.claims.scorecard import score
-    from swamp.experiments.planning.history import FINISHED, is_latest, open_run
+    from swamp.experiments.planning.history import FINISHED, is_latest, last_round, open_run
     from swamp.page.save import save_page
     from swamp.plots.figure import save_figure
     from swamp.plots.predictions import Predictions
@@ -56,9 +77,11 @@ def replot_command(results: Path, output: Path) -> None:
     folder, run = open_run(results, FINISHED)
     if results.is_dir() and not is_latest(folder, run):
         click.echo(f"Note: a later run in {folder} is not finished, so this draws the one before it.", err=True)
-    tables = {name: Tables.aggregate(read_document(folder / path), folder) for name, path in run["plans"].items()}
+    tables = {name: Tables.aggregate(last_round(folder / path)[1], folder) for name, path in run["plans"].items()}
     for name, table in tables.items():
         table.write(table_paths(output, output, name))
+        for warning in table.warnings:
+            click.echo(f"Warning: {warning}", err=True)
     predictions = {name: Predictions.read(theory_path(folder, name)) for name in run["layouts"]}
     for name, layout in run["layouts"].items():
         drawn = tables if layout["panels"] else {name: tables[name]}

@@ -5,7 +5,7 @@ becomes a `Job`, and a job gives a `Row` for each solver and trial. A `Layout` a
 A key that is `NotRequired` may be absent from a stored run.
 """
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 Value = int | float | str | list["Value"]
 """A parameter or an option, as a config gives it."""
@@ -187,6 +187,18 @@ class Job(TypedDict):
     solvers: dict[str, Settings]  # likewise
 
 
+class Pack(TypedDict):
+    """The batches that one of Snakemake's jobs runs."""
+
+    jobs: dict[str, Job]  # by the path of each one's file, from the working folder
+    plan: str  # the first plan of their experiment, whose name changes with the config and the code
+    modules: list[str]  # the folders with the user's modules
+    redo: bool  # whether stored rows are computed again
+    attempts: int  # that Snakemake will make
+    memory_mb: int
+    minutes: int
+
+
 class Row(TypedDict):
     """What one solver gave on one instance."""
 
@@ -209,6 +221,7 @@ class BatchFile(Job):
     """A job with its rows, as it is stored."""
 
     rows: list[Row]
+    drawing_seconds: NotRequired[float]  # the median time to draw one of its instances
 
 
 class JudgedRow(Row):
@@ -239,15 +252,18 @@ class Layout(TypedDict):
 
 
 class Step(TypedDict):
-    """A job that makes tables, a figure or a record under a fixed name. Paths are from the working folder."""
+    """Work that makes a plan, tables, a figure or a record. Paths are from the working folder."""
 
-    recipe: str  # the fingerprint of its settings and its code
+    kind: str  # its module in `steps/`
+    settings: dict[str, Any]  # which that module describes
+    recipe: str  # the fingerprint of all this and of its code
     receipt: str  # the file that says whether it is current
-    output: str  # one of the files that its rule declares
+    outputs: list[str]
     beside: list[str]  # files that it may write, which its rule does not declare
     results: str
     figures: str
     experiments: list[str]  # whose tables it makes or reads
+    modules: list[str]  # the folders with the user's modules
 
 
 class RunRecord(TypedDict):

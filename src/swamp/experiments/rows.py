@@ -38,10 +38,11 @@ def read_rows(plan: Plan, results: Path) -> Iterator[tuple[int, int, JudgedRow]]
             for trial in range(batch["first"], stop):
                 if (row := stored.get((key, trial))) is None:
                     raise ValueError(f"{path} lacks a row of trial {trial}; the next run will compute it again")
-                yield batch["cell"], solver, {**row, "success": _succeeded(row, plan["success"])}
+                yield batch["cell"], solver, {**row, "success": succeeded(row, plan["success"])}
 
 
-def _succeeded(row: Row, limit: Criterion) -> bool:
+def succeeded(row: Row, limit: Criterion) -> bool:
+    """Whether a row meets the criterion."""
     if row["status"] in ("diverged", "error", "timeout"):
         return False
     ((metric, bound),) = limit.items()

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 from swamp.io.atomic import write_text
 from swamp.version import __version__
 
-FORMAT = 2  # adds the status "timeout", and any number of rounds of refinement
+FORMAT = 3  # docs/running.md says how the formats differ
+CODE = "code"  # the folder, in a run's results, with the functions and classes that `swamp.run` was given
 
 
 def fingerprint(value: object) -> str:
@@ -25,19 +27,24 @@ def file_checksum(path: Path) -> str:
 
 def write_document(path: Path, content: Mapping[str, object]) -> None:
     """Store `content` atomically."""
-    write_text(path, json.dumps({**content, "format": FORMAT, "swamp_version": __version__}) + "\n")
+    document = {key: value for key, value in content.items() if key != "checksum"}
+    text = json.dumps(document | {"format": FORMAT, "swamp_version": __version__})
+    write_text(path, f'{text[:-1]}, "checksum": {zlib.crc32(text.encode())}}}\n')
 
 
 def read_document(path: Path) -> Any:
     """Read what `write_document` of this or an earlier release stored. The caller names its type, from records.py."""
     try:
         document = json.loads(path.read_bytes())
-        stored_format = document["format"]
+        is_newer, checksum = document["format"] > FORMAT, document.pop("checksum", None)
+        has_checksum = checksum is not None or document["format"] >= 3
+        if has_checksum and not is_newer and checksum != zlib.crc32(json.dumps(document).encode()):
+            raise ValueError("its content does not match its checksum")
     except (ValueError, KeyError, TypeError) as error:
-        raise ValueError(f"{path} is damaged ({error}); delete it, and the next run will make it again") from error
-    if stored_format > FORMAT:
+        raise ValueError(f"{path} is damaged ({error}); the next run will make it again") from error
+    if is_newer:
         raise ValueError(
-            f"{path} has format {stored_format}, from swamp {document.get('swamp_version')}; "
+            f"{path} has format {document['format']}, from swamp {document.get('swamp_version')}; "
             f"swamp {__version__} reads up to format {FORMAT}, so upgrade it"
         )
     return document

@@ -4,7 +4,7 @@
 that others have replaced.
 """
 
-import itertools
+import contextlib
 from pathlib import Path
 
 from swamp.experiments.records import Plan, RunRecord
@@ -24,22 +24,38 @@ def is_last(plan: Plan) -> bool:
     return not plan["refine"] or plan.get("settled", False)
 
 
-def latest_round(path: Path) -> tuple[int, Plan]:
-    """The number and the plan of the latest round that is stored, from the file of any round."""
-    for number in itertools.count():
-        plan: Plan = read_document(round_path(path, number))
-        if plan.get("format") == 1:  # which always had two rounds after the first
-            plan["settled"] = number == 2
-        if is_last(plan) or not round_path(path, number + 1).exists():
-            break
+def latest_round(path: Path, known: tuple[int, Plan] | None = None) -> tuple[int, Plan]:
+    """The number and the plan of the round before the first that is absent or damaged, from the file of any round.
+
+    The search starts at a `known` round, or else at the first.
+    """
+    number, plan = known or (0, _read_round(path, 0))
+    with contextlib.suppress(OSError, ValueError):
+        while not is_last(plan):
+            number, plan = number + 1, _read_round(path, number + 1)
     return number, plan
+
+
+def last_round(path: Path) -> tuple[int, Plan]:
+    """As `latest_round`, from the round of this file on, where the rounds must have ended."""
+    first = int(path.name.split(".")[1])
+    number, plan = latest_round(path, (first, _read_round(path, first)))
+    if not is_last(plan):
+        raise ValueError(f"{round_path(path, number + 1)} is absent or damaged; the next run will make it again")
+    return number, plan
+
+
+def _read_round(path: Path, number: int) -> Plan:
+    plan: Plan = read_document(round_path(path, number))
+    if plan.get("format") == 1:  # which always had two rounds after the first
+        plan["settled"] = number == 2
+    return plan
 
 
 def write_finished_run(results: Path, record: RunRecord) -> None:
     """Store the record of a run whose trials are all stored, naming the last round of each plan."""
     plans = {
-        name: round_path(Path(path), latest_round(results / path)[0]).as_posix()
-        for name, path in record["plans"].items()
+        name: round_path(Path(path), last_round(results / path)[0]).as_posix() for name, path in record["plans"].items()
     }
     write_document(results / FINISHED, {**record, "plans": plans})
 
@@ -80,5 +96,5 @@ def keep_replaced_run(results: Path, new: RunRecord, write: bool = True) -> Path
         return None
     path = results / EARLIER / f"{old['swamp_version']}-{fingerprint(old['plans'])}.json"
     if write:
-        write_text(path, (results / FINISHED).read_text())
+        write_text(path, (results / FINISHED).read_text(encoding="utf-8"))
     return path

@@ -2,58 +2,73 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from swamp.experiments.planning.digest import code_digest
 from swamp.experiments.planning.history import FINISHED
 from swamp.experiments.planning.run import Run
 from swamp.experiments.records import Step
-from swamp.experiments.store import file_checksum, fingerprint, table_paths, theory_path
+from swamp.experiments.store import fingerprint, table_paths, theory_path
 
-# A step's script has the name of its receipt, but for these folders of receipts.
-_SCRIPTS = {"tables": "aggregate", "figures": "plot"}
+
+def refine_step(run: Run, experiment: str, number: int) -> Step:
+    """A round's plan. Its file's name says what made it, so it needs no receipt."""
+    return _step(run, "refine", "", [experiment], [run.plan_file(experiment, number)], number=number)
 
 
 def aggregate_step(run: Run, experiment: str) -> Step:
     """An experiment's tables."""
-    output = table_paths(run.results_folder, run.figures_folder, experiment)["trials"]
-    recipe = run.plan_file(experiment).name, code_digest("swamp.experiments.analysis.tables")
+    tables = table_paths(run.results_folder, run.figures_folder, experiment).values()
     limits = run.figures_folder / "limits" / f"{experiment}.csv"
-    return _step(run, f"tables/{experiment}", recipe, [experiment], output, limits)
+    return _step(run, "aggregate", f"tables/{experiment}", [experiment], tables, limits, plan=run.plan_path(experiment))
 
 
 def plot_step(run: Run, figure: str) -> Step:
     """A figure."""
-    recipe = run.layouts[figure], code_digest("swamp.plots.figure")
-    output, theory = run.figures_folder / f"{figure}.png", theory_path(run.results_folder, figure)
-    return _step(run, f"figures/{figure}", recipe, run.experiments_of(figure), output, theory)
+    files = [run.figures_folder / f"{figure}.{ending}" for ending in ("png", "pdf", "txt")]
+    theory = theory_path(run.results_folder, figure)
+    return _step(
+        run, "plot", f"figures/{figure}", run.experiments_of(figure), files, theory, layout=run.layouts[figure]
+    )
 
 
 def scorecard_step(run: Run) -> Step:
     """The scorecard."""
-    recipe = code_digest("swamp.experiments.claims.scorecard")
-    return _step(run, "scorecard", recipe, run.plans, run.figures_folder / "scorecard.csv")
+    files = [*(run.figures_folder / f"scorecard.{end}" for end in ("csv", "md")), run.results_folder / "scorecard.html"]
+    return _step(run, "scorecard", "scorecard", run.plans, files)
 
 
 def page_step(run: Run) -> Step:
     """The page with all figures and the scorecard."""
-    recipe = list(run.layouts.items()), run.config.scorecard, str(run.results_folder), code_digest("swamp.page.save")
-    return _step(run, "page", recipe, run.plans, run.figures_folder / "index.html")
+    settings = {"layouts": run.layouts, "order": list(run.layouts), "scorecard": run.config.scorecard}
+    return _step(run, "page", "page", run.plans, [run.figures_folder / "index.html"], **settings)
 
 
 def record_step(run: Run) -> Step:
     """The record of the finished run."""
-    return _step(run, "record", run.record, run.plans, run.results_folder / FINISHED)
+    return _step(run, "record", "record", run.plans, [run.results_folder / FINISHED], record=run.record)
 
 
-def _step(run: Run, name: str, recipe: object, experiments: Iterable[str], output: Path, *beside: Path) -> Step:
-    names, kind = list(experiments), name.partition("/")[0]
-    recipe = recipe, file_checksum(run.scripts / f"{_SCRIPTS.get(kind, kind)}.py")
-    return Step(
-        recipe=fingerprint([recipe, names, str(output)]),  # a receipt copied from another name lists that run's files
-        receipt=str(run.results_folder / "receipts" / f"{name}.json"),
-        output=str(output),
+def page_sources(run: Run) -> list[Step]:
+    """The steps between the tables and the page."""
+    scorecard = [scorecard_step(run)] if run.config.scorecard else []
+    return [record_step(run), *scorecard, *(plot_step(run, figure) for figure in run.layouts)]
+
+
+def _step(
+    run: Run, kind: str, name: str, experiments: Iterable[str], outputs: Iterable[Path], *beside: Path, **settings: Any
+) -> Step:
+    step = Step(
+        kind=kind,
+        settings=settings,
+        recipe="",
+        receipt=name and str(run.results_folder / "receipts" / f"{name}.json"),
+        outputs=list(map(str, outputs)),
         beside=list(map(str, beside)),
         results=str(run.results_folder),
         figures=str(run.figures_folder),
-        experiments=names,
+        experiments=list(experiments),
+        modules=run.module_folders,
     )
+    # The paths count too, since a receipt that was copied from another name lists that run's files.
+    return step | {"recipe": fingerprint([step, code_digest(f"swamp.experiments.steps.{kind}")])}

@@ -1,15 +1,17 @@
 """The memory and the time that a job needs, from its cell's size."""
 
 import math
+from collections.abc import Iterable
 from functools import cache
 from typing import Literal, NamedTuple, cast
 
 from swamp.experiments.records import CellProblem, Job, Settings
+from swamp.experiments.running.pool import quarters
 from swamp.registry import load
 from swamp.solvers.traits import Traits, traits_of
 
 _PROCESS_MB = 600  # Python, numba and, on a cluster, Snakemake itself
-_WATCHER_MB = 200  # the job's own process, where workers run its trials under a time limit
+_IDLE_MB = 300  # a worker that waits while another solver's runs
 # Double-precision arrays of the stored entries that an ensemble needs while it draws, beside its result.
 _DRAWING_COPIES = {"gaussian": 0.5, "low_rank": 2.5, "correlated": 1, "conditioned": 6, "coupled": 5}
 # A solver's traits are ceilings. On the quick preset, solvers use about this share of their default limit on
@@ -36,22 +38,25 @@ def memory_mb(problem: CellProblem, solvers: list[Settings], threads: int = 1) -
         needs, held = _traits(solver), _held(drawn, solver)
         converted = 0 if held.form == drawn.form else held.entries * (40 if held.form == "sparse" else 8)
         dense_copies = 0 if held.form == "operator" else needs.dense_copies
-        working.append(converted + 8 * (needs.copies * held.entries + dense_copies * held.full))
+        private = stored * (bool(quarters(solver)) or "metrics" in solver)  # a user's code gets a copy of its own
+        working.append(private + converted + 8 * (needs.copies * held.entries + dense_copies * held.full))
     vectors = (800 if _load("prior", problem["prior"]["name"]).is_complex else 400) * (problem["m"] + problem["n"])
     trial = stored + max(working) + vectors
-    watcher = _WATCHER_MB * any("time_limit" in solver for solver in solvers)
-    return math.ceil(threads * (_PROCESS_MB + 1.2 * trial / 1e6)) + watcher
+    idle = _IDLE_MB * (len(set(map(quarters, solvers))) - 1)
+    return math.ceil(threads * (_PROCESS_MB + idle + 1.2 * trial / 1e6))
 
 
-def runtime_minutes(job: Job) -> int:
-    """A time limit with room for a slow node: every trial is taken to run all its iterations."""
-    seconds = 0.0
-    for key, solver in job["solvers"].items():
-        sweeps = _most_iterations(solver) * _traits(solver).cost + 100
-        each, limit = _SLOW_NODE * sweeps * _sweep_seconds(job["problem"], solver), solver.get("time_limit")
-        # One trial more may hang until its limit, and the scheduler must not end the job before that is recorded.
-        seconds += (job["stops"][key] - job["first"]) * min(each, limit or each) + (limit or 0)
-    return 5 + math.ceil(seconds / 60)
+def runtime_minutes(jobs: Iterable[Job]) -> int:
+    """A time limit for these batches in turn, with room for a slow node: every trial is taken to run all iterations."""
+    seconds = longest_limit = 0.0
+    for job in jobs:
+        for key, solver in job["solvers"].items():
+            sweeps = _most_iterations(solver) * _traits(solver).cost + 100
+            each, limit = _SLOW_NODE * sweeps * _sweep_seconds(job["problem"], solver), solver.get("time_limit")
+            seconds += (job["stops"][key] - job["first"]) * min(each, limit or each)
+            longest_limit = max(longest_limit, limit or 0)
+    # One trial more may hang until its limit, and the scheduler must not end the job before that is recorded.
+    return 5 + math.ceil((seconds + longest_limit) / 60)
 
 
 def usual_seconds(problem: CellProblem, solver: Settings) -> float:

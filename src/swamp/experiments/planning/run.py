@@ -1,10 +1,11 @@
 """A whole run as the Snakefile sees it: its plans, its figures, and the files that make them."""
 
+import contextlib
 import importlib.metadata
-import itertools
-import json
 import math
+import os
 import platform
+import sys
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -15,13 +16,11 @@ from swamp.experiments.analysis.line import has_sizes
 from swamp.experiments.config.load import load_config
 from swamp.experiments.config.mistakes import ConfigError, Mistakes
 from swamp.experiments.config.schema import Panel
-from swamp.experiments.planning.batches import job_of
 from swamp.experiments.planning.digest import code_digest
 from swamp.experiments.planning.grid import check_selection, selects
 from swamp.experiments.planning.plan import make_plan
-from swamp.experiments.planning.resources import memory_mb, runtime_minutes
-from swamp.experiments.records import Job, Layout, Plan, RunRecord
-from swamp.experiments.store import fingerprint, read_document
+from swamp.experiments.records import Layout, Plan, RunRecord
+from swamp.experiments.store import CODE, fingerprint
 from swamp.memory import memory_limit
 from swamp.version import __version__
 
@@ -32,7 +31,10 @@ def versions() -> dict[str, str]:
     """The versions of Python and of the packages that results depend on."""
     # An editable install keeps the version that it was made with, so ours is read from the source.
     own = {"python": platform.python_version(), "swamp": __version__}
-    return own | {name: importlib.metadata.version(name) for name in _PACKAGES}
+    for name in _PACKAGES:
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):  # `swamp.run` needs no Snakemake
+            own[name] = importlib.metadata.version(name)
+    return own
 
 
 class Run:
@@ -46,9 +48,12 @@ class Run:
         self, given: dict[str, Any], presets: Path, check_memory: bool = True, relocate: Callable[[str], str] = str
     ) -> None:
         self.config = config = load_config(given, presets)
-        self.scripts = presets.parent / "workflow" / "scripts"
+        if (presets.parent / "workflow" / "scripts" / "aggregate.py").is_file():
+            raise ConfigError([f"this workflow is of an earlier swamp; run `swamp init --upgrade {presets.parent}`"])
         self.results, self.figures = f"results/{config.name}", f"figures/{config.name}"
         self.results_folder, self.figures_folder = (Path(relocate(f"{name}/")) for name in (self.results, self.figures))
+        self.module_folders = [".", str(self.results_folder / CODE)]
+        sys.path += [folder for folder in map(os.path.abspath, self.module_folders) if folder not in sys.path]
         memory_gb = (config.max_memory_gb or memory_limit() / 1e9) if check_memory else math.inf
         self.plans: dict[str, Plan] = {}
         mistakes = Mistakes()
@@ -70,7 +75,6 @@ class Run:
             raise ConfigError(mistakes)
         self.layouts = {name: cast(Layout, figure.model_dump()) for name, figure in config.figures.items()}
         self.layouts |= {name: Layout(panels=None, columns=None, caption=None) for name in alone}
-        self._batches = {batch["path"]: (plan, batch) for plan in self.plans.values() for batch in plan["batches"]}
 
     def _check_panel(self, panel: Panel) -> None:
         if panel.experiment not in self.config.experiments:
@@ -107,41 +111,6 @@ class Run:
     def plan_file(self, experiment: str, number: int = 0) -> Path:
         """Where a round's plan is stored."""
         return self.results_folder / self.plan_path(experiment, number)
-
-    def plan(self, experiment: str, number: int) -> Plan:
-        """A round's plan. Beyond round 0, it must have been stored."""
-        if not number:
-            return self.plans[experiment]
-        plan: Plan = read_document(self.plan_file(experiment, number))
-        self._batches |= {batch["path"]: (self.plans[experiment], batch) for batch in plan["batches"]}
-        return plan
-
-    def job(self, path: str) -> Job:
-        """The job that writes this batch file, named from the results folder."""
-        if path not in self._batches:  # one of a later round, asked for by a cluster job or as a target
-            for name in self.plans:
-                for number in itertools.count(1):
-                    if not self.plan_file(name, number).exists():
-                        break
-                    self.plan(name, number)
-        if path not in self._batches:
-            raise ValueError(f"{path} is not part of this run; was the config or the code edited while it ran?")
-        return job_of(*self._batches[path])
-
-    def job_text(self, path: str) -> str:
-        """The job as its command takes it."""
-        return json.dumps(self.job(path), sort_keys=True)
-
-    def memory_mb(self, path: str, attempt: int) -> int:
-        """The memory to request; half as much again on each retry."""
-        job = self.job(path)
-        return math.ceil(
-            memory_mb(job["problem"], list(job["solvers"].values()), self.config.threads) * 1.5 ** (attempt - 1)
-        )
-
-    def runtime_minutes(self, path: str, attempt: int) -> int:
-        """The time to request; doubled on each retry."""
-        return int(runtime_minutes(self.job(path)) * 2 ** (attempt - 1))
 
     def experiments_of(self, figure: str) -> list[str]:
         """The experiments that a figure draws."""

@@ -1,29 +1,33 @@
-"""A cell job's process: ``python -m swamp.experiments.running JOB OUTPUT THREADS``.
+"""A job of the workflow: ``python -m swamp.experiments.running PACK THREADS ATTEMPT``.
 
-JOB is JSON, or "-" to read that from the standard input.
+PACK is the file that lists its batches. What the solvers print goes to the standard output, which is the job's log.
 """
 
-import gc
-import json
-import os
 import signal
 import sys
 from pathlib import Path
 
+from swamp.experiments.records import Pack
+from swamp.experiments.running.pool import Pool, describe_failures
+from swamp.experiments.running.reuse import stored_batch
+from swamp.experiments.store import read_document
 
-def main(job: str, output: str, threads: str) -> None:
-    """What the solvers print, warnings and tracebacks too, goes to the standard output, which is the job's log."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, even in compiled code
-    console = os.dup(2)
-    os.dup2(1, 2)
-    from swamp.experiments.running.job import run_job
 
+def main(file: str, threads: str, attempt: str) -> None:
+    """Run a pack's batches that are not stored yet. One that fails does not keep the others from running."""
+    for stop in (signal.SIGINT, signal.SIGTERM):  # the rows so far are saved on the way out
+        signal.signal(stop, lambda number, _: sys.exit(128 + number))
     try:
-        run_job(json.loads(sys.stdin.read() if job == "-" else job), Path(output), int(threads))
-    except OSError as error:  # a full disk would leave the log empty
-        os.write(console, f"swamp: {error}\n".encode())
-        sys.exit(1)
-    gc.freeze()  # spares the interpreter a last walk over numba's objects
+        pack: Pack = read_document(Path(file))
+        sys.path += pack["modules"]
+        jobs = ((Path(path), job) for path, job in pack["jobs"].items())
+        left = ((path, job) for path, job in jobs if pack["redo"] or not stored_batch(job, path))
+        with Pool(int(threads), sys.stdout.buffer, may_retry=int(attempt) < pack["attempts"]) as pool:
+            failures = pool.run(left, pack["redo"])
+    except (OSError, ValueError) as error:  # to the console, since a full disk would leave the log empty
+        sys.exit(f"swamp: {error}")
+    if failures:
+        sys.exit(describe_failures(failures))
 
 
 if __name__ == "__main__":

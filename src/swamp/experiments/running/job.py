@@ -1,48 +1,59 @@
-"""A cell job: a batch of one cell's trials.
+"""One batch's file, from the rows that are stored already to its last new one.
 
-Nothing here may import pandas or matplotlib, which would double a job's start-up.
+Nothing here may import NumPy: trials run in the workers, and the process that stores their rows starts at once.
 """
 
 import contextlib
-import os
-import time
-from collections.abc import Iterable
 from pathlib import Path
+from statistics import median
 
-from threadpoolctl import threadpool_limits
-
-from swamp.experiments.records import CellProblem, Job, Row, Settings
+from swamp.experiments.records import CellProblem, Job, Row
 from swamp.experiments.running.reuse import is_reusable, related_rows, wanted_rows
-from swamp.experiments.running.trial import run_trial
 from swamp.experiments.store import file_checksum, write_document
 
-_SAVE_EVERY = 10  # seconds of work that a killed job can lose, beyond the trial in progress
 
+class BatchWriter:
+    """Gathers the rows of `job` for the file `output`. With `redo`, no stored row is taken."""
 
-def run_job(job: Job, output: Path, threads: int = 1) -> None:
-    """Write the rows of this job, computing only those that no other file of the cell holds."""
-    check_files(job["problem"])
-    wanted = wanted_rows(job)
-    rows: dict[tuple[str, int], Row] = {
-        (key, row["trial"]): row | {"solver": key}
-        for key, row in related_rows(job, output.parent)
-        if is_reusable(job, key, row)
-    }
-    missing: dict[int, dict[str, Settings]] = {}
-    for key, trial in wanted:
-        if (key, trial) not in rows:
-            missing.setdefault(trial, {})[key] = job["solvers"][key]
-    with contextlib.suppress(OSError):  # on a full disk, the error to show is the one that names the output
-        os.write(1, f"reusing {len(rows)} rows, computing {len(wanted) - len(rows)}\n".encode())
+    def __init__(self, job: Job, output: Path, redo: bool = False) -> None:
+        check_files(job["problem"])
+        self.job, self.output, self._wanted = job, output, wanted_rows(job)
+        self._rows: dict[tuple[str, int], Row] = {
+            (key, row["trial"]): row | {"solver": key}
+            for key, row in ([] if redo else related_rows(job, output.parent))
+            if is_reusable(job, key, row)
+        }
+        self._saved = len(self._rows)
+        self._drawing: list[float] = []
 
-    partial, saved = output.with_suffix(".partial.json"), time.monotonic()
-    for new_rows in _run_trials(job["problem"], missing, threads):
-        rows.update({(row["solver"], row["trial"]): row for row in new_rows})
-        if time.monotonic() - saved > _SAVE_EVERY:
-            write_document(partial, {**job, "rows": list(rows.values())})
-            saved = time.monotonic()
-    write_document(output, {**job, "rows": [rows[key] for key in wanted]})
-    partial.unlink(missing_ok=True)
+    def missing(self) -> list[tuple[int, str]]:
+        """The trial and the solver's key of each row that has to be computed, trial by trial."""
+        pairs = [(trial, key) for key, trial in self._wanted if (key, trial) not in self._rows]
+        return sorted(pairs, key=lambda pair: pair[0])
+
+    def add(self, row: Row, drawing_seconds: float | None = None) -> None:
+        """Take a new row, and the time of drawing its instance if that was done for it."""
+        self._rows[row["solver"], row["trial"]] = row
+        if drawing_seconds is not None:
+            self._drawing.append(drawing_seconds)
+
+    def is_complete(self) -> bool:
+        """Whether no row is missing."""
+        return len(self._rows) == len(self._wanted)
+
+    def save(self) -> None:
+        """Write the file if it is complete, or else keep the rows so far beside it, for a later job to resume from."""
+        partial, rows = self.output.with_suffix(".partial.json"), self._rows
+        content = {**self.job, "rows": [rows[pair] for pair in self._wanted if pair in rows]}
+        if self._drawing:
+            content["drawing_seconds"] = median(self._drawing)
+        if self.is_complete():
+            write_document(self.output, content)
+            with contextlib.suppress(OSError):
+                partial.unlink()
+        elif len(rows) > self._saved:
+            write_document(partial, content)
+        self._saved = len(rows)
 
 
 def check_files(problem: CellProblem) -> None:
@@ -52,19 +63,11 @@ def check_files(problem: CellProblem) -> None:
             raise ValueError(f"{path} has changed since these trials were planned; run the workflow again")
 
 
-def _run_trials(problem: CellProblem, missing: dict[int, dict[str, Settings]], threads: int) -> Iterable[list[Row]]:
-    # One BLAS thread a trial keeps a job within its threads, and its numbers the same for any count.
-    # The variables reach worker processes, and libraries that are loaded later.
-    os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
-    with threadpool_limits(1):
-        if any("time_limit" in settings for solvers in missing.values() for settings in solvers.values()):
-            from swamp.experiments.running.time_limit import run_limited
+def run_job(job: Job, output: Path) -> None:
+    """Write one batch from this very process, with no time limit and no guard against a crash. For tests of solvers."""
+    from swamp.experiments.running.worker import compute
 
-            yield from run_limited(problem, missing, threads)
-        elif min(threads, len(missing)) <= 1:
-            yield from (run_trial(problem, *task) for task in missing.items())
-        else:
-            from joblib import Parallel, delayed
-
-            tasks = (delayed(run_trial)(problem, *task) for task in missing.items())
-            yield from Parallel(threads, return_as="generator_unordered")(tasks)
+    writer = BatchWriter(job, output)
+    for row, drawing_seconds in compute(job, writer.missing()):
+        writer.add(row, drawing_seconds)
+    writer.save()

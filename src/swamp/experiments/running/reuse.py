@@ -13,14 +13,25 @@ def wanted_rows(job: Job) -> list[tuple[str, int]]:
     return [(key, trial) for key, stop in job["stops"].items() for trial in range(job["first"], stop)]
 
 
+def stored_batch(job: Job, path: Path) -> BatchFile | None:
+    """The job's own file, if it is whole and has every row."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        stored: BatchFile = read_document(path)
+        if {(row["solver"], row["trial"]) for row in stored["rows"]} >= set(wanted_rows(job)):
+            return stored if stored["problem"] == job["problem"] else None
+    return None
+
+
 def related_rows(job: Job, folder: Path) -> Iterator[tuple[str, Row]]:
     """The stored rows of the job's trials and solver settings, whatever code made them, each with the job's key."""
     for path in sorted(folder.glob("*-*.json")):
-        with contextlib.suppress(OSError, ValueError):  # gone or damaged: its rows are computed again
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):  # gone or damaged
             first, stop = map(int, path.name.split(".")[0].split("-"))
             if first >= max(job["stops"].values()) or stop <= job["first"]:
                 continue
             stored: BatchFile = read_document(path)
+            if stored["problem"] != job["problem"]:  # it was copied here from another cell
+                continue
             for key, settings in job["solvers"].items():
                 alike = {other for other, theirs in stored["solvers"].items() if _is_alike(settings, theirs)}
                 trials = range(job["first"], job["stops"][key])

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from swamp.experiments.watching.progress import Progress, Tally
 from swamp.experiments.watching.words import duration, plural, table
 
-_STEP_SECONDS = 2.5  # a table or a figure, with the import of pandas and matplotlib
+_STEP_SECONDS = 1.5  # a job's start, or a table or a figure with the import of pandas and matplotlib
 _MOST_FAILURES = 10  # kinds of failure that are listed
 _BAR = 20
 
 
 @dataclass
 class Overview:
-    """`steps` counts the jobs that are left beside the simulations, and `threads` the cores that one job can use."""
+    """`steps` counts Snakemake's jobs that are left, and `threads` the cores that one job can use."""
 
     experiments: dict[str, Progress]
     cores: int
@@ -80,7 +80,7 @@ class Overview:
 
     def _clock_seconds(self, name: str) -> float:
         """An experiment's share of the time that is left. A timing job runs alone."""
-        jobs = sum(tally.jobs for tally in self.tallies().values())
+        jobs = sum(tally.batches for tally in self.tallies().values())
         busy = 1 if self.experiments[name].plan["timing"] else min(self.cores, jobs * self.threads or self.cores)
         return self.experiments[name].tally().seconds / busy
 
