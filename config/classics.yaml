@@ -8,16 +8,18 @@ experiments:
   l1_universality:
     prior: bernoulli_gauss
     channel: gaussian
-    fixed: {n: 800, noise: 0}
+    fixed: {noise: 0}
     grid:
       ensemble: [gaussian, rademacher, spherical]
       alpha: [0.1, 0.258, 0.49, 0.754, 0.9]
       k_over_m: {start: 0.1, stop: 0.8, step: 0.0125}
+    # Every matrix has the same number of entries, so that there are enough rows at the smallest alpha.
+    derived: {n: 640 / sqrt(alpha)}
     # Without noise, the Lasso's path ends at the exact solution of least ℓ1 norm.
     solvers: [{method: lasso, label: ℓ1}]
     success: {nmse: 1e-8}
     trials: 100
-    refine: &precise {stride: 14, pilot: 2, width: 0.02}
+    refine: &precise {stride: 14, pilot: 2, width: 0.015}
     expect:
       file: classics/l1_universality.csv
       tolerance: 0.02
@@ -60,14 +62,15 @@ experiments:
 
   soft_amp: &noisy
     ensemble: gaussian
-    prior: bernoulli_gauss
+    # As in the source, K varies: an entry is all but zero with the chance 0.9. This noise gives 40 dB on average.
+    prior: gaussian_mixture
     channel: gaussian
-    fixed: {n: 500, m: 250, rho: 0.1, snr_db: 40}
+    fixed: {n: 500, m: 250, rho: 1, weights: [0.9, 0.1], variances: [1e-30, 1], noise: 1e-5}
     grid:
-      threshold: [0.9, 1, 1.1402, 1.3, 1.5, 1.75, 2]
+      threshold: [0.9, 1, 1.1402, 1.3, 1.5]
     solvers: [{method: amp_soft, options: {threshold: $threshold}}]
     success: {nmse: 1e-3}
-    trials: 300
+    trials: 400
     expect:
       file: classics/soft_amp.csv
       tolerance: 0.5
@@ -77,7 +80,7 @@ experiments:
     <<: *noisy
     # By state evolution, soft AMP with the threshold 1.1402 ends at the Lasso's estimate for the penalty 0.0015.
     grid:
-      penalty: {values: [0.0002, 0.0004, 0.0008, 0.0015, 0.003, 0.006, 0.012], log: true}
+      penalty: {values: [0.0004, 0.0008, 0.0015, 0.003, 0.006], log: true}
     solvers: [{method: lasso, options: {penalty: $penalty}}]
     expect:
       file: classics/noisy_lasso.csv
@@ -96,7 +99,7 @@ experiments:
       - {method: amp, label: told Gaussian, assumes: {prior: bernoulli_gauss}}
     success: {nmse: 1e-4}
     trials: 40
-    refine: {stride: 2, pilot: 4}
+    refine: {stride: 2, pilot: 8}
     expect:
       file: classics/wrong_prior.csv
       tolerance: 0.02
@@ -108,34 +111,46 @@ experiments:
     channel: any_positive
     fixed: {n: 500, k: 10, density: 1/11, false_positive: 0, false_negative: 0}
     grid:
-      m: [60, 80, 100, 120, 150, 200, 250, 300]
-    solvers: [comp, dd, {method: swamp, trials: 100}]
-    trials: 2000
-    batch: 250
+      m: [60, 80, 100, 120, 150, 200, 250]
+    solvers:
+      - {method: comp, trials: 8000, only: {m: [120, 150, 200, 250]}}
+      - dd
+      - {method: swamp, trials: 100}
+    trials: 500
+    batch: 500
     expect:
       file: classics/yes_no_pools.csv
       tolerance: 0.02
       source: the formula of Aldridge, Baldassini and Johnson (2014)
 
-  lasso_support:
+  lasso_support: &support
     ensemble: gaussian
     prior: finite_alphabet
     channel: gaussian
     fixed: {noise: 0}
     grid:
-      n: [128, 512, 2048]
-      theta: [0.4, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.5]
+      k: [16, 24, 32]
+      theta: [0.6, 0.8, 0.85, 0.9, 0.95, 1, 1.2]
     derived:
-      k: ceil(sqrt(n))
+      n: k**2
       m: 2 * theta * k * log(n - k)
     solvers: [{method: lasso, options: {penalty: 0.01}}]
     metrics: [support_errors]
     success: {support_errors: 1}
-    trials: 300
+    trials: 600
+    batch: 200
     expect:
       file: classics/lasso_support.csv
       tolerance: 0.02
-      source: Wainwright (2009) for the 50% point as N grows, and the exact chance at each N
+      source: Wainwright (2009), in the limit of large N
+
+  # The same trials, beside what Wainwright's condition gives at these sizes.
+  lasso_support_exact:
+    <<: *support
+    expect:
+      file: classics/lasso_support_exact.csv
+      tolerance: 0.02
+      source: the exact chance of success at each N
 
 figures:
   l1_universality:
@@ -161,4 +176,7 @@ figures:
     panels: [{experiment: yes_no_pools, show: success}]
   lasso_support:
     caption: The Lasso finds the exact support from about M = 2K ln(N − K), which is theta = 1.
-    panels: [{experiment: lasso_support, show: success}]
+    columns: 2
+    panels:
+      - {experiment: lasso_support, show: success}
+      - {experiment: lasso_support_exact, show: support_errors}

@@ -43,17 +43,21 @@ def test_null_removes_an_inherited_parameter():
     assert planned({"name": "a", "experiments": {"e": experiment}}).plans["e"]["axes"] == []
 
 
-def chance_of_support(n, theta):
-    k, shares = math.ceil(math.sqrt(n)), (np.arange(2000) + 0.5) / 2000
-    q = chi2.ppf(shares, round(2 * theta * k * math.log(n - k)) - k + 1)
-    return np.mean((1 - 2 * norm.sf(np.sqrt(q / k))) ** (n - k))
+def exact_point(k):
+    """The θ at which the Lasso finds the support with the chance 1/2, where N = K²."""
+    zeros, shares = k**2 - k, (np.arange(2000) + 0.5) / 2000
+
+    def chance(theta):
+        q = chi2.ppf(shares, 2 * theta * k * math.log(zeros) - k + 1)
+        return np.mean((1 - 2 * norm.sf(np.sqrt(q / k))) ** zeros)
+
+    return brentq(lambda theta: chance(theta) - 0.5, 0.5, 2)
 
 
-def test_the_lassos_exact_chance_of_finding_the_support():
-    rows = expected("lasso_support", "success")
-    assert [value for _, value in rows] == pytest.approx([chance_of_support(**at) for at, _ in rows], abs=1e-3)
-    for n, point in ((128, 0.90), (2048, 0.91), (10**6, 0.93)):
-        assert brentq(lambda theta, n=n: chance_of_support(n, theta) - 0.5, 0.5, 2) == pytest.approx(point, abs=0.01)
+def test_the_lassos_exact_threshold_for_the_support():
+    rows = expected("lasso_support_exact", "point")
+    assert [value for _, value in rows] == pytest.approx([exact_point(k) for k in (16, 24, 32)], abs=1e-3)
+    assert exact_point(1000) == pytest.approx(0.93, abs=0.005)
 
 
 def test_the_exact_chance_that_comp_succeeds():
