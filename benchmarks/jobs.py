@@ -1,54 +1,38 @@
-"""The workflow's own costs: a job's start, the gain from a second core, and planning a large grid."""
+"""The workflow's own costs, on a grid of 10,000 small cells that runs to its figure."""
 
-import json
+import contextlib
 import subprocess
-import sys
 import tempfile
+import time
 from pathlib import Path
-from statistics import median
 
-from common import print_table, problem, seconds, verdict
+import psutil
+from common import print_table, seconds
+from diagram import command, config_of
 
-SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
-
-
-def job_start() -> float:
-    """A whole job with one sweep of one tiny trial."""
-    flags = dict.fromkeys(["learn", "oracle", "storage", "trace", "timing"])
-    solvers = {"only": {"method": "swamp", "options": {"max_iter": 1}, **flags}}
-    job = json.dumps({"problem": problem(64, 0.5), "first": 0, "stops": {"only": 1}, "solvers": solvers})
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "swamp.experiments.running", job, f"{folder}/job.json", "1"]
-        return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
-
-
-def workflow(grid: dict[str, object], trials: int, *flags: str) -> float:
-    """The time of Snakemake on a new folder."""
-    models = {"ensemble": "gaussian", "prior": "bernoulli_gauss", "channel": "gaussian"}
-    fixed = {name: value for name, value in {"n": 1024, "alpha": 0.5, "rho": 0.2}.items() if name not in grid}
-    experiment = models | {"fixed": fixed | {"noise": 1e-8}, "grid": grid, "solvers": ["swamp"], "trials": trials}
-    with tempfile.TemporaryDirectory() as folder:
-        config = Path(folder, "config.json")
-        config.write_text(json.dumps({"name": "bench", "batch": trials, "experiments": {"grid": experiment}}))
-        command = [sys.executable, "-m", "snakemake", "-s", str(SNAKEFILE), "--configfile", str(config), *flags]
-        return seconds(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
+GRID = {"rho": {"start": 0.01, "stop": 0.5, "num": 100}, "alpha": {"start": 0.1, "stop": 1, "num": 100}}
 
 
 def main() -> None:
-    start = median([job_start() for _ in range(10)][1:])
-    one, two = (workflow({"gamma": [0, 1, 2, 3]}, 400, "--cores", cores, "--until", "simulate") for cores in "12")
-    small, large = (
-        workflow(
-            {"rho": {"start": 0.01, "stop": 0.5, "num": count}, "alpha": {"start": 0.1, "stop": 1, "num": 100}},
-            10,
-            "-n",
-        )
-        for count in (10, 100)
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        arguments, quiet = command(folder, config_of(GRID, 128, 2), 2), {"cwd": folder, "stderr": subprocess.DEVNULL}
+        dry = seconds(lambda: subprocess.run([*arguments, "-n"], check=True, stdout=subprocess.DEVNULL, **quiet))
+        start, peak, running = time.perf_counter(), 0, psutil.Popen(arguments, **quiet)
+        while running.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, running.memory_info().rss / 1e6)
+            time.sleep(0.1)
+        took = time.perf_counter() - start
+        assert running.returncode == 0
+        assert Path(folder, "figures/bench/map.png").exists()
+        (log,) = sorted(Path(folder).glob(".snakemake/log/*"))[-1:]
+        jobs = log.read_text().count("Finished jobid")
+        again = seconds(lambda: subprocess.run(arguments, check=True, **quiet))
     rows = [
-        ["start of a cell job, warm cache", f"{start:.2f} s", f"1.5 s / 0.8 s: {verdict(start, 1.5, 0.8)}"],
-        ["trials per second, 2 cores against 1", f"{one / two:.2f}×", f"1.7× / 1.9×: {verdict(one / two, 1.7, 1.9)}"],
-        ["dry run of 10,000 cells", f"{large:.1f} s", f"30 s: {'met' if large < 30 else 'MISSED'}"],
-        ["the same against 1,000 cells", f"{large / small:.1f}×", "about 10× at most"],
+        ["a dry run", f"{dry:.1f} s", f"30 s: {'met' if dry < 30 else 'MISSED'}"],
+        ["the run, on 2 cores", f"{took:.0f} s", ""],
+        ["its jobs", str(jobs), f"200: {'met' if jobs <= 200 else 'MISSED'}"],
+        ["the peak of Snakemake's own process", f"{peak:.0f} MB", f"1000 MB: {'met' if peak < 1000 else 'MISSED'}"],
+        ["a second run, with nothing to do", f"{again:.1f} s", ""],
     ]
-    print_table(["case", "measured", "must / aim"], rows)
+    print_table(["10,000 cells at N = 128, of 2 trials", "measured", "at most"], rows)

@@ -14,7 +14,7 @@ def main() -> None:
     from swamp.experiments.planning.run import versions
 
     print(f"{platform.machine()} {get_host_cpu_name()}, {os.cpu_count()} cores; {versions()}")
-    for name in sys.argv[1:] or ["iterations", "whole_solve", "lasso", "scaling", "jobs"]:
+    for name in sys.argv[1:] or ["iterations", "whole_solve", "lasso", "scaling", "diagram", "jobs"]:
         importlib.import_module(Path(name).stem).main()
 
 

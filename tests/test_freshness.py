@@ -3,7 +3,9 @@
 SWAMP_SEEDS=20 pytest tests/test_freshness.py tries more and longer histories.
 """
 
+import contextlib
 import copy
+import json
 import os
 import random
 import shutil
@@ -18,6 +20,7 @@ from runs import command, run_here, snakemake, tiny
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.store import read_document, table_paths
+from swamp.experiments.watching.status import describe_status
 from swamp.plots.figure import save_figure
 
 SEEDS = int(os.environ.get("SWAMP_SEEDS", "0"))
@@ -31,7 +34,31 @@ EXPERIMENT_EDITS = {
     "refine": [False, {"stride": 2, "pilot": 1}],
 }
 PANEL_EDITS = {"show": ["error", "success"], "title": ["one", "another"]}
-ACTIONS = ["edit", "kill", "kill", "forget", "copy", "delete", "overwrite"]
+ACTIONS = ["edit", "kill", "kill", "forget", "copy", "delete", "delete", "overwrite", "damage", "damage", "date ahead"]
+
+
+def cut_short(path):
+    path.write_bytes(path.read_bytes()[:100])
+
+
+def change_digits(path):
+    path.write_text(path.read_text().replace("e-0", "e+0").replace('"stride": 2', '"stride": 3'))
+
+
+def drop_a_row(path):
+    """As a person would, who knows nothing of checksums, from a file of any format."""
+    with contextlib.suppress(ValueError):
+        document = json.loads(path.read_text())
+        document.pop("checksum", None)
+        path.write_text(json.dumps(document | {"rows": document.get("rows", [])[1:], "format": 2}))
+
+
+def copy_from_another_cell(path):
+    if others := [other for other in path.parents[1].glob(f"*/{path.name}") if other != path]:
+        shutil.copy(others[0], path)
+
+
+DAMAGES = [cut_short, change_digits, drop_a_row, copy_from_another_cell]
 
 
 class Folder:
@@ -62,6 +89,7 @@ class Folder:
         if TABLE not in targets:
             save_figure(run.layouts["sweep"], {"sweep": Tables.read(expected)}, [fresh / PNG])
             assert (self.path / PNG).read_bytes() == (fresh / PNG).read_bytes()
+        assert "stopped" not in next(describe_status(self.path / "results/tiny")) or targets
         if not targets:
             assert read_document(self.path / "results/tiny/run.json") == read_document(run.results_folder / "run.json")
         return printed
@@ -101,6 +129,11 @@ class Folder:
         elif action == "copy":  # which gives the files new times, in any order
             for path in outputs:
                 os.utime(path, (time.time() - 1 - rng.random(),) * 2)
+        elif action == "date ahead":
+            for path in rng.sample(outputs, len(outputs) // 2):
+                os.utime(path, (time.time() + 3600,) * 2)
+        elif action == "damage" and (documents := [path for path in outputs if path.suffix == ".json"]):
+            rng.choice(DAMAGES)(rng.choice(documents))
         elif action == "delete" and outputs:
             rng.choice(outputs).unlink()
         elif derived := [path for path in outputs if path.suffix in (".csv", ".png")]:  # as `git checkout` does
@@ -123,12 +156,40 @@ def test_histories_that_leave_snakemakes_records_wrong(tmp_path):
     assert len(pd.read_csv(folder.path / TABLE)) == 6
 
 
+def test_damaged_and_misdated_files_are_made_again(tmp_path):
+    folder = Folder(tmp_path)
+    folder.experiment |= {"refine": {"stride": 2, "pilot": 1}, "grid": {"alpha": [0.2, 0.3, 0.7, 0.8, 0.9]}}
+    folder.run()
+    results = folder.path / "results/tiny"
+    next(results.glob("plans/*/*.1.json")).unlink()
+    for damage, path in zip(DAMAGES, sorted(results.glob("cells/*/0-1.*")), strict=True):
+        damage(path)
+    folder.run()
+
+    for path in folder.files():
+        os.utime(path, (time.time() + 3600,) * 2)
+    folder.panel["show"] = "success"
+    folder.run(PNG)
+    folder.experiment["solvers"] = [{"method": "swamp", "label": "ours"}]
+    folder.run(TABLE)
+
+
+def test_forcing_computes_what_it_says_and_touching_is_refused(tmp_path):
+    snakemake(tmp_path, tiny(solvers=["swamp"]), "--cores", "2", TABLE)
+    before, more = pd.read_csv(tmp_path / TABLE), tiny(solvers=["swamp"], trials=5, refine={"stride": 1})
+    printed = snakemake(tmp_path, more, "--cores", "2", "--touch", succeeds=False)
+    assert "Nothing was touched" in printed
+    assert "Traceback" not in printed
+    assert "10 trials to do; 0 already" in snakemake(tmp_path, tiny(solvers=["swamp"], trials=5), "-c2", "-F", TABLE)
+    assert not set(before["seconds"]) & set(pd.read_csv(tmp_path / TABLE)["seconds"])
+
+
 @pytest.mark.parametrize("seed", range(SEEDS or 1))
 def test_any_history(tmp_path, seed):
     rng, folder = random.Random(seed), Folder(tmp_path)
     folder.run(PNG)
     for _ in range(5 if SEEDS else 2):
-        actions = [rng.choice(["edit", "restyle"]), *rng.choices(ACTIONS, k=2)]
+        actions = [rng.choice(["edit", "restyle"]), *rng.choices(ACTIONS, k=4 if SEEDS else 2)]
         print(actions)  # shown if the test fails
         for action in actions:
             folder.disturb(action, rng)

@@ -21,6 +21,18 @@ def method(problem):
         time.sleep(0.05)
     return problem.result(problem.matrix.multiply_transposed(problem.y))
 """
+WAITS_AT_THE_FIFTH = """
+import itertools, time
+
+calls = itertools.count(1)
+
+def method(problem):
+    if next(calls) == 5:
+        time.sleep(1)
+        open("waits", "w").close()
+        time.sleep(1000)
+    return problem.result(problem.matrix.multiply_transposed(problem.y))
+"""
 
 
 def test_the_example_runs_extends_and_reports(tmp_path):
@@ -108,6 +120,25 @@ def test_a_second_run_is_refused_and_a_killed_run_resumes_on_other_cores(tmp_pat
     monkeypatch.syspath_prepend(tmp_path)
     expected = tables_of(tiny(trials=5, solvers=solvers), tmp_path / "elsewhere").trials
     pd.testing.assert_frame_equal(trials(tmp_path).drop(columns="error"), expected.drop(columns=["seconds", "error"]))
+
+
+def test_after_ctrl_c_the_console_and_the_status_agree(tmp_path):
+    (tmp_path / "waiting.py").write_text(WAITS_AT_THE_FIFTH)
+    arguments = command(tmp_path, tiny(solvers=["waiting:method"], grid={}, trials=25), "--cores", "1")
+    running = subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    while not list(tmp_path.rglob("*.partial.json")) or not (tmp_path / "waits").exists():
+        assert running.poll() is None
+        time.sleep(0.05)
+    os.killpg(running.pid, signal.SIGINT)
+    assert "Stopped at 4 of 25" in running.communicate()[1]
+    assert list(describe_status(tmp_path / "results/tiny"))[3].startswith("4 of 25")
+
+
+def test_a_solver_that_crashes_costs_only_its_rows(tmp_path):
+    (tmp_path / "crashing.py").write_text("import ctypes\ndef method(problem):\n    ctypes.string_at(0)\n")
+    printed = snakemake(tmp_path, tiny(solvers=["crashing:method", "swamp"], grid={}, trials=1), "-c1", "record")
+    assert "crashing:method raised in 1 trial, counted as failures: Crash: its process was ended by SIGSEGV" in printed
+    assert trials(tmp_path)["status"].tolist() == ["error", "converged"]
 
 
 def test_refinement_runs_through_its_checkpoints(tmp_path):

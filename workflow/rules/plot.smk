@@ -1,3 +1,8 @@
+def caption_in_report(wildcards):
+    experiments = ", ".join(RUN.experiments_of(wildcards.figure))
+    return RUN.layouts[wildcards.figure]["caption"] or f"The experiment {experiments}."
+
+
 rule plot:
     """A figure, from tables alone."""
     input:
@@ -18,7 +23,7 @@ rule plot:
         same_environment
     params:
         step=lambda wildcards: json.dumps(step_of("plot", wildcards.figure)),
-        layout=lambda wildcards: RUN.layouts[wildcards.figure],  # for the report
+        caption=caption_in_report,
     shell:
         STEP
 

@@ -1,20 +1,14 @@
 """`swamp status` and `swamp reopen`: looking into a stored run."""
 
-import importlib.util
 import os
 import sys
 from pathlib import Path
 
 import click
 
-NEEDS_EXTRA = "the workflow needs swamp's [workflow] extra; install swamp again with it"
+from swamp.experiments.template import require_extra
+
 RESULTS = click.Path(exists=True, path_type=Path)
-
-
-def require_extra() -> None:
-    """Raise a ValueError unless the workflow's libraries are installed."""
-    if not all(map(importlib.util.find_spec, ("jinja2", "pandas", "plotly", "pydantic"))):
-        raise ValueError(NEEDS_EXTRA)
 
 
 @click.command("status")

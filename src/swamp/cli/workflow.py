@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from swamp.cli.runs import NEEDS_EXTRA, RESULTS, require_extra
+from swamp.cli.runs import RESULTS
 from swamp.experiments.store import table_paths, theory_path
-from swamp.experiments.template import template_folder
+from swamp.experiments.template import NEEDS_EXTRA, require_extra, template_folder
 from swamp.io.atomic import atomic_write
 
 _PARTS = ("Snakefile", "workflow", "config", "profiles")
@@ -67,26 +67,23 @@ def replot_command(results: Path, output: Path) -> None:
     RESULTS is a run's folder, for the last run that finished there, or the record of an earlier one in its runs/.
     """
     require_extra()
-    from swamp.experiments.analysis.tables import Tables
-    from swamp.experiments.claims.scorecard import score
-    from swamp.experiments.planning.history import FINISHED, is_latest, last_round, open_run
+    from swamp.experiments.interactive.results import load
+    from swamp.experiments.planning.history import FINISHED, is_latest
     from swamp.page.save import save_page
     from swamp.plots.figure import save_figure
     from swamp.plots.predictions import Predictions
 
-    folder, run = open_run(results, FINISHED)
-    if results.is_dir() and not is_latest(folder, run):
-        click.echo(f"Note: a later run in {folder} is not finished, so this draws the one before it.", err=True)
-    tables = {name: Tables.aggregate(last_round(folder / path)[1], folder) for name, path in run["plans"].items()}
+    stored = load(results)
+    folder, run, tables = stored.folder, stored.record, stored.tables
+    for warning in stored.warnings:
+        click.echo(f"Warning: {warning}", err=True)
     for name, table in tables.items():
         table.write(table_paths(output, output, name))
-        for warning in table.warnings:
-            click.echo(f"Warning: {warning}", err=True)
     predictions = {name: Predictions.read(theory_path(folder, name)) for name in run["layouts"]}
     for name, layout in run["layouts"].items():
         drawn = tables if layout["panels"] else {name: tables[name]}
         save_figure(layout, drawn, [output / f"{name}.{ending}" for ending in ("png", "pdf", "txt")], predictions[name])
-    scorecard = score(tables.values()) if run["config"]["scorecard"] else None
+    scorecard = stored.scorecard if run["config"]["scorecard"] else None
     # The page's commands name the record, since the folder's latest trials may be another run's.
     record = results if results.is_file() or is_latest(folder, run) else folder / FINISHED
     save_page(output / "index.html", record, run["layouts"], tables, predictions, scorecard)

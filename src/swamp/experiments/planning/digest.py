@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.machinery
+import importlib.metadata
 import importlib.util
 import pkgutil
 import sys
@@ -15,8 +16,13 @@ from swamp.experiments.store import file_checksum, fingerprint
 from swamp.registry import BUILT_IN
 
 _LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
-# A version number, a list of names and a list of types: none changes a result.
-_IGNORED = ("swamp.version", "swamp.registry", "swamp.experiments.records")
+_BY_VERSION = {"sklearn": "scikit-learn"}  # a library whose classes are methods, and which takes seconds to read
+# A version number, a list of names and a list of types: none changes a result. Nor does the way to start a run, which
+# `import swamp` leads to.
+_IGNORED = (
+    *("swamp.version", "swamp.registry", "swamp.experiments.records"),
+    *("swamp.experiments.interactive.run", "swamp.experiments.interactive.results"),
+)
 
 
 @cache
@@ -34,6 +40,9 @@ def code_digest(*modules: str, without_defaults_of: str = "") -> str:
         name = waiting.pop()
         if name in found or name in _IGNORED or not _is_tracked(name.partition(".")[0], packages):
             continue
+        if library := _BY_VERSION.get(name.partition(".")[0]):
+            found[library] = importlib.metadata.version(library)
+            continue
         if (path := _file(name)) is None:
             continue
         if path.suffix != ".py":  # a compiled extension
@@ -44,6 +53,13 @@ def code_digest(*modules: str, without_defaults_of: str = "") -> str:
         if name != without_defaults_of:
             waiting += _loaded_by_name(name, source)
     return fingerprint(found)
+
+
+def look_again() -> None:
+    """Forget the digests so far, since a notebook lives on while its modules are edited."""
+    importlib.invalidate_caches()
+    code_digest.cache_clear()
+    _find.cache_clear()
 
 
 def named_modules(texts: Iterable[str]) -> set[str]:
@@ -84,11 +100,12 @@ def _is_tracked(package: str, packages: set[str]) -> bool:
 @cache
 def _find(name: str) -> importlib.machinery.ModuleSpec | None:
     """A module's place, without importing it or its parents."""
-    parent, _, _ = name.rpartition(".")
+    parent, _, last = name.rpartition(".")
     if not parent:
         return importlib.util.find_spec(name) if name != "__main__" else None
     locations = (spec := _find(parent)) and spec.submodule_search_locations
-    return importlib.machinery.PathFinder.find_spec(name, list(locations)) if locations else None
+    # By its last name alone, or else a folder without __init__.py would need its parent imported.
+    return importlib.machinery.PathFinder.find_spec(last, list(locations)) if locations else None
 
 
 def _file(name: str) -> Path | None:
@@ -96,10 +113,14 @@ def _file(name: str) -> Path | None:
     return Path(spec.origin) if spec and spec.origin and spec.has_location else None
 
 
-@cache
 def _read(name: str, path: Path) -> tuple[Source, str]:
     """A module's source, and the digest of that and of its data."""
-    source = parse(path.read_bytes(), name if path.name == "__init__.py" else name.rpartition(".")[0])
+    return _read_once(name, path, path.read_bytes())
+
+
+@cache
+def _read_once(name: str, path: Path, content: bytes) -> tuple[Source, str]:
+    source = parse(content, name if path.name == "__init__.py" else name.rpartition(".")[0])
     digest = hashlib.sha256(source.meaning.encode())
     # A user's module may lie beside the results, or beside a file that it writes, so only swamp's own are trusted here.
     if name.startswith("swamp.") and ("__file__" in source.names or "importlib.resources" in source.imports):

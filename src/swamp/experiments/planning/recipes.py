@@ -19,8 +19,8 @@ def refine_step(run: Run, experiment: str, number: int) -> Step:
 def aggregate_step(run: Run, experiment: str) -> Step:
     """An experiment's tables."""
     tables = table_paths(run.results_folder, run.figures_folder, experiment).values()
-    limits = run.figures_folder / "limits" / f"{experiment}.csv"
-    return _step(run, "aggregate", f"tables/{experiment}", [experiment], tables, limits, plan=run.plan_path(experiment))
+    more = [run.figures_folder / name / f"{experiment}.csv" for name in ("limits", "best")]
+    return _step(run, "aggregate", f"tables/{experiment}", [experiment], tables, *more, plan=run.plan_path(experiment))
 
 
 def plot_step(run: Run, figure: str) -> Step:

@@ -4,6 +4,7 @@ A solver that crashes or passes its time limit costs one row: a new worker write
 Each method that is not built in has workers of its own, so what it does to its process reaches no other solver.
 """
 
+import contextlib
 import itertools
 import queue
 import time
@@ -90,14 +91,13 @@ class Pool:
         looked = saved = time.monotonic()
         try:
             while self._hand_out(tasks, slots):
-                try:
+                worker = message = None
+                with contextlib.suppress(queue.Empty):
                     worker, message = self._messages.get(timeout=_TICK)
-                except queue.Empty:
-                    worker = message = None
                 now = time.monotonic()
                 for slot in slots:
                     slot.spent += slot.counting * min(now - looked, _LONGEST_GAP)
-                    if worker in slot.workers.values() and self._receive(slot, worker, message):
+                    if worker and worker in slot.workers.values() and self._receive(slot, worker, message):
                         on_row()
                 looked = now
                 if self._messages.empty():

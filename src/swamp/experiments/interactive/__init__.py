@@ -1,0 +1,1 @@
+"""Experiments from a script or a notebook: `swamp.run` and `swamp.load`."""
