@@ -88,17 +88,20 @@ class Problem:
 
     def start(self) -> tuple[Beliefs, Array, Array]:
         """The beliefs before any measurement, or else the `initial` ones, with their Φa and V."""
+        beliefs, projection, variance = self._start
+        table = beliefs.table.repeat(self.matrix.shape[1] if self.initial is None else 1, axis=1)
+        return Beliefs(table), projection.copy(), variance.copy()
+
+    @cached_property
+    def _start(self) -> tuple[Beliefs, Array, Array]:
+        """`start`, where one coefficient stands for all that are alike."""
         if self.initial is not None:
             projection, variance = self.matrix.project(self.initial.mean, self.initial.variance)
-            return self.initial.copy(), projection, np.maximum(variance, self.least_variance)
-        beliefs = Beliefs(self.prior.denoise(0.0, np.zeros(1)).table.repeat(self.matrix.shape[1], axis=1))
-        variance = np.maximum(beliefs.variance[0] * self.matrix.row_squares, self.least_variance)
+            return self.initial, projection, np.maximum(variance, self.least_variance)
+        one = self.prior.denoise(0.0, np.zeros(1))
+        variance = np.maximum(one.variance[0] * self.matrix.row_squares, self.least_variance)
         # An operator's row sums cost a product, which a prior of mean zero can do without.
-        return (
-            beliefs,
-            beliefs.mean[0] * (self.matrix.row_sums if beliefs.mean[0] else np.zeros(variance.size)),
-            variance,
-        )
+        return one, one.mean[0] * (self.matrix.row_sums if one.mean[0] else np.zeros(variance.size)), variance
 
     def learn_prior(self, prior: Prior, beliefs: Beliefs) -> Prior:
         """`prior` after an EM step, if it is being learned."""

@@ -182,6 +182,8 @@ def _family(model: Any) -> Any:
 
 def _start(matrix: Matrix, y: Array, prior: Any, channel: Any) -> tuple[Prior, Channel]:
     """The models as given, or where they are learned, a start that follows the units of the data."""
+    if not (isinstance(prior, Learned) or isinstance(channel, Learned)):
+        return prior, channel
     row_squares = float(matrix.row_squares.mean())
     if isinstance(prior, Learned):
         power = 1 / row_squares if _family(channel).blind_to_scale else signal_power(matrix, y[matrix.rows])

@@ -25,9 +25,16 @@ def order_batches(rng: np.random.Generator, n: int) -> Iterator[Array]:
     while True:
         turn, last, used = _shuffle_rows(batch, 0, n, words, used)
         while turn < len(batch):
-            words = rng.integers(2**64, size=max(n, _DRAWN_AT_ONCE), dtype=np.uint64).view(np.uint32)
+            words = _random_bits(rng, max(n, _DRAWN_AT_ONCE)).view(np.uint32)
             turn, last, used = _shuffle_rows(batch, turn, last, words, 0)
         yield batch
+
+
+def _random_bits(rng: np.random.Generator, count: int) -> Array:
+    """Numbers of 64 random bits. NumPy's default generator makes just those, and can hand them over as they are."""
+    if type(rng.bit_generator) is np.random.PCG64:
+        return np.asarray(rng.bit_generator.random_raw(count))
+    return rng.integers(2**64, size=count, dtype=np.uint64)
 
 
 @kernel

@@ -71,8 +71,9 @@ def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:
     if channel.outcomes() is not None:
         return False
     _, start, variance = problem.start()
-    misfits = []
-    for projection in (start, problem.matrix.multiply(mean)):
+
+    def misfit(projection: Array) -> float:
         residual, noise = channel.linearise(problem.y, projection, variance)
-        misfits.append(float(np.mean(np.abs(residual) ** 2 / (noise + variance))))
-    return misfits[1] > 2 * max(misfits[0], 1)
+        return float(np.vdot(residual, residual / (noise + variance)).real) / residual.size
+
+    return (found := misfit(problem.matrix.multiply(mean))) > 2 and found > 2 * misfit(start)
