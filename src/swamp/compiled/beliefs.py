@@ -7,7 +7,7 @@ import numpy as np
 from swamp.checks import Array
 from swamp.compiled.access import call_slab, polar
 from swamp.compiled.decay import decay
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner, kernel
 
 MEAN, VARIANCE, PROBABILITY, PRECISION, FIELD, LOG_SLAB = range(6)
 
@@ -45,7 +45,7 @@ class Beliefs:
         return type(self)(self.table.copy())
 
 
-@kernel
+@inner
 def _mix(log_odds: float, mean: float, variance: float) -> tuple[float, float, float]:
     """Mix the slab's posterior with the spike at zero: (mean, variance, probability of non-zero)."""
     small = decay(abs(log_odds))
@@ -82,7 +82,7 @@ def denoise_all(prior: Any, table: Array) -> None:
         denoise_block(prior, table, slice(start, start + _BLOCK))
 
 
-@kernel
+@inner
 def denoise_block(prior: Any, table: Array, block: slice) -> None:
     """Fill some columns as `posterior` would, but mixing in a loop that vectorises."""
     address, parameters, log_odds = prior

@@ -11,11 +11,13 @@ from typing import Any, NoReturn
 import numba
 from numba import types
 from numba.core.ccallback import CFunc
+from numba.extending import register_jitable
 
 from swamp.compiled.cache import cache_on_disk
 
 # Enough to vectorise sums. "nnan" and "ninf" are left out so that a blow-up stays visible.
 FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+_OPTIONS = {"fastmath": FAST_MATH, "error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
 
 SLAB = types.UniTuple(types.float64, 3)(types.float64, types.float64, types.CPointer(types.float64))
 
@@ -28,9 +30,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     if numba.config.DISABLE_JIT:
         return _refuse_without_jit
     function.__qualname__ += f"_{_source_checksum(function.__code__.co_filename):x}"
-    compiled = numba.njit(fastmath=FAST_MATH, error_model="numpy", nogil=True, _nrt=False)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
     cache_on_disk(compiled)
     return compiled
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """A `kernel` that only other kernels call. Without a wrapper for Python or a cache file, it compiles sooner."""
+    return register_jitable(**_OPTIONS)(function)
 
 
 @cache

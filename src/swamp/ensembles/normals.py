@@ -13,7 +13,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from swamp.checks import Array
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner, kernel
 
 # The generator's state is saved after each block, so that NumPy can draw a doubtful one again.
 _BLOCK = 4096
@@ -90,7 +90,7 @@ def _fill(saved: Array, numbers: Array, tables: Any) -> int:
     return numbers.size
 
 
-@kernel
+@inner
 def _fill_easy_pairs(state: Any, numbers: Array, place: Any, stop: Any, widths: Array, limits: Array) -> Any:
     """Take two numbers from each step, up to the first that needs a closer look. It leaves a place before `stop`."""
     a, b, c, counter, _, spare = state
@@ -105,14 +105,14 @@ def _fill_easy_pairs(state: Any, numbers: Array, place: Any, stop: Any, widths: 
     return place, (a, b, c, counter, np.uint64(0), spare)
 
 
-@kernel
+@inner
 def _candidate(word: Any, widths: Array, limits: Array) -> Any:
     """A point in one of the ziggurat's layers, and whether it surely lies under the density, as 98.5% do."""
     size = np.int32(word >> np.uint64(9))
     return np.float32(size) * widths[word & np.uint64(0x1FF)], size < limits[word & np.uint64(0xFF)]
 
 
-@kernel
+@inner
 def _next_word(state: Any) -> Any:
     """32 random bits and the new state. One step of SFC64 gives two words, and keeps the second for later."""
     a, b, c, counter, has_spare, spare = state
@@ -123,12 +123,12 @@ def _next_word(state: Any) -> Any:
     return bits & np.uint64(0xFFFFFFFF), (a, b, c, counter + np.uint64(1), np.uint64(1), bits >> np.uint64(32))
 
 
-@kernel
+@inner
 def _uniform(word: Any) -> Any:
     return np.float32(word >> np.uint64(8)) * np.float32(2**-24)
 
 
-@kernel
+@inner
 def _is_below(left: float, right: float) -> int:
     if abs(left - right) <= _TIE * right:
         return _DOUBTFUL

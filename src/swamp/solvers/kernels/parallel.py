@@ -11,7 +11,7 @@ from typing import Any
 from swamp.checks import Array
 from swamp.compiled.access import column
 from swamp.compiled.beliefs import FIELD, MEAN, PRECISION, VARIANCE, denoise_block
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner, kernel
 from swamp.compiled.lanes import conjugate, real_part, square, total, width
 from swamp.compiled.transfers import load, prefetch, store, zero_lane, zero_line
 
@@ -19,20 +19,20 @@ from swamp.compiled.transfers import load, prefetch, store, zero_lane, zero_line
 _BLOCK_COLUMNS, _BLOCK_BYTES = 32, 2**16
 
 
-@kernel
+@inner
 def _block_size(column_bytes: int) -> int:
     """An even number of columns."""
     return min(_BLOCK_COLUMNS, 2 + 2 * (_BLOCK_BYTES // (2 * column_bytes + 1)))
 
 
-@kernel
+@inner
 def _record(table: Array, i: int, precision: float, field: complex, centres: Array, unit: float) -> None:
     """Turn a column's two sums into what the measurements say of its coefficient."""
     precision = max(precision, 0.0) / unit**2
     table[PRECISION, i], table[FIELD, i] = precision, field * (1 / unit) + precision * centres[i]
 
 
-@kernel
+@inner
 def _added(table: Array, means: Array, i: int, unit: float) -> Any:
     """The change of a, and v, in the rows' units; nothing for a column that does not exist."""
     if not 0 <= i < means.size:
@@ -40,14 +40,14 @@ def _added(table: Array, means: Array, i: int, unit: float) -> Any:
     return (table[MEAN, i] - means[i]) * (1 / unit), table[VARIANCE, i].real / unit**2
 
 
-@kernel
+@inner
 def _pair(storage: Array, i: int) -> Any:
     """Two neighbouring columns. Beyond either end of the matrix, the nearest one stands in."""
     last = storage.shape[0] - 1
     return storage[min(max(i, 0), last)], storage[min(max(i + 1, 0), last)]
 
 
-@kernel
+@inner
 def _add_and_sum(pairs: Any, added: Any, rows: Any, start: int, zero: Any) -> Any:
     """Add an earlier pair of columns to the rows, and take the current pair's sums in the same pass."""
     earlier, current, following = pairs

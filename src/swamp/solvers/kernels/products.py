@@ -4,7 +4,7 @@ from typing import Any
 
 from swamp.checks import Array
 from swamp.compiled.access import column
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner, kernel
 
 # Dense columns are taken this many at a time, so that a row's two sums are loaded and stored once for them all.
 _GROUP = 4
@@ -36,13 +36,13 @@ def project_sparse(storage: Any, means: Array, variances: Array, row_means: Arra
             row_means[row], row_variances[row] = _add((row_means[row], row_variances[row]), term, position)
 
 
-@kernel
+@inner
 def _term(storage: Array, means: Array, variances: Array, i: int) -> Any:
     """A column with its a and v; past the last column, one that adds nothing."""
     return (storage[i], means[i], variances[i]) if i < means.size else (storage[0], 0 * means[0], 0.0)
 
 
-@kernel
+@inner
 def _add(sums: Any, term: Any, position: int) -> Any:
     values, mean, variance = term
     entry = values[position] * 1.0

@@ -4,10 +4,10 @@ import math
 
 from swamp.checks import Array
 from swamp.compiled.beliefs import MEAN, PRECISION, VARIANCE
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner
 
 
-@kernel
+@inner
 def compare(table: Array, earlier: Array, direction_only: bool) -> tuple[float, float, float, float]:
     """‖a‖², Σ v, ‖a − the earlier a‖² and the pace, for two tables of beliefs.
 
@@ -33,7 +33,7 @@ def compare(table: Array, earlier: Array, direction_only: bool) -> tuple[float, 
     return square, variance, change, max(plain, _pace(weighted_change, weighted, scale**2 * earlier_weighted))
 
 
-@kernel
+@inner
 def _pace(change: float, variance: float, earlier_variance: float) -> float:
     if not variance > 0:
         return math.inf

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swamp.checks import Array
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner, kernel
 
 _DRAWN_AT_ONCE = 4096
 # A batch has at most this many orders, and about this many entries.
@@ -48,7 +48,7 @@ def _shuffle_rows(batch: Array, turn: int, last: int, words: Array, used: int) -
     return turn, last, used
 
 
-@kernel
+@inner
 def _shuffle(order: Array, last: int, words: Array, used: int) -> tuple[int, int]:
     """Go on with a Fisher-Yates shuffle at the place `last`, or begin one if that is past the end.
 

@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from swamp.checks import Array
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner, kernel
 from swamp.solvers.kernels.progress import compare
 
 GOING, SETTLED, HOPELESS, BLOWN_UP = range(4)
@@ -51,7 +51,7 @@ def judge(table: Array, watch: Any, size: float, models_move: bool) -> int:
     return SETTLED if settled else GOING
 
 
-@kernel
+@inner
 def _has_settled(tally: Array, limits: Any, square: float, variance: float, step: float, pace: float) -> bool:
     tol, rounding, least_square, floor = limits
     square += least_square

@@ -13,12 +13,12 @@ import numpy as np
 from swamp.checks import Array
 from swamp.compiled.access import column
 from swamp.compiled.beliefs import MEAN, update
-from swamp.compiled.jit import kernel
+from swamp.compiled.jit import inner, kernel
 from swamp.compiled.lanes import conjugate, positive_part, real_part, square, total, width
 from swamp.compiled.transfers import gather, gather_pairs, load, pair, prefetch, store, zero_lane, zero_line
 
 
-@kernel
+@inner
 def _visit(prior: Any, beliefs: Array, i: int, sums: Any, scale: float, step: float) -> Any:
     """Update a coefficient from its column's two sums; gives the changes of a and v in the rows' units."""
     precision = sums[0] * scale**2
@@ -27,7 +27,7 @@ def _visit(prior: Any, beliefs: Array, i: int, sums: Any, scale: float, step: fl
     return mean_change * scale, variance_change * scale**2
 
 
-@kernel
+@inner
 def _apply_and_sum(columns: Any, changes: Any, state: Any, noise: Any, score: Any, start: int, zero: Any) -> Any:
     """Apply the last column's changes to the rows, and take this column's sums in the same pass."""
     last, current, following = columns
@@ -76,7 +76,7 @@ def sweep_dense(
         last = columns[1]
 
 
-@kernel
+@inner
 def _sum_sparse(current: Any, following: Any, state: Array, noise: Any, start: int, zero: Any) -> Any:
     values, rows = current
     precision, field = real_part(zero), zero
