@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from browser import click, drawn_chart, find_chromium, offline_browser, point_at
 from click.testing import CliRunner
+from made_up import made_up
 from runs import ROOT, run_here, tiny
 
 from swamp.cli.main import main
@@ -177,3 +178,19 @@ def test_a_run_of_the_first_release(tmp_path):
     tables = {name: Tables.aggregate(read_document(results / path), results) for name, path in run["plans"].items()}
     charts = charts_in(write_page(tmp_path, results, run["layouts"], tables))
     assert {chart["show"] for chart in charts} == {"traces", "seconds", "phase"}
+
+
+def test_a_metric_over_an_axis_with_zero_in_a_browser(browser, tmp_path):
+    fixed, grid = {"n": 64, "rho": 0.1, "alpha": 0.5}, {"noise": [0, 1e-6, 1e-4, 1e-2]}
+    config = tiny(fixed=fixed, grid=grid, solvers=["swamp"], metrics=["support_errors"], trials=2)
+    tables = made_up(config, tmp_path, lambda row: {"mse": 1e-3, "metrics": {"support_errors": 3 + 4 * row["trial"]}})
+    layout = {"panels": [{"experiment": "sweep", "show": "support_errors"}], "columns": 1, "caption": None}
+    write_page(tmp_path, tmp_path, {"one": layout}, {"sweep": tables})
+    page = browser.new_page()
+    page.goto((tmp_path / "index.html").as_uri())
+    chart = drawn_chart(page, "one")
+    assert chart.locator(".xtick").all_text_contents()[:2] == ["0", "10⁻⁶"]
+    text = point_at(page, chart, 1e-8, 5)  # where 0 stands
+    assert text.startswith("swamp at Δ = 0\n")
+    assert "mean support_errors 5 [0, 30.41]" in text
+    assert click(page).locator("tbody td:last-child").all_inner_texts() == ["3", "7"]

@@ -1,5 +1,7 @@
 """Metrics, the field's usual axes and expected numbers, in the tables, the figures, the page and the scorecard."""
 
+import subprocess
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -236,3 +238,18 @@ def test_each_prior_of_an_axis_has_its_theory_at_the_snr(tmp_path):
     drawn = [item.get_ydata()[0] for item in axes.lines if item.get_color() == "k"]
     errors = [theory.state_evolution(prior(0.1), Gaussian(0.01), 0.5)[-1] for prior in (BernoulliGauss, FiniteAlphabet)]
     assert (axes.get_xlabel(), drawn) == ("SNR (dB)", pytest.approx(np.log10(errors), abs=0.01))
+
+
+def test_a_plain_diagram_and_its_page_do_not_wait_for_numba(tmp_path):
+    config = tiny(fixed={"n": 100, "noise": 0}, grid={"rho": [0.1, 0.3], "alpha": [0.2, 0.8]}, solvers=["amp", "lasso"])
+    made_up(config, tmp_path, lambda row: mse(row["alpha"] > 0.5)).write(table_paths(tmp_path, tmp_path, "sweep"))
+    script = f"""
+import pathlib, sys, swamp.page.save
+from swamp.experiments.analysis.tables import Tables
+from swamp.experiments.store import table_paths
+from swamp.plots.figure import draw_figure
+here = pathlib.Path()
+figure = draw_figure({DEFAULT}, {{"sweep": Tables.read(table_paths(here, here, "sweep"))}})
+assert "left out" not in figure.get_label() and "numba" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

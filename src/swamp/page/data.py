@@ -57,7 +57,11 @@ def cells_of(rows: pd.DataFrame, tables: Tables) -> Array:
 
 
 def _columns(table: pd.DataFrame) -> dict[str, list[object]]:
-    return {str(name): list(map(_plain, table[name].tolist())) for name in table}
+    columns = {}
+    for name in table:
+        codes, values = pd.factorize(table[name], use_na_sentinel=False)
+        columns[str(name)] = np.array(list(map(_plain, values.tolist())), object)[codes].tolist()
+    return columns
 
 
 def _plain(value: object) -> object:

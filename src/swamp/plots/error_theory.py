@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from swamp import theory
 from swamp.checks import Array
+from swamp.experiments.analysis.summary import EXACT_DB
 from swamp.plots.applies import (
     TRANSFORMS,
     has_bayesian_amp,
@@ -23,8 +24,6 @@ from swamp.plots.predictions import Point, Predict
 from swamp.plots.style import THEORY
 from swamp.plots.view import View
 from swamp.registry import load
-from swamp.solvers.matrix import is_sparse
-from swamp.theory.evolution import EXACT_SHARE
 
 Unit = Literal["log10_mse", "mse_db", "error_db", "nmse_db"]
 Errors = tuple[float, float, float]
@@ -112,7 +111,7 @@ def _finer(view: View, cells: list[dict[str, Any]], along: str, count: int) -> l
 def _as_drawn(point: Point, error: float) -> Errors:
     """An MSE as its logarithm, as the direction's error in dB, and as the NMSE in dB. Exact recovery has none."""
     share = error / point.prior.power()
-    if share <= EXACT_SHARE:
+    if share <= 10 ** (EXACT_DB / 10):
         return np.nan, np.nan, np.nan
     return np.log10(error), 10 * np.log10(2 * share / (1 + np.sqrt(max(1 - share, 0)))), 10 * np.log10(share)
 
@@ -170,7 +169,7 @@ def _vamp(point: Point) -> Errors:
 def _spectrum(point: Point) -> tuple[Array, int, int]:
     """The singular values of one matrix of the ensemble, and its M and N."""
     name, m, n = point.about["ensemble"], point.parameters["m"], point.parameters["n"]
-    arguments, is_real = point.arguments("ensemble"), not point.prior.is_complex
+    arguments, is_real = point.arguments("ensemble"), not point.is_complex
     if point.measures_real_signal("fourier"):  # a direction is seen twice where both k and −k were drawn
         twice = round(m * m / n)
         return np.repeat([np.sqrt(2), 1], [twice, min(2 * (m - twice), n - twice)]), 2 * m, n
@@ -181,7 +180,7 @@ def _spectrum(point: Point) -> tuple[Array, int, int]:
     if m * n > _MOST_ENTRIES:
         raise ValueError(f"the singular values of a {m} × {n} matrix take too long")
     matrix = load("ensemble", name)(np.random.default_rng(0), m, n, **arguments)
-    matrix = matrix.toarray() if is_sparse(matrix) else matrix
+    matrix = matrix.toarray() if hasattr(matrix, "toarray") else matrix
     if is_real and np.iscomplexobj(matrix):  # two real rows each, scaled to keep the noise's variance
         matrix = np.sqrt(2) * np.vstack([matrix.real, matrix.imag])
     return np.linalg.svd(matrix.astype(np.result_type(matrix, float)), compute_uv=False), len(matrix), n

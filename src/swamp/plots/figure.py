@@ -76,15 +76,19 @@ def save_figure(
     with mpl.rc_context(SETTINGS):
         figure = draw_figure(layout, tables, predictions)
         caption = str(figure.get_label())
+        figure.set_dpi(_DPI)
+        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+        figure.set_layout_engine(None)  # or each file would be laid out again, and drawn twice
         beneath = print_caption(figure, caption)
+        captioned = figure.get_tightbbox().padded(0.04)
         for path in paths:
             beneath.set_visible(path.suffix == ".png")
             with atomic_write(path) as file:
                 if path.suffix == ".txt":
                     file.write(f"{caption}\n".encode())
                 else:
-                    crop = "tight" if beneath.get_visible() else None
-                    figure.savefig(file, format=path.suffix[1:], dpi=_DPI, bbox_inches=crop, pad_inches=0.04)
+                    crop = captioned if beneath.get_visible() else None
+                    figure.savefig(file, format=path.suffix[1:], dpi=_DPI, bbox_inches=crop)
 
 
 def panels_of(layout: Layout, tables: Mapping[str, Tables]) -> list[PanelLayout]:

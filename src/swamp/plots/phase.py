@@ -20,6 +20,7 @@ from swamp.plots.phase_theory import draw_phase_theory
 from swamp.plots.view import View
 
 _RATES = ("alpha", "m", "k", "k_over_m")
+_MOST_TILES = 2000  # a PDF holds more as one picture
 _SHADES = LinearSegmentedColormap.from_list("success", ["#A8A8A8", "#FFF9D9"])
 
 
@@ -33,7 +34,7 @@ def draw_phase(axes: Axes, view: View) -> None:
     else:
         rates = view.summary.pivot(index=along["name"], columns=across["name"], values="success_rate")
         rates = rates.reindex(index=_values(along), columns=_values(across))
-        axes.pcolormesh(_edges(across), _edges(along), rates.to_numpy(), **shading)
+        axes.pcolormesh(_edges(across), _edges(along), rates.to_numpy(), rasterized=rates.size > _MOST_TILES, **shading)
         if rates.isna().any(axis=None):
             view.notes.append("white cells were not run")
     axes.grid(False)

@@ -164,13 +164,13 @@ def _boundaries(point: Point) -> Array:
 
 def _amp_threshold(point: Point) -> Array:
     """The noiseless threshold of the real or the complex Bernoulli-Gauss prior."""
-    if point.prior.is_complex:
+    if point.is_complex:
         return np.asarray(_boundaries(Point(point.about, point.parameters | {"noise": 0}))[1])
     return point.rate_for(theory.amp_threshold(point.parameters["rho"]))
 
 
 def _l1_threshold(point: Point) -> Array:
-    return point.rate_for(theory.l1_threshold(point.parameters["rho"], is_complex=point.prior.is_complex))
+    return point.rate_for(theory.l1_threshold(point.parameters["rho"], is_complex=point.is_complex))
 
 
 def _nonnegative_l1_threshold(point: Point) -> Array:

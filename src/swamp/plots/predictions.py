@@ -1,26 +1,30 @@
 """Theory for a figure. It is stored with a run, which so replots without the user's modules or files."""
 
+from __future__ import annotations
+
 import inspect
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swamp.channels.base import Channel
 from swamp.checks import Array
 from swamp.experiments.analysis.summary import LEAST_ERROR
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import About, Kind
 from swamp.experiments.store import fingerprint, read_document, write_document
-from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
-from swamp.theory.free_entropy import FixedPoints
 from swamp.version import __version__
+
+if TYPE_CHECKING:  # these need numba, which a diagram with plain thresholds does not wait for
+    from swamp.channels.base import Channel
+    from swamp.priors.base import Prior
+    from swamp.theory.free_entropy import FixedPoints
 
 KINDS: tuple[Kind, ...] = ("ensemble", "prior", "channel")
 # A slab is tried on so many of its own draws. Its error may differ from its variance by this share, beside chance.
@@ -48,11 +52,16 @@ class Point:
     @cached_property
     def prior(self) -> Prior:
         """The one that draws the signal."""
-        return cast(Prior, load("prior", self.about["prior"])(**self.arguments("prior")))
+        return cast("Prior", load("prior", self.about["prior"])(**self.arguments("prior")))
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether the signal is. The usual prior is known without loading it."""
+        return self.about["prior"] != "bernoulli_gauss" and self.prior.is_complex
 
     def channel(self, gain: float = 1) -> Channel:
         """For a matrix whose rows have the mean squared norm `gain`, which an SNR depends on."""
-        return cast(Channel, load("channel", self.about["channel"])(**self._channel_arguments(gain)))
+        return cast("Channel", load("channel", self.about["channel"])(**self._channel_arguments(gain)))
 
     def _channel_arguments(self, gain: float) -> dict[str, Any]:
         arguments = self.arguments("channel")
@@ -75,6 +84,8 @@ class Point:
 
     def fixed_points(self) -> FixedPoints:
         """Those of its models, which the points along a curve often share."""
+        from swamp.theory.free_entropy import FixedPoints
+
         key = repr([self.about["prior"], self.arguments("prior"), self.about["channel"], self._channel_arguments(1)])
         if key not in _latest:
             _latest.clear()
@@ -83,7 +94,7 @@ class Point:
 
     def measures_real_signal(self, ensemble: str) -> bool:
         """Whether the ensemble is this one, and the signal is real."""
-        return self.about["ensemble"] == ensemble and not self.prior.is_complex
+        return self.about["ensemble"] == ensemble and not self.is_complex
 
     @property
     def alpha(self) -> float:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from swamp.io.atomic import write_text
@@ -30,9 +31,12 @@ def _unguarded(text: str) -> str:
 def write_sheet(path: Path, table: pd.DataFrame, digits: int = 12) -> None:
     """Store a table atomically."""
     table = _with_texts(table, guarded)
-    text = table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")
+    for name in table.select_dtypes("float"):  # pandas would format each of a parameter's many repeats
+        codes, values = pd.factorize(table[name])
+        table[name] = np.array([*(f"{value:.{digits}g}" for value in values.tolist()), ""], object)[codes]
+    text = table.to_csv(index=False, lineterminator="\n")
     if "\r" in text:  # which would end a row, and which Python before 3.13 leaves unquoted
-        text = table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n", quoting=csv.QUOTE_ALL)
+        text = table.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_ALL)
     write_text(path, text)
 
 

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtri, rel_entr, stdtrit
+from scipy.special import expit, ndtri, stdtrit, xlogy
 
 from swamp.checks import Array
 
 Z = float(ndtri(0.975))
 RESAMPLES = 1000
 _MISFIT_LEVEL = 0.01
+_CERTAIN = 20  # log odds beyond which a cell is the same in every resample, and bears on no fit
 _JUMP = 0.9  # a rise of the success rate between neighbours that leaves its course between them unseen
 NOT_ONE_STEP = "bracketed, but not one step: fitted to the nearest cells"
 
@@ -122,18 +123,27 @@ def _main_crossing(successes: Array, trials: Array) -> int:
 
 def _bootstrap(x: Array, successes: Array, trials: Array, problems: Array | None = None) -> tuple[Array, float, bool]:
     """The 50% points of the counts and then of their resamples, the slope, and whether the deviance rejects it."""
-    fit = _logistic_fit(x, successes[None], trials, np.zeros(2))
-    resampled = _resample(trials, expit(fit[0, 0] + fit[0, 1] * x), problems)
+    fit = _logistic_fit(x, successes[None], trials, np.zeros(2), 1e-7)
+    deviance = _deviances(x, successes[None], trials, fit)[0]
+    log_odds = fit[0, 0] + fit[0, 1] * x
+    resampled, unsure = _resample(trials, expit(log_odds), problems), np.abs(log_odds) < _CERTAIN
+    if unsure.sum() > 1:
+        x, trials, resampled = x[unsure], trials[unsure], np.ascontiguousarray(resampled[:, unsure])
     # Beside a steep curve most resamples are alike, so each kind is fitted once.
     kinds: dict[bytes, int] = {}
     kind = np.array([kinds.setdefault(counts.tobytes(), len(kinds)) for counts in resampled])
     distinct = resampled[np.unique(kind, return_index=True)[1]]
-    intercepts, slopes = np.vstack([fit, _logistic_fit(x, distinct, trials, fit[0])]).T
-    counts, log_odds = np.vstack([successes, distinct]), intercepts[:, None] + slopes[:, None] * x
-    cells = rel_entr(counts, trials * expit(log_odds)) + rel_entr(trials - counts, trials * expit(-log_odds))
-    deviances, points = cells.sum(axis=1), -intercepts / np.where(slopes == 0, 1e-300, slopes)
-    rejected = np.mean(deviances[1 + kind] >= deviances[0] - 1e-6) < _MISFIT_LEVEL
-    return points[np.append(0, 1 + kind)], float(slopes[0]), bool(rejected)
+    fits = _logistic_fit(x, distinct, trials, fit[0], 1e-3)
+    rejected = np.mean(_deviances(x, distinct, trials, fits)[kind] >= deviance - 1e-2) < _MISFIT_LEVEL
+    intercepts, slopes = np.vstack([fit, fits[kind]]).T
+    return -intercepts / np.where(slopes == 0, 1e-300, slopes), float(slopes[0]), bool(rejected)
+
+
+def _deviances(x: Array, counts: Array, trials: Array, fits: Array) -> Array:
+    """Half the deviance of each row of counts from its fit."""
+    log_odds = fits[:, :1] + fits[:, 1:] * x
+    saturated = xlogy(counts, counts / trials) + xlogy(trials - counts, 1 - counts / trials)
+    return np.asarray((saturated - counts * log_odds + trials * np.logaddexp(0, log_odds)).sum(axis=1))
 
 
 def _resample(trials: Array, chances: Array, problems: Array | None) -> Array:
@@ -152,21 +162,33 @@ def _resample(trials: Array, chances: Array, problems: Array | None) -> Array:
     return counts
 
 
-def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array) -> Array:
-    """(intercept, slope) for each row of counts, with Firth's penalty, which keeps a sharp step finite."""
+def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array, tolerance: float) -> Array:
+    """(intercept, slope) for each row of counts, with Firth's penalty, which keeps a sharp step finite.
+
+    `tolerance` is in standard errors.
+    """
     powers = x ** np.arange(4)[:, None]
-    fits, active, observed = np.tile(start, (len(successes), 1)), np.arange(len(successes)), successes @ powers[:2].T
+    fits, active, observed = (
+        np.tile(start, (len(successes), 1)),
+        np.arange(len(successes)),
+        (successes - trials / 2) @ powers[:2].T,
+    )
     for _ in range(300):
-        half = np.tanh(fits[active] / 2 @ powers[:2]) / 2  # the chance less 1/2
-        weights = trials * (0.25 - half**2) + 1e-12
-        (w0, w1, w2), (s0, s1, s2, s3) = powers[:3] @ weights.T, powers @ (weights * half).T
+        lean = fits[active] / 2 @ powers[:2]
+        np.tanh(lean, out=lean)  # twice the chance, less 1
+        spread = lean * lean
+        np.subtract(1 + 1e-12, spread, out=spread)  # four times the variance of a trial
+        w0, w1, w2 = (trials * powers[:3] / 4) @ spread.T
+        spread *= lean
+        s0, s1, s2, s3 = (trials * powers / 8) @ spread.T
         v00, v01, v11 = np.array([w2, -w1, w0]) / (w0 * w2 - w1**2)  # the covariance
         penalty = np.array([v00 * s0 + 2 * v01 * s1 + v11 * s2, v00 * s1 + 2 * v01 * s2 + v11 * s3])
-        score = observed[active].T - (trials * powers[:2]) @ (half + 0.5).T - penalty
+        score = observed[active].T - (trials * powers[:2] / 2) @ lean.T - penalty
         step = np.array([v00 * score[0] + v01 * score[1], v01 * score[0] + v11 * score[1]])
         length = np.sqrt(np.abs((step * score).sum(axis=0)))  # in standard errors
-        fits[active] += (0.5 * step / np.maximum(length, 1)).T
-        active = active[length > 1e-6]
+        # The penalty up to doubles the curvature, and two thirds of Newton's step suit both ends of that range.
+        fits[active] += (2 / 3 * step / np.maximum(length, 1)).T
+        active = active[length > tolerance]
         if not active.size:
             break
     return fits

@@ -11,7 +11,7 @@ from swamp.experiments.analysis.statistics import mean_interval, positive_mean_i
 # Exact recovery has an error of zero, which has no logarithm.
 LEAST_ERROR = 1e-30
 # Below this relative error a recovery is exact, and the error's size tells only of rounding or of a stopping rule.
-_EXACT_DB = -120
+EXACT_DB = -120
 _FATES = {"converged": "converged", "diverged": "diverged", "raised": "error", "timed_out": "timeout"}
 
 
@@ -21,7 +21,7 @@ def summarise(trials: pd.DataFrame, parameters: list[str], metrics: list[str]) -
     cell = trials.groupby(keys, sort=False, dropna=False).ngroup()
     summary: dict[str, Any] = {"trials": cell.groupby(cell).size(), "successes": trials["success"].groupby(cell).sum()}
     summary |= {column: (trials["status"] == status).groupby(cell).sum() for column, status in _FATES.items()}
-    exact = (trials["error_db"] < _EXACT_DB).groupby(cell).sum()
+    exact = (trials["error_db"] < EXACT_DB).groupby(cell).sum()
 
     def mean(values: pd.Series, interval: Any = mean_interval) -> Any:
         groups = values.groupby(cell)
