@@ -189,7 +189,7 @@ def test_a_metric_over_an_axis_with_zero_in_a_browser(browser, tmp_path):
     page = browser.new_page()
     page.goto((tmp_path / "index.html").as_uri())
     chart = drawn_chart(page, "one")
-    assert chart.locator(".xtick").all_text_contents()[:2] == ["0", "10⁻⁶"]
+    assert chart.locator(".xtick text").all_text_contents()[:2] == ["0", "10⁻⁶"]
     text = point_at(page, chart, 1e-8, 5)  # where 0 stands
     assert text.startswith("swamp at Δ = 0\n")
     assert "mean support_errors 5 [0, 30.41]" in text
