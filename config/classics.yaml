@@ -163,7 +163,7 @@ figures:
     caption: Three greedy solvers that are told K, beside SwAMP, which is told the prior.
     panels: [{experiment: greedy, show: success}]
   noise:
-    caption: (a) Soft-threshold AMP by its threshold, and (b) the Lasso by its penalty, on the same instances.
+    caption: (a) Soft-threshold AMP by its threshold, and (b) the Lasso by its penalty, on the same instances. A tenth of the entries are non-zero, on average.
     columns: 2
     panels:
       - {experiment: soft_amp, show: nmse}
