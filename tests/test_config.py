@@ -11,6 +11,8 @@ from runs import ROOT, planned, tiny
 from swamp.experiments.config import schema
 from swamp.experiments.config.json_schema import json_schema
 from swamp.experiments.config.load import ConfigError
+from swamp.experiments.planning.batches import job_of
+from swamp.experiments.planning.resources import memory_mb, runtime_minutes
 
 FIXED = tiny()["experiments"]["sweep"]["fixed"]
 
@@ -175,9 +177,9 @@ def test_the_json_schema_refuses_what_the_models_do(config):
         planned(config)
 
 
-def test_requests_follow_the_cell_and_grow_on_retry():
-    run = planned(tiny(fixed={"rho": 0.2, "alpha": 0.5, "noise": 0}, grid={"n": [100, 10_000]}))
-    small, large = (batch["path"] for batch in run.plans["sweep"]["batches"])
-    for request in (run.memory_mb, run.runtime_minutes):
-        assert request(small, 1) < request(large, 1) < request(large, 2)
-    assert run.memory_mb(large, 1) > 600 + 400
+def test_requests_follow_the_cell():
+    plan = planned(tiny(fixed={"rho": 0.2, "alpha": 0.5, "noise": 0}, grid={"n": [100, 10_000]})).plans["sweep"]
+    small, large = (job_of(plan, batch) for batch in plan["batches"])
+    assert runtime_minutes([small]) < runtime_minutes([large])
+    little, much = (memory_mb(job["problem"], list(job["solvers"].values())) for job in (small, large))
+    assert much > little + 400
