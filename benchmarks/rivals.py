@@ -22,7 +22,7 @@ from swamp.priors import BernoulliGauss
 
 Version = Callable[[], Array]
 SIZES = [(250, 500), (500, 1000), (1000, 4000)]
-REPEATS = 5
+REPEATS = 11
 SAME = 1e-4  # the relative distance within which two estimates are equally accurate
 MOST_ITERATIONS = 2048
 

@@ -280,3 +280,18 @@ def test_a_product_skips_zeros_and_nothing_else(stored):
     np.testing.assert_allclose(
         multiply_sparse(Matrix(stored(matrix)), signal), np.delete(matrix @ signal, 3), atol=1e-6
     )
+
+
+@pytest.mark.parametrize("change", AWKWARD.values(), ids=AWKWARD)
+@pytest.mark.parametrize("shape", [(12, 40), (40, 12), (8, 1500)])
+@pytest.mark.parametrize("noise", [0, 1e-2])
+def test_the_whole_path_runs_from_zero_to_least_squares(change, shape, noise):
+    rng = np.random.default_rng(0)
+    matrix, points = change(rng.standard_normal(shape)), []
+    y = matrix @ rng.choice([-1, 0, 0, 1], matrix.shape[1])
+    arguments = matrix, y, SPARSE, Gaussian(noise)
+    result = swamp.solve(*arguments, method="lasso", whole_path=True, callback=lambda _, point: points.append(point))
+    np.testing.assert_array_equal(result.mean, swamp.solve(*arguments, method="lasso").mean)
+    misfits = np.linalg.norm(y - points @ matrix.T, axis=1) / np.linalg.norm(y)
+    assert (misfits[0], misfits[-1]) == pytest.approx((1, 0), abs=1e-7)
+    assert np.diff(misfits).max() < 1e-7

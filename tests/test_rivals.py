@@ -9,7 +9,7 @@ from sklearn.linear_model import orthogonal_mp
 
 import swamp
 from swamp.channels import AnyPositive, Gaussian
-from swamp.priors import BernoulliGauss, Binary
+from swamp.priors import BernoulliGauss, Binary, ComplexBernoulliGauss
 from swamp.registry import load
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -208,3 +208,14 @@ def test_soft_amp_damps_a_run_that_swings_to_and_fro():
 def test_an_unknown_method_gets_advice_that_makes_sense(name, advice):
     with pytest.raises(ValueError, match=f"unknown method '{name}'; .*{advice}"):
         load("method", name)
+
+
+@pytest.mark.parametrize("method", RIVALS)
+@pytest.mark.parametrize("ensemble", ["gaussian", "complex_gaussian"])
+@pytest.mark.parametrize("stored", [np.asarray, sparse.csr_array, aslinearoperator])
+def test_a_rival_recovers_a_complex_signal_from_rows_of_uneven_noise(method, ensemble, stored):
+    rng, prior = np.random.default_rng(0), ComplexBernoulliGauss(0.033)
+    matrix, signal = load("ensemble", ensemble)(rng, 300, 1050) * np.float64(1), prior.sample(rng, 1050)
+    channel = Gaussian(rng.uniform(1e-12, 2e-12, 300))
+    result = swamp.solve(stored(matrix), channel.sample(rng, matrix @ signal), prior, channel, method=method)
+    assert mse(result, signal) < 1e-10

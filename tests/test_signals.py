@@ -68,8 +68,6 @@ def test_a_solver_that_needs_a_slab_is_refused_beforehand(method):
 
 def test_every_other_use_of_a_missing_slab_is_named():
     matrix, _, y = make(n=50)
-    with pytest.raises(ValueError, match="learning the parameters for method 'l1' needs a prior with a `slab`"):
-        check_use("l1", load("method", "l1"), Laplace, Gaussian, learn=True)
     for call in (
         lambda: swamp.solve(matrix, y, Laplace, method="l1"),
         lambda: swamp.solve(matrix, y, Laplace(0.1), QUIET, method=lambda problem: problem.start()),

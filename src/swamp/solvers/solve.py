@@ -114,7 +114,7 @@ def solve(
     learns_noise = isinstance(channel, Learned) and channel.family is Gaussian and not is_complex
     noise_shape = proportional_noise(checked, y) if learns_noise and not isinstance(checked, Operator) else None
     # A norm to minimise, or a user's own solver, is meant for the columns as they are.
-    rescale = learns_scale(prior) and is_built_in(solver) and traits_of(solver).learns
+    rescale = is_built_in(solver) and traits_of(solver).learns and learns_scale(prior)
     checked, y, units = standardise(checked, y, _family(channel), intercept, rescale, given=matrix)
     first_prior, first_channel = _start(checked, y, prior, channel)
     first_channel.check(y)

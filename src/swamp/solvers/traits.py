@@ -99,11 +99,8 @@ def borrows_models(solver: Callable[..., Any], options: Mapping[str, Any]) -> bo
     return not (needs.learns or (options.get(option) is not None if isinstance(option, str) else option))
 
 
-def check_use(name: str, solver: Callable[..., Any], prior: Any, channel: type, learn: bool = False) -> None:
-    """Raise a ValueError unless the solver works with these classes of prior and channel.
-
-    `learn` says that their parameters are to be learned, which the default solver does for one that cannot.
-    """
+def check_use(name: str, solver: Callable[..., Any], prior: Any, channel: type) -> None:
+    """Raise a ValueError unless the solver works with these classes of prior and channel."""
     needs = traits_of(solver)
     for kind, given, needed in (("channel", channel, needs.channel), ("prior", prior, needs.prior)):
         if not issubclass(given, needed):
@@ -112,8 +109,6 @@ def check_use(name: str, solver: Callable[..., Any], prior: Any, channel: type, 
             )
     if needs_slab(solver):
         prior.require_slab(f"method {name!r}")
-    elif learn and not needs.learns:
-        prior.require_slab(f"learning the parameters for method {name!r}")
 
 
 def check_options(name: str, solver: Callable[..., Any], options: Mapping[str, Any]) -> None:
@@ -127,7 +122,7 @@ def check_options(name: str, solver: Callable[..., Any], options: Mapping[str, A
             int: check_count,
             float: partial(check_number, interval=traits_of(solver).ranges.get(option, "(-inf, inf)")),
         }
-        if value is not None:
+        if value is not None and is_built_in(solver):  # a user's optional number may well be zero
             checks |= {kind | None: check for kind, check in checks.items()}
         if check := checks.get(declared[option].annotation):
             check(option, value)

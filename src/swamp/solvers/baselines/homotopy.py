@@ -23,11 +23,11 @@ OPTIMAL, _SETTLED = 1e-6, 1e-9
 
 
 class Minimum(NamedTuple):
-    """`optimal` says that the estimate is within the noise, and that a duality gap shows it to be the least."""
+    """`optimal` says that the estimate is shown to be the minimiser."""
 
     estimate: Array
     optimal: bool
-    knots: int
+    n_iter: int
 
 
 def most_knots(problem: Problem) -> int:

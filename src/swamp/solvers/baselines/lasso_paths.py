@@ -82,8 +82,8 @@ def _reweight(problem: Problem, exponent: float, smoothings: list[float]) -> Res
 
 
 def _result(problem: Problem, minimum: Minimum) -> Result:
-    result = problem.result(minimum.estimate, "converged" if minimum.optimal else "max_iter", minimum.knots)
-    if minimum.optimal or minimum.knots == problem.max_iter:
+    result = problem.result(minimum.estimate, "converged" if minimum.optimal else "max_iter", minimum.n_iter)
+    if minimum.optimal or minimum.n_iter == problem.max_iter:
         return result
     doubt = "The path ended with no minimiser within the noise: the noise is too small for y, or for rounding."
     return replace(result, doubts=(doubt,))

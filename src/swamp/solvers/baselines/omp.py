@@ -8,7 +8,6 @@ from swamp.memory import require_memory
 from swamp.solvers.baselines.fitted import fitted
 from swamp.solvers.baselines.support import DEPENDENT, largest, least_squares, support_size
 from swamp.solvers.baselines.unit_columns import UnitColumns
-from swamp.solvers.implicit.operator import Operator
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -39,7 +38,6 @@ def omp(problem: Problem, *, k: int | None = None) -> Result:
     """
     system, wanted = UnitColumns(problem), support_size(problem, k)
     steps, n = min(wanted, problem.max_iter or wanted), system.shape[1]
-    at_once = not (problem.matrix.sparse or isinstance(problem.matrix, Operator))
     require_memory(
         system.y.itemsize * steps * sum(system.shape), f"OMP with k = {steps}", "method 'niht' needs no copy"
     )
@@ -60,13 +58,12 @@ def omp(problem: Problem, *, k: int | None = None) -> Result:
         scores = np.abs(correlations) * eligible
         if scores[best := int(scores.argmax())] <= floor:
             break
-        if best not in overlaps:
-            likely = np.array([best])
-            if at_once and steps - size >= _BATCH:
-                scores[list(overlaps)] = 0
-                likely = np.union1d(largest(scores, _BATCH), best)
+        if best not in overlaps and system.is_dense and steps - size >= _BATCH:
+            scores[list(overlaps)] = 0
+            likely = largest(scores, _BATCH)
             overlaps.update(zip(likely.tolist(), system.overlaps(likely), strict=True))
-        fresh, eligible[best] = overlaps.pop(best) - basis[:size, best].conj() @ basis[:size], 0
+        fresh = overlaps.pop(best) if best in overlaps else system.overlaps(best)
+        fresh, eligible[best] = fresh - basis[:size, best].conj() @ basis[:size], 0
         if (distance := fresh[best].real) > max(DEPENDENT, system.rounding):
             basis[size] = fresh / distance**0.5
             correlations -= fresh * (correlations[best] / distance)

@@ -1,7 +1,7 @@
 """What the solvers that keep K coefficients share."""
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve, lstsq
+from scipy.linalg import get_lapack_funcs, lstsq
 
 from swamp.checks import Array
 from swamp.solvers.problem import Problem
@@ -26,12 +26,10 @@ def largest(values: Array, count: int) -> Array:
 def least_squares(columns: Array, y: Array) -> Array:
     """The coefficients of unit columns that fit y best; those of least norm if the columns are dependent."""
     adjoint = columns.conj().T
-    try:
-        factor = cho_factor(adjoint @ columns, overwrite_a=True, check_finite=False)
-    except LinAlgError:
-        factor = None
-    if factor is None or np.abs(factor[0].diagonal()).min() ** 2 < DEPENDENT:
+    factorise, solve = get_lapack_funcs(("potrf", "potrs"), (columns,))
+    factor, failed = factorise(adjoint @ columns, overwrite_a=True, clean=False)
+    if failed or factor.diagonal().real.min() ** 2 < DEPENDENT:
         return np.asarray(lstsq(columns, y, cond=DEPENDENT, lapack_driver="gelsy", check_finite=False)[0])
     # The normal equations lose twice the digits that they must. One step on their residual wins those back.
-    fit = cho_solve(factor, adjoint @ y, check_finite=False)
-    return np.asarray(fit + cho_solve(factor, adjoint @ (y - columns @ fit), check_finite=False))
+    fit = solve(factor, adjoint @ y)[0]
+    return np.asarray(fit + solve(factor, adjoint @ (y - columns @ fit))[0])

@@ -21,6 +21,7 @@ class UnitColumns:
     ----------
     y : ndarray
     shape : (int, int)
+    is_dense : bool
     factors : ndarray
         What each column was multiplied by, and so what turns an estimate into one for the caller's columns.
     rounding : float
@@ -31,8 +32,9 @@ class UnitColumns:
         self._matrix = matrix = problem.matrix
         self.shape, self.rounding = matrix.shape, 10 * float(np.finfo(matrix.dtype).eps)
         self._array: Any = None if isinstance(matrix, Operator) else matrix.array()
-        self._weights = np.ones(self.shape[0])
-        if np.ndim(getattr(problem.channel, "variance", 0)):
+        self.is_dense = isinstance(self._array, np.ndarray)
+        self._weights, self._uneven = np.ones(self.shape[0]), np.ndim(getattr(problem.channel, "variance", 0)) > 0
+        if self._uneven:
             noise = deviations(problem)
             self._weights = noise.min() / noise
         self.y = self._weights * problem.y
@@ -58,21 +60,23 @@ class UnitColumns:
             columns = self._array[:, chosen].toarray() if self._matrix.sparse else self._array.T[chosen].T
         columns = columns.astype(self.y.dtype, copy=False)
         columns *= self.factors[chosen]
-        columns *= self._weights[:, None]
+        if self._uneven:
+            columns *= self._weights[:, None]
         return np.asarray(columns)
 
-    def overlaps(self, chosen: Array) -> Array:
-        """Φᴴ φ for each of these columns φ, as rows. A dense matrix is read once for them all."""
-        columns = self.take(chosen).T
-        if self._array is None or self._matrix.sparse:
-            return np.array([self.correlate(column) for column in columns])
-        weighted = (columns.conj() * self._weights).astype(self._matrix.dtype_for(columns), copy=False)
-        return np.asarray((weighted @ self._array).conj() * self.factors)
+    def overlaps(self, chosen: Array | int) -> Array:
+        """Φᴴ φ for one column φ, or as rows for several of a dense matrix, which is then read once for them all."""
+        if not self.is_dense:
+            return self.correlate(self.take(np.array([chosen]))[:, 0])
+        columns = self._array.T[chosen].conj() * self.factors[chosen, None]
+        if self._uneven:
+            columns *= self._weights**2
+        return np.asarray((columns.astype(self._matrix.dtype, copy=False) @ self._array).conj() * self.factors)
 
     def _column_squares(self) -> Array:
         if self._matrix.sparse:
             return np.asarray(self._weights**2 @ abs(self._array.astype(self.y.dtype)).power(2))
-        array = self._array if (self._weights == 1).all() else self._array * self._weights[:, None]
+        array = self._array * self._weights[:, None] if self._uneven else self._array
         with np.errstate(over="ignore"):
             squares = np.vecdot(array.T, array.T).real
         if squares.dtype == np.float32 and not 1e-30 < squares.min() <= squares.max() < 1e30:  # beyond its range
