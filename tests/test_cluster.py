@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import time
 
@@ -22,7 +23,8 @@ def queue():
 @pytest.fixture(scope="module")
 def config():
     fixed = {"n": 128, "rho": 0.2, "noise": 1e-8}
-    config = tiny(fixed=fixed, grid={"alpha": [0.2, 0.5, 0.9]}, refine={"stride": 2, "pilot": 2})
+    grid = {"gamma": [0, 1, 2], "alpha": [0.2, 0.5, 0.9]}
+    config = tiny({"max_job_minutes": 11}, fixed=fixed, grid=grid, refine={"stride": 2, "pilot": 2})
     config["experiments"]["clock"] = tiny(grid={}, timing=True)["experiments"]["sweep"]
     return config
 
@@ -32,6 +34,20 @@ def local_table(tmp_path_factory, config):
     folder = tmp_path_factory.mktemp("local")
     snakemake(folder, config)
     return trials(folder)
+
+
+def test_a_run_whose_jobs_were_cancelled_resumes_at_once(tmp_path):
+    flags = "--workflow-profile", str(ROOT / "profiles/generic"), "--seconds-between-status-checks", "1", "record"
+    earlier = queue()
+    with subprocess.Popen(command(tmp_path, tiny(), *flags), cwd=tmp_path, stderr=subprocess.DEVNULL) as run:
+        while not list(tmp_path.glob(".snakemake/incomplete/*")) or len(queue()) < len(earlier) + 2:
+            assert run.poll() is None
+            time.sleep(0.1)
+        time.sleep(0.5)
+        run.send_signal(signal.SIGINT)
+    assert {job["state"] for number, job in queue().items() if number not in earlier} <= {"CANCELLED", "COMPLETING"}
+    printed = snakemake(tmp_path, None, *flags, "--logger-swamp-full")
+    assert not any(words in printed for words in ("Resuming incomplete", "Waiting at most", "Trying to restart"))
 
 
 @pytest.mark.parametrize("profile", ["slurm", "generic"])
@@ -60,7 +76,7 @@ def test_a_cancelled_job_is_retried_and_the_table_is_the_local_one(tmp_path, con
     arguments = command(
         tmp_path, config, "--workflow-profile", f"profiles/{profile}", "--seconds-between-status-checks", "2", *flags
     )
-    arguments += ["--directory", "work"]
+    arguments += ["--directory", "work", "--jobs", "2"]
     earlier, cancelled, log = queue(), None, tmp_path / "log"
     with (
         log.open("w") as output,
@@ -77,5 +93,6 @@ def test_a_cancelled_job_is_retried_and_the_table_is_the_local_one(tmp_path, con
     assert [job["state"] for job in jobs if job["state"] != "COMPLETED"] == ["CANCELLED"]
     assert {(job["partition"], job["account"]) for job in jobs} == {("site", "physics")}
     (retry,) = [job for job in jobs if int(job["memory"].rstrip("M")) > 1.4 * int(cancelled["memory"].rstrip("M"))]
-    assert int(retry["limit"].split(":")[0]) == 2 * int(cancelled["limit"].split(":")[0])
+    assert int(retry["limit"].split(":")[0]) == min(2 * int(cancelled["limit"].split(":")[0]), 11)
+    assert len(jobs) < len(list(tmp_path.glob("work/results/tiny/cells/*/*.json")))
     pd.testing.assert_frame_equal(trials(tmp_path / "work"), local_table)

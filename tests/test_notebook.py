@@ -46,6 +46,7 @@ SCALED = """
 def test_fifteen_lines_in_a_jupyter_kernel(tmp_path):
     source = (ROOT / "examples/own_solver.py").read_text()
     assert len([line for line in source.splitlines() if line]) <= 15
+    assert source in (ROOT / "docs/notebook.md").read_text()
     check = "print(points.pivot(index='alpha', columns='solver', values='point').loc[0.4].to_json())"
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, [source, "figure", "points", check])))
     NotebookClient(notebook, timeout=1800, startup_timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
