@@ -55,5 +55,7 @@ rule record:
         same_environment
     params:
         step=lambda wildcards: json.dumps(step_of("record")),
+        # For the report. Snakemake would print a changed dict whole, twice, but does not track a UserDict.
+        record=lambda wildcards: UserDict(RUN.record),
     shell:
         STEP

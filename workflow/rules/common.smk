@@ -4,6 +4,7 @@ import json
 import os
 import re
 import sys
+from collections import UserDict
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
