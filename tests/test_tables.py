@@ -117,6 +117,14 @@ def test_exact_recoveries_do_not_reverse_a_ranking(tmp_path, show, steady):
     assert swamp < amp == pytest.approx(np.log10(0.01 / 25) if show == "error" else 10 * np.log10(0.1 / 25), rel=1e-5)
 
 
+def test_exact_recoveries_do_not_put_a_solver_behind_either(tmp_path):
+    def outcome(row):
+        return 0.1 if row["trial"] < (1 if row["solver"] == "swamp" else 2) else 1e-8 * (row["solver"] == "amp")
+
+    summary = made_up(tiny(grid={"gamma": [0]}, trials=25), tmp_path, outcome).summary
+    assert list(summary["mean_log10_mse"]) == pytest.approx(np.log10([0.1 / 25, 0.2 / 25]), rel=1e-5)
+
+
 def test_without_exact_recoveries_the_logarithms_are_averaged(tmp_path):
     tables = made_up(tiny(trials=2), tmp_path, lambda row: mse(row["trial"]))
     assert list(tables.summary["mean_log10_mse"]) == [-4.5] * 4

@@ -6,7 +6,7 @@ _ESTIMATES = ("success_rate", "mean_log10_mse", "mean_error_db", "db_of_mean_err
 
 TRIALS = {"solver", "trial", "mse", "success", "status", "n_iter", "seconds", "method", "error", "error_db", "nmse"}
 SUMMARY = {
-    *("solver", "trials", "successes", "converged", "diverged", "raised", "timed_out", "exact_trials"),
+    *("solver", "trials", "successes", "converged", "diverged", "raised", "timed_out", "log_of_mean"),
     *(f"{name}{end}" for name in _ESTIMATES for end in ("", "_low", "_high")),
     *("log10_mse", "direction_error", "median_n_iter", "median_seconds", "cell_key", "solver_variant"),
 }

@@ -29,8 +29,8 @@ def draw_error(axes: Axes, view: View) -> None:
     An exact recovery has no logarithm. So if the panel holds one, it shows every solver's log of the mean error.
     """
     in_db = view.about["by_direction"] or view.panel["show"] == "error_db"
-    if exact := view.summary.get("exact_trials", pd.Series([0])).sum():
-        view.notes.append(f"exact recoveries ({exact}) have no logarithm, so it is taken after the mean")
+    if exact := "log_of_mean" in view.summary and view.summary["log_of_mean"].any():
+        view.notes.append("the error of an exact recovery has no logarithm, so it is taken after the mean")
     if in_db:
         _draw_errors(axes, view, _estimates(view, "db_of_mean_error" if exact else "mean_error_db"), "error_db")
         draw_expected(axes, view, {"error_db": np.asarray})

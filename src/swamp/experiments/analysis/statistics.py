@@ -168,11 +168,8 @@ def _logistic_fit(x: Array, successes: Array, trials: Array, start: Array, toler
     `tolerance` is in standard errors.
     """
     powers = x ** np.arange(4)[:, None]
-    fits, active, observed = (
-        np.tile(start, (len(successes), 1)),
-        np.arange(len(successes)),
-        (successes - trials / 2) @ powers[:2].T,
-    )
+    observed = (successes - trials / 2) @ powers[:2].T
+    fits, active = np.tile(start, (len(successes), 1)), np.arange(len(successes))
     for _ in range(300):
         lean = fits[active] / 2 @ powers[:2]
         np.tanh(lean, out=lean)  # twice the chance, less 1

@@ -43,7 +43,7 @@ function cellTitle(cells, cell) {
 function cellFacts(name, cells, cell) {
   const get = (column) => cells.summary[column]?.[cell];
   const estimate = (column) => withInterval(get(column), get(`${column}_low`), get(`${column}_high`));
-  const logMse = get("exact_trials") ? "log₁₀ of mean MSE" : "mean log₁₀ MSE";
+  const logMse = get("log_of_mean") ? "log₁₀ of mean MSE" : "mean log₁₀ MSE";
   const mishaps = { diverged: "diverged", raised: "raised an error", timed_out: "ran out of time" };
   return [
     `success rate ${estimate("success_rate")}: ${get("successes")} of ${get("trials")} trials`,
