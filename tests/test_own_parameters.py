@@ -16,7 +16,7 @@ from swamp.experiments.store import table_paths
 FIXED = {"n": 16, "rho": 0.2, "alpha": 0.6, "noise": 1e-8}
 
 
-def named(rng, m, n, *, method="", error=0, trials=0, value="", low=0, gamma=0):
+def named(rng, m, n, *, method="", error=0, trials=0, value="", low=0, gamma=0, nmse=0):
     return rng.normal(size=(m, n))
 
 
@@ -28,6 +28,10 @@ def zero(problem, *, weights: Path | None = None):
     if problem.callback:
         problem.callback(1, np.zeros(problem.matrix.shape[1]))
     return problem.result(np.zeros(problem.matrix.shape[1]))
+
+
+def worded(problem, *, plain, usual="", either: "str | float" = 0, size=1.0, sizes=(1, 2), count: "int | None" = None):
+    return zero(problem)
 
 
 def compiles(problem):
@@ -52,10 +56,33 @@ def test_a_fixed_parameter_named_like_a_column_keeps_its_value(tmp_path):
     assert tables.traces["value"].dtype == float
 
 
+@pytest.mark.parametrize("changes", [{"grid": {"nmse": [0.25, 0.5]}}, {"fixed": FIXED | {"nmse": 0.25}}])
+def test_a_parameter_named_nmse_keeps_its_column(tmp_path, changes):
+    paths = table_paths(tmp_path, tmp_path, "sweep")
+    tables_of(own(success={"nmse": 0.9}, **changes), tmp_path).write(paths)
+    tables = Tables.read(paths)
+    assert tables.trials["nmse"][0] == tables.summary["nmse"][0] == 0.25
+    assert list(tables.trials["nmse of the estimate"]) == list(tables.summary["mean_nmse"]) == pytest.approx([1, 1])
+    assert not tables.trials["success"].any()
+
+
+@pytest.mark.parametrize("text", ["$word", "$n$ columns"])
+def test_a_dollar_is_text_unless_the_option_is_plainly_a_number(text):
+    def options_of(**options):
+        plan = planned(own(solvers=[{"method": f"{__name__}:worded", "options": options}])).plans["sweep"]
+        return plan["solvers"][0]["settings"]["options"]
+
+    texts = dict.fromkeys(["plain", "usual", "either"], text)
+    assert options_of(**texts, size="$n") == texts | {"size": 16}
+    for option in ("size", "sizes", "count", "max_iter"):
+        with pytest.raises(ConfigError, match=rf"options\.{option}: "):
+            options_of(plain="", **{option: text})
+
+
 def test_every_column_of_the_tables_is_listed(tmp_path):
     tables = tables_of(own(trace=True), tmp_path)
     for name in ("trials", "summary", "transitions", "traces"):
-        assert set(getattr(tables, name)) - {*FIXED, "m", "k", "gamma"} <= getattr(columns, name.upper())
+        assert set(getattr(tables, name)) - {*FIXED, "m", "k", "gamma", "nmse"} <= getattr(columns, name.upper())
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,10 @@
 """The columns that the tables have of their own, which no parameter's may replace."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 _ESTIMATES = ("success_rate", "mean_log10_mse", "mean_error_db", "db_of_mean_error", "mean_mse", "mean_nmse")
 
-TRIALS = {"solver", "trial", "mse", "success", "status", "n_iter", "seconds", "method", "error", "error_db", "nmse"}
+TRIALS = {"solver", "trial", "mse", "success", "status", "n_iter", "seconds", "method", "error", "error_db"}
 SUMMARY = {
     *("solver", "trials", "successes", "converged", "diverged", "raised", "timed_out", "log_of_mean"),
     *(f"{name}{end}" for name in _ESTIMATES for end in ("", "_low", "_high")),
@@ -14,9 +14,14 @@ TRANSITIONS = {"solver", "along", "point", "low", "high", "status", "ended"}
 TRACES = {"solver", "trial", "iteration", "value"}
 
 
-def metric_columns(name: str) -> set[str]:
-    """Those that a metric takes in the trials and the summary."""
-    return {name, *(f"mean_{name}{end}" for end in ("", "_low", "_high"))}
+def metric_column(metric: str, columns: Container[str]) -> str:
+    """A metric's column in trials with these columns. It gives way to a parameter of its name, such as `nmse`."""
+    return aside if (aside := set_aside(metric)) in columns else metric
+
+
+def set_aside(metric: str) -> str:
+    """Its column where a parameter has its name."""
+    return f"{metric} of the estimate"
 
 
 def column_of(parameter: str) -> str:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from swamp.experiments.analysis.criterion import criterion_text, metric_title
 from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.summary import LEAST_ERROR
+from swamp.experiments.columns import metric_column
 from swamp.experiments.records import GridAxis
 from swamp.plots.axes import category, label_axis
 from swamp.plots.error_theory import Unit, draw_error_theory
@@ -49,7 +50,7 @@ def draw_metric(axes: Axes, view: View) -> None:
     metric = view.panel["show"]
     if f"mean_{metric}" not in view.summary:
         raise ValueError(f"the tables of {view.about['name']} have no metric {metric!r}")
-    if missing := view.trials[metric].isna().sum():
+    if missing := view.trials[metric_column(metric, view.trials)].isna().sum():
         view.notes.append(f"{missing} of the trials have no value, and are left out")
     if metric in ("mse", "nmse"):
         points = _clipped(view, _estimates(view, f"mean_{metric}", _decibels), 10)

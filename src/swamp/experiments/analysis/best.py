@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from swamp.experiments.analysis.statistics import mean_interval
+from swamp.experiments.columns import metric_column
 from swamp.experiments.records import About
 
 _BRACKETED = "bracketed"
@@ -37,7 +38,7 @@ def best_value(trials: pd.DataFrame, along: str, metric: str) -> Best:
 
     Refinement gives the values different numbers of trials, so they are compared on those that all of them have.
     """
-    table = trials.pivot(index="trial", columns=along, values=metric).sort_index(axis=1).dropna()
+    table = trials.pivot(index="trial", columns=along, values=metric_column(metric, trials)).sort_index(axis=1).dropna()
     if table.empty:
         return Best(np.nan, np.nan, np.nan, np.nan, "no trial has the metric at every value")
     values, means = table.columns.to_numpy(float), table.mean().to_numpy()

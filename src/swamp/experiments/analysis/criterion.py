@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from swamp.experiments.columns import metric_column
 from swamp.experiments.records import About
 
 _METRIC_NAMES = {"mse": "MSE", "nmse": "NMSE", "error_db": "direction error (dB)", "support_errors": "support errors"}
@@ -39,8 +40,9 @@ def _score_of_zero(metric: str, trials: pd.DataFrame) -> "pd.Series[float]":
     if metric in ("nmse", "error_db"):
         return pd.Series(1 if metric == "nmse" else _NO_DIRECTION_DB, trials.index, float)
     scores = trials[metric].where(np.isclose(trials["error_db"], _NO_DIRECTION_DB, rtol=1e-10))  # it returned zero
-    if metric == "mse" and "nmse" in trials:  # their ratio is the signal's mean square, unless either is cut off
-        errors = trials[["mse", "nmse"]]
-        scores = scores.fillna((errors["mse"] / errors["nmse"]).where(((errors > 0) & (errors < 1e299)).all(axis=1)))
+    nmse = metric_column("nmse", trials)
+    if metric == "mse" and nmse in trials:  # their ratio is the signal's mean square, unless either is cut off
+        errors = trials[["mse", nmse]]
+        scores = scores.fillna((errors["mse"] / errors[nmse]).where(((errors > 0) & (errors < 1e299)).all(axis=1)))
     instance = [trials[name] for name in trials.loc[:, :"trial"] if name != "solver"]
     return scores.groupby(instance, sort=False, dropna=False).transform("max")

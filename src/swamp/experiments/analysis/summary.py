@@ -8,6 +8,7 @@ import pandas as pd
 
 from swamp.checks import Array
 from swamp.experiments.analysis.statistics import mean_interval, positive_mean_interval, wilson_interval
+from swamp.experiments.columns import metric_column
 
 # Exact recovery has an error of zero, which has no logarithm.
 LEAST_ERROR = 1e-30
@@ -39,9 +40,10 @@ def summarise(trials: pd.DataFrame, parameters: list[str], metrics: list[str]) -
     summary |= {"log_of_mean": exact, "db_of_mean_error_low": db[1], "db_of_mean_error_high": db[2]}
     with np.errstate(over="ignore"):
         add("mean_mse", 10**log_mse)
-        add("mean_nmse", 10 ** _log_of_mean(trials["nmse"], cell))
+        add("mean_nmse", 10 ** _log_of_mean(trials[metric_column("nmse", trials)], cell))
     for name in metrics:
-        add(f"mean_{name}", _mean(trials[name], cell).clip(min=0 if name == "support_errors" else -np.inf))
+        means = _mean(trials[metric_column(name, trials)], cell)
+        add(f"mean_{name}", means.clip(min=0 if name == "support_errors" else -np.inf))
     values = pd.DataFrame({name: with_six_digits(part) for name, part in summary.items()})
     return pd.concat([trials.loc[~cell.duplicated(), [*parameters, "solver"]].reset_index(drop=True), values], axis=1)
 

@@ -17,7 +17,7 @@ from swamp.experiments.analysis.line import has_precision, has_sizes
 from swamp.experiments.analysis.sheets import read_sheet, write_sheet
 from swamp.experiments.analysis.summary import LEAST_ERROR, summarise
 from swamp.experiments.analysis.transitions import transitions_table
-from swamp.experiments.columns import column_of
+from swamp.experiments.columns import column_of, set_aside
 from swamp.experiments.records import About, JudgedRow, Parameters, Plan, Value
 from swamp.experiments.rows import lines, read_rows
 from swamp.experiments.store import read_document, write_document
@@ -64,7 +64,8 @@ class Tables:
         places = cells.iloc[[cell for cell, _, _ in read]].reset_index(drop=True)
         places["solver"] = [plan["solvers"][solver]["label"] for _, solver, _ in read]
         rows, metrics = [row for _, _, row in read], plan.get("metrics", [])
-        trials = pd.concat([places, _outcomes(rows, metrics)], axis=1)
+        outcomes = _outcomes(rows, metrics).rename(columns=lambda name: set_aside(name) if name in cells else name)
+        trials = pd.concat([places, outcomes], axis=1)
         summary = summarise(trials, list(map(str, cells)), metrics)
         summary = summary.assign(**_origins(plan, dict.fromkeys(item[:2] for item in read)))
         about = cast(About, {key: value for key, value in plan.items() if key in About.__annotations__})

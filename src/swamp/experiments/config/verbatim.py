@@ -6,11 +6,14 @@ Their ensemble, prior, channel or method says which those are, by annotating the
 import inspect
 import re
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 from swamp.experiments.config.values import Verbatim
 from swamp.experiments.records import KINDS
 from swamp.registry import load
+
+_NUMBERS = {"bool", "int", "float", "complex"}
 
 
 def keep_text(config: dict[str, Any]) -> dict[str, Any]:
@@ -39,6 +42,15 @@ def text_parameters(kind: str, name: object) -> set[str]:
     return {key for key, parameter in parameters_of(kind, name).items() if _is_text(parameter.annotation)}
 
 
+def may_be_text(parameter: inspect.Parameter) -> bool:
+    """Whether text could be meant for it, by its annotation, or without one by its default."""
+    if parameter.annotation is not parameter.empty:
+        types = _types_in(parameter.annotation) - {"list", "tuple", "Sequence"}
+        return not (types and types <= _NUMBERS)
+    defaults = parameter.default if isinstance(parameter.default, list | tuple) else [parameter.default]
+    return not (defaults and all(isinstance(default, Number) for default in defaults))
+
+
 def parameters_of(kind: str, name: Any) -> Mapping[str, inspect.Parameter]:
     """A piece's parameters; none if its name is wrong, which planning then reports."""
     try:
@@ -55,9 +67,12 @@ def _choices(experiment: dict[str, Any], kind: str) -> list[object]:
 
 
 def _is_text(annotation: object) -> bool:
+    return bool(types := _types_in(annotation)) and types <= {"str", "Path"}
+
+
+def _types_in(annotation: object) -> set[str]:
     spelling = annotation.__name__ if isinstance(annotation, type) else str(annotation)
-    types = set(re.findall(r"\w+(?![\w.])", spelling)) - {"None", "Optional", "Union"}
-    return bool(types) and types <= {"str", "Path"}
+    return set(re.findall(r"\w+(?![\w.])", spelling)) - {"None", "Optional", "Union"}
 
 
 def _for_each(section: dict[str, Any], key: str, change: Any) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 from swamp.checks import check_count, check_number
 from swamp.experiments.config.mistakes import within
 from swamp.experiments.config.schema import Config, Experiment, Solver
-from swamp.experiments.config.verbatim import text_parameters
+from swamp.experiments.config.verbatim import may_be_text, parameters_of
 from swamp.experiments.metrics import is_own
 from swamp.experiments.planning.assumptions import assumptions, check_assumed, told_family
 from swamp.experiments.planning.grid import Place
@@ -17,7 +17,7 @@ from swamp.experiments.planning.quantities import Quantities
 from swamp.experiments.planning.vocabulary import unknown_parameter
 from swamp.experiments.records import MODELS, Parameters, PlannedSolver, Settings, Value, Variant
 from swamp.registry import load
-from swamp.solvers.traits import borrows_models, check_options, check_use, needs_slab, traits_of
+from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, needs_slab, traits_of
 
 
 def references(values: Iterable[Value]) -> list[str]:
@@ -43,10 +43,11 @@ class SolverPlanner:
         if not callable(self._function):
             raise ValueError(f"{solver.method!r} must be a function (problem, *, options)")
         self._uses: dict[str, None] = {}
+        own = {} if is_built_in(self._function) else parameters_of("method", solver.method)
         for section, given in (("options", solver.options), ("assumes", solver.assumes)):
             for option, value in given.items():
                 self._uses |= {name: None for name in references([value]) if name in names}
-                if section == "assumes" or option not in text_parameters("method", solver.method):
+                if section == "assumes" or not (option in own and may_be_text(own[option])):
                     with within(f"{section}.{option}"):
                         _check_references(value, names)
         if not self._uses:
