@@ -73,6 +73,7 @@ LINES = [
     Line("coupled", "swamp", cell(12288, 0.46, "coupled", 0.4, noise=0, density=0.04), 0.02, 1, {"max_iter": 1000}),
     Line("phase retrieval", "swamp", cell(512, 0.67, channel="magnitude"), 0.1, 6, success=1e-5),
     Line("N = 512", "amp", cell(512, 0.367), 0.015, 30),
+    Line("γ = 1.8, near divergence", "amp", cell(512, 0.5, gamma=1.8), 0.04, 15),
     Line("condition 3", "amp", cell(512, 0.363, "conditioned", condition=3), 0.015, 10, success=1e-4),
     Line("pools, ρ = 0.05", "amp", cell(1024, 0.32, "pooling", 0.05), 0.03, 10),
     Line("γ = 10", "amp_damped", cell(512, 0.39, gamma=10), 0.025, 3, success=1e-4),
@@ -86,10 +87,15 @@ LINES = [
 
 # These have no transition: the figures show the mean error in decibels, which may move by this much.
 MOST_DECIBELS = 0.05
-ONE_BIT = [
+QUANTISED = {"name": "quantised", "arguments": {"bits": 3, "step": 0.2}}
+CURVES = [
     Line("1-bit", "amp", cell(512, 3, rho=1 / 8, channel="sign", noise=0, dtype="float32"), 2, 6),
     Line("1-bit", "vamp", cell(512, 3, rho=1 / 8, channel="sign", noise=0, dtype="float32"), 2, 2),
     Line("1-bit, γ = 20", "swamp", cell(512, 3, rho=1 / 8, channel="sign", noise=0, dtype="float32", gamma=20), 2, 6),
+    Line("3 bits", "swamp", cell(512, 0.75, rho=1 / 8) | {"channel": QUANTISED}, 0.4, 6),
+    Line(
+        "alike columns, learned", "swamp", cell(512, 0.6, "correlated", noise=1e-3, correlation=0.7), 0.3, 6, learn=True
+    ),
 ]
 
 
@@ -123,7 +129,7 @@ def transition_row(line: Line) -> list[str]:
     return [*start, f"{before.sum()} → {after.sum()}", f"{moved:.4f}", f"{grown - 1:.1%}", "met" if met else "MISSED"]
 
 
-def one_bit_row(line: Line) -> list[str]:
+def curve_row(line: Line) -> list[str]:
     start, errors = paired(line)
     strict, default = 10 * np.log10(errors).mean(axis=(1, 2))
     return [*start, f"{strict:.2f} → {default:.2f}", "met" if abs(default - strict) <= MOST_DECIBELS else "MISSED"]
@@ -133,4 +139,4 @@ def main() -> None:
     warnings.simplefilter("ignore", swamp.DivergenceWarning)
     start, target = ["method", "case", "trials", "mean iterations"], f"at most {MOST_MOVED} and {MOST_GROWN - 1:.0%}"
     print_table([*start, "successes", "50% point moves", "most growth of an MSE", target], map(transition_row, LINES))
-    print_table([*start, "error (dB)", f"at most {MOST_DECIBELS} dB"], map(one_bit_row, ONE_BIT))
+    print_table([*start, "error (dB)", f"at most {MOST_DECIBELS} dB"], map(curve_row, CURVES))
