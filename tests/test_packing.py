@@ -162,6 +162,7 @@ def test_array_jobs_are_refused(tmp_path):
 
 
 def test_the_generic_profile_keeps_the_clusters_name(tmp_path):
+    assert "rule simulate" in snakemake(tmp_path, tiny(), "-n", "--workflow-profile", str(ROOT / "profiles/generic"))
     environment = mock(tmp_path, squeue=r"CLUSTER: north\nCANCELLED\n", scancel="")
     status = yaml.safe_load((ROOT / "profiles/generic/config.yaml").read_text())["cluster-generic-status-cmd"]
     assert subprocess.check_output(f"{status} '12;north'", shell=True, env=environment, text=True) == "failed\n"

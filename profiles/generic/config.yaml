@@ -1,5 +1,11 @@
 # snakemake --workflow-profile profiles/generic; see docs/clusters.md.
 # The three commands are SLURM's, as an example: put your scheduler's in their place.
+__use_yte__: true
+__definitions__:
+  - from swamp.experiments.config.reading import check_command_line
+  - from swamp.experiments.template import template_folder
+  - check_command_line()
+
 executor: cluster-generic
 # It must print the job's id. Memory is in MB, and time in minutes.
 cluster-generic-submit-cmd: >-
@@ -28,15 +34,10 @@ jobs: 100
 retries: 2
 latency-wait: 60
 
-# As in profiles/default, which this profile replaces.
+# As in profiles/default, which this profile replaces and which explains the check at the top.
 ignore-incomplete: true
 nolock: true
 rerun-triggers: mtime
 logger: swamp
 show-failed-logs: true
 scheduler: greedy
-__use_yte__: true
-__definitions__:
-  - from swamp.experiments.config.reading import check_command_line
-  - from swamp.experiments.template import template_folder
-  - check_command_line()
