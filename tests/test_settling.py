@@ -87,3 +87,12 @@ def test_skipping_the_doubts_changes_nothing_else():
     assert full.doubts
     assert not bare.doubts
     assert (bare.status, bare.n_iter, bare.mean.tobytes()) == (full.status, full.n_iter, full.mean.tobytes())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_learning_goes_on_while_it_moves_the_probabilities(seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.normal(size=(1000, 100))
+    y = matrix[:, :20] @ rng.normal(0, 0.1, 20) + rng.normal(size=1000)
+    strict, default = (swamp.solve(matrix, y, method="swamp", tol=tol) for tol in (1e-7, None))
+    np.testing.assert_allclose(default.probability_nonzero, strict.probability_nonzero, atol=0.02)

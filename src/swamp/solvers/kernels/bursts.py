@@ -49,7 +49,7 @@ def swept_burst(
             storage, orders[turn], prior, table, (variances, residuals), assumed / unit**2, score, 1 / unit, step
         )
         fall = unload_rows(*exchange, assumed, least, score is not None)
-        verdict, due = judge(table, watch, step, False), needs_refresh(int(tally[N_ITER]), fall, trusted_fall)
+        verdict, due = judge(table, watch, step, 0.0), needs_refresh(int(tally[N_ITER]), fall, trusted_fall)
         if verdict != GOING or due:
             return verdict, due
     return GOING, False
@@ -71,7 +71,7 @@ def parallel_burst(storage: Array, count: int, model: Any, state: Any, places: A
         for row in range(y.size):
             projection[row] += rows[2][places[row]] * unit
             spread[row] = rows[3][places[row]] * unit**2
-        verdict: int = judge(table, watch, 1.0, False)
+        verdict: int = judge(table, watch, 1.0, 0.0)
         if verdict != GOING:
             return verdict
     return GOING

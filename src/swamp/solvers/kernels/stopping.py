@@ -28,10 +28,11 @@ _LEAST_FACTOR = 1e-3
 
 
 @kernel
-def judge(table: Array, watch: Any, size: float, models_move: bool) -> int:
+def judge(table: Array, watch: Any, size: float, model_pace: float) -> int:
     """Count an iteration that made the fraction `size` of a full update, and keep its beliefs if they are finite.
 
-    `watch` is described in message_passing/watch.py. A run cannot settle while `models_move`.
+    `watch` is described in message_passing/watch.py. `model_pace` is the pace of what is being learned, which
+    counts like the estimate's own. While it is infinite, not even `tol` ends the run.
     """
     kept, tally, direction_only, (largest, hopeless), limits = watch
     square, variance, change, pace = compare(table, kept, direction_only)
@@ -45,7 +46,7 @@ def judge(table: Array, watch: Any, size: float, models_move: bool) -> int:
         return HOPELESS
     if size == 0:
         return GOING
-    step, pace = (math.inf, math.inf) if models_move else (change / size**2, pace / size**2)
+    step, pace = change / size**2 if model_pace < math.inf else math.inf, max(pace, model_pace) / size**2
     settled = tally[N_ITER] > 1 and _has_settled(tally, limits, square, variance, step, pace)
     tally[STEP], tally[VARIANCE] = step, variance
     return SETTLED if settled else GOING

@@ -19,6 +19,9 @@ _LEAST_SHARE = 1e-6
 _NOISE_FLOOR = 10
 # A step within this many roundings of the estimate is only noise, once it is no smaller than the one before.
 _ROUNDINGS = 10
+# With weak effects, EM can trade ρ for the slab's width for a long time. That moves the probabilities but hardly
+# the estimate, so a change of ρ by this share counts like a step as large as the estimate's error.
+_RHO_SHARE = 0.1
 
 
 class Step(NamedTuple):
@@ -64,11 +67,12 @@ class Watch:
 
     def take(self, step: Step) -> int:
         """The verdict on one more iteration."""
-        noise_moves = False
+        model_pace = ((step.prior.rho / self.prior.rho - 1) / _RHO_SHARE) ** 2
         if step.channel is not self.channel:
-            noise_moves = bool(self.problem.channel_to_learn) and self._noise_is_moving(step.channel)
+            if self.problem.channel_to_learn and self._noise_is_moving(step.channel):
+                model_pace = np.inf
             self.compiled = self._compile(step.channel)
-        verdict: int = judge(step.beliefs.table, self.compiled, float(step.size), noise_moves)
+        verdict: int = judge(step.beliefs.table, self.compiled, float(step.size), float(model_pace))
         if verdict != BLOWN_UP:
             self.prior, self.channel = step.prior, step.channel
         return verdict
