@@ -103,7 +103,7 @@ def test_k_over_m_is_fitted_as_it_is_realised(donoho_tanner):
 
 def test_donoho_and_tanners_diagram(donoho_tanner):
     *maps, axes = rendered(DEFAULT, donoho_tanner).axes
-    assert len(maps) == 2
+    assert [own.get_title("left") for own in maps] == ["(a) gaussian", "(b) spherical"]
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("undersampling δ = M/N", "sparsity K/M")
     assert axes.get_xlim() == axes.get_ylim() == (0, 1)
     assert legend(axes) == ["ℓ1 (exact), gaussian", "ℓ1 (exact), spherical", "ℓ1 threshold", "expected (faint)"]
@@ -155,6 +155,16 @@ def test_the_best_value_of_an_option_is_read_on_shared_instances(tmp_path):
     assert (edge["best"], edge["status"]) == (0.01, "not bracketed: the first value is not clearly worse")
 
 
+def test_a_solver_without_the_option_is_drawn_once(tmp_path):
+    own = {"method": "sklearn.linear_model:Ridge"}
+    solvers = [LASSO, own, {"method": "amp", "assumes": {"rho": 0.3}, "learn": True}]
+    config = tiny(grid={"penalty": [0.01, 0.1], "gamma": [0, 5]}, solvers=solvers)
+    figure = rendered(panel(show="success"), made_up(config, tmp_path, lambda _: 0.1))
+    assert legend(figure.axes[0]) == ["Lasso, penalty = 0.01", "Lasso, penalty = 0.1", "Ridge", "AMP"]
+    assert [len(bars[0].get_xdata()) for bars in figure.axes[0].containers] == [2] * 4
+    assert "AMP assumes the prior bernoulli_gauss with ρ = 0.3; AMP learns its parameters" in figure.get_label()
+
+
 def test_a_band_along_an_option_counts_each_instance_once(tmp_path):
     """Each instance has its own threshold, so the 50% point is their median, however fine the grid."""
     edges = 0.5 + 0.1 * ndtri((np.arange(20) + 0.5) / 20)
@@ -179,7 +189,7 @@ def test_the_lasso_is_drawn_with_its_own_theory(tmp_path, ensemble, shrinking):
     (predicted,) = (item.get_ydata() for item in axes.lines if item.get_linestyle() == "-.")
     error = theory.lasso_error(BernoulliGauss(0.1), Gaussian(1e-3), 0.5, 0.02 * shrinking)
     assert predicted[0] == pytest.approx(10 * np.log10(error / 0.1))
-    np.testing.assert_allclose(axes.containers[0][0].get_ydata().astype(float), predicted, atol=1.5)
+    np.testing.assert_allclose(axes.containers[0][0].get_ydata().astype(float), predicted[[0, -1]], atol=1.5)
 
 
 def test_a_wrong_prior_is_drawn_with_its_own_state_evolution(tmp_path):
@@ -188,6 +198,7 @@ def test_a_wrong_prior_is_drawn_with_its_own_state_evolution(tmp_path):
     config = tiny(prior="finite_alphabet", fixed=fixed, grid={"noise": [1e-4, 2e-4]}, solvers=solvers)
     (axes,) = rendered(panel(show="error"), made_up(config, tmp_path, lambda _: 0.1)).axes
     assert legend(axes) == ["AMP", "AMP: state evolution"]
+    assert "AMP assumes the prior bernoulli_gauss;" in axes.figure.get_label()
     error = theory.state_evolution(FiniteAlphabet(0.2), Gaussian(1e-4), 0.45, assumes=BernoulliGauss(0.2))[-1]
     assert axes.lines[-1].get_ydata()[0] == pytest.approx(np.log10(error), abs=1e-3)
 
@@ -235,7 +246,8 @@ def test_each_prior_of_an_axis_has_its_theory_at_the_snr(tmp_path):
     grid = {"prior": ["bernoulli_gauss", "finite_alphabet"], "snr_db": [10, 20]}
     config = experiment(fixed={"n": 100, "k_over_m": 0.2, "alpha": 0.5}, grid=grid, solvers=["amp"])
     axes = rendered(DEFAULT, made_up(config, tmp_path, lambda _: 0.1)).axes[0]
-    drawn = [item.get_ydata()[0] for item in axes.lines if item.get_color() == "k"]
+    drawn = [item.get_ydata()[0] for item in axes.lines[2:]]
+    assert [item.get_color() for item in axes.lines[2:]] == [bars[0].get_color() for bars in axes.containers]
     errors = [theory.state_evolution(prior(0.1), Gaussian(0.01), 0.5)[-1] for prior in (BernoulliGauss, FiniteAlphabet)]
     assert (axes.get_xlabel(), drawn) == ("SNR (dB)", pytest.approx(np.log10(errors), abs=0.01))
 

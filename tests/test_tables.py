@@ -67,6 +67,11 @@ def test_an_axis_over_decades_is_drawn_as_one_with_its_zero(tmp_path, show):
     assert (axes.yaxis if upright else axes.xaxis).get_ticklabels()[0].get_text() == "0"
 
 
+def test_a_band_holds_no_value_that_the_parameter_cannot_have(tmp_path):
+    config = along("alpha", [0.1, 0.2, 0.4, 0.6], trials=3)
+    assert band(made_up(config, tmp_path, lambda row: mse(row["trial"] < 1 + (row["m"] > 5) + (row["m"] > 20))))[1] == 0
+
+
 def test_a_band_refined_to_a_precision_is_15_percent_wider():
     cells = [{"gamma": x, "successes": round(50 * expit(x)), "trials": 50} for x in np.linspace(-3, 3, 13)]
     axes = [{"name": "gamma", "log": False}]

@@ -33,7 +33,8 @@ def draw_error(axes: Axes, view: View) -> None:
     if exact := "log_of_mean" in view.summary and view.summary["log_of_mean"].any():
         view.notes.append("the error of an exact recovery has no logarithm, so it is taken after the mean")
     if in_db:
-        _draw_errors(axes, view, _estimates(view, "db_of_mean_error" if exact else "mean_error_db"), "error_db")
+        points = _estimates(view, "db_of_mean_error" if exact else "mean_error_db")
+        _draw_errors(axes, view, _clipped(view, points, 10) if exact else points, "error_db")
         draw_expected(axes, view, {"error_db": np.asarray})
         axes.set_ylabel(f"mean {_DIRECTION_LABEL}")
         return

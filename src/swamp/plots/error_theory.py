@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from swamp import theory
 from swamp.checks import Array
@@ -44,17 +45,21 @@ def draw_error_theory(axes: Axes, view: View, unit: Unit) -> None:
     if len(parts) > _MOST_CURVES:
         view.notes.append(f"theory is left out: there are more than {_MOST_CURVES} settings")
         return
-    for part in parts:
+    colours = [style.colour for style, _ in view.drawn]
+    by_colour = len(view.styles) == 1 and len(set(colours)) == len(parts) > 1  # each setting has its own
+    for number, part in enumerate(parts):
         for text, look, predict, cells in _curves(part, along):
-            count = _RATES if predict in (_reached, _optimal) else _MOST_CELLS if predict is _misled else 0
+            count = _RATES if predict in (_reached, _optimal) else _MOST_CELLS if predict in (_misled, _lasso) else 0
             cells = _finer(part, cells, along, count)
             if (values := view.predict(predict, cells)) is not None and np.isfinite(y := values[:, _UNITS[unit]]).any():
                 x = np.array([cell[along] for cell in cells], float)
-                view.entries[text] = axes.plot(x, y * (10 if unit == "mse_db" else 1), **THEORY | look)[0]
+                own = {"color": colours[number]} if by_colour else {}
+                axes.plot(x, y * (10 if unit == "mse_db" else 1), **THEORY | look | own)
+                view.entries[text] = Line2D([], [], **THEORY | look)
 
 
 def _curves(view: View, along: str) -> Iterator[tuple[str, dict[str, Any], Predict, list[dict[str, Any]]]]:
-    """Those that hold for the model are black. One that holds for a solver's own settings has its colour."""
+    """One that holds for a solver's own settings has its colour."""
     cells = view.cells(_spread(view.summary, along))
     for text, dashes, predict in _model_curves(view):
         yield text, {"linestyle": dashes}, predict, cells
@@ -99,7 +104,11 @@ def _spread(rows: pd.DataFrame, along: str) -> pd.DataFrame:
 
 
 def _finer(view: View, cells: list[dict[str, Any]], along: str, count: int) -> list[dict[str, Any]]:
-    """So many cells along the rate, if nothing else changes with it."""
+    """So many cells along the rate or the Lasso's penalty, if nothing else changes with it."""
+    free = {along: 0, "$penalty": 0}
+    if all(cell.get("$penalty") == cell[along] and cell | free == cells[0] | free for cell in cells):
+        penalties = np.geomspace(cells[0][along], cells[-1][along], count).tolist()
+        return [cells[0] | dict.fromkeys(free, value) for value in penalties]
     alike = all(cell | {along: 0, "m": 0} == cells[0] | {along: 0, "m": 0} for cell in cells)
     if along not in ("alpha", "m") or not count or not alike:
         return cells

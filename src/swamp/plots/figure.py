@@ -19,7 +19,7 @@ from swamp.plots.phase import draw_lines, draw_phase, draw_scaling, draw_success
 from swamp.plots.phase_theory import draw_known_limits
 from swamp.plots.predictions import KINDS, Predictions
 from swamp.plots.style import SETTINGS, TIMED_OUT
-from swamp.plots.view import View
+from swamp.plots.view import View, describe_setting
 from swamp.plots.wave import draw_wave
 from swamp.plots.words import caption_of, draw_heading, letters, print_caption
 
@@ -115,7 +115,9 @@ def _split(panel: PanelLayout, tables: Tables) -> list[PanelLayout]:
     for part in view.parts(outer):
         (cell,), labels = part.cells(part.summary[:1]), set(part.summary["solver"])
         only = panel.get("only", {}) | {axis["name"]: [cell[axis["name"]]] for axis in outer}
-        panels += [panel | {"solvers": [label], "only": only} for label in view.styles if label in labels]
+        setting = describe_setting({axis["name"]: cell[axis["name"]] for axis in outer})
+        title = ", ".join(filter(None, [panel.get("title"), setting]))
+        panels += [panel | {"solvers": [own], "only": only, "title": title} for own in view.styles if own in labels]
     return panels
 
 

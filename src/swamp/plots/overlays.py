@@ -91,7 +91,8 @@ def mark_best(axes: Axes, view: View, metric: str) -> None:
         trials = rows_at(view.trials, {name: rows[name].iloc[0] for name in ("solver", *others)})
         if np.isnan((best := best_value(trials, along, metric)).best):
             continue
-        view.entries["least mean"] = axes.plot(best.best, rows.loc[rows[along] == best.best, "value"], **_BEST)[0]
+        height = rows.loc[rows[along] == best.best, "value"].iloc[0]
+        view.entries["least mean"] = axes.plot(best.best, height, **_BEST)[0]
         setting = describe({axis["name"]: rows[axis["name"]].iloc[0] for axis in view.axes[:-1]})
         name = f"{style.name} ({setting})" if setting else style.name
         view.notes.append(f"{name} is best at {describe({along: best.best})}, {best.in_words()}")

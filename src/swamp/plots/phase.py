@@ -19,7 +19,6 @@ from swamp.plots.overlays import draw_expected_lines, mark_timeouts
 from swamp.plots.phase_theory import draw_phase_theory
 from swamp.plots.view import View
 
-_RATES = ("alpha", "m", "k", "k_over_m")
 _MOST_TILES = 2000  # a PDF holds more as one picture
 _SHADES = LinearSegmentedColormap.from_list("success", ["#A8A8A8", "#FFF9D9"])
 
@@ -82,6 +81,9 @@ def _draw_line(axes: Axes, view: View, look: dict[str, Any], name: str, rows: pd
     rows = rows.sort_values(across["name"]) if across["numeric"] else rows
     x = _places(across, rows)
     axes.fill_between(x, rows["low"], rows["high"], color=look["color"], alpha=0.2, linewidth=0)
+    found = np.pad(rows["point"].notna().to_numpy(), 1)
+    if (lone := found[1:-1] & ~found[:-2] & ~found[2:]).any():  # a band needs two neighbours to have a width
+        axes.vlines(x[lone], rows["low"][lone], rows["high"][lone], color=look["color"], linewidth=0.5)
     if (missing := int(rows["point"].isna().sum())) == len(rows):
         detail = "\n(no transition in the grid)"
     elif missing:
@@ -119,9 +121,10 @@ def _is_unit_square(*axes: GridAxis) -> bool:
 
 
 def _span(axis: GridAxis) -> Array:
-    """The ends of an axis. A density has none outside [0, 1], beyond the room for a marker, and no rate below 0."""
+    """The ends of an axis. One of positive values stops at 0, and a density at 1, beyond the room for a marker."""
     ends = _edges(axis)[[0, -1]]
-    return np.clip(ends, 0, 1.02) if axis["name"] == "rho" else ends.clip(min=0) if axis["name"] in _RATES else ends
+    positive = axis["numeric"] and np.min(np.array(axis["values"], float)) > 0
+    return np.clip(ends, 0 if positive else -np.inf, 1.02 if axis["name"] == "rho" else np.inf)
 
 
 def _edges(axis: GridAxis) -> Array:

@@ -106,13 +106,19 @@ def solver_styles(about: About) -> dict[str, Style]:
     for solver in sorted(about["solvers"], key=lambda solver: solver["label"] != solver["settings"]["method"]):
         method, label = solver["settings"]["method"], solver["label"]
         taken = {style.colour for style in styles.values()}
-        style = _AS_PRINTED if _is_as_printed(solver) else _STYLES.get(method, Style(method, "", ""))
+        style = _AS_PRINTED if _is_as_printed(solver) else _STYLES.get(method, Style(_short(method, about), "", ""))
         if not style.colour or style.colour in taken:
             style = _spare(style, label, taken)
-        name = _GENERALISED.get(method, style.name) if about["channel"] != "gaussian" else style.name
+        name = _GENERALISED.get(method, style.name) if about["channel"] not in ("gaussian", "") else style.name
         name = "Lasso" if method == "lasso" and solver["settings"]["options"].get("penalty") else name
         styles[label] = style._replace(name=name if label == method else label)
     return {solver["label"]: styles[solver["label"]] for solver in about["solvers"]}
+
+
+def _short(method: str, about: About) -> str:
+    """A user's solver without its module, unless another has the same name."""
+    names = [solver["label"].rpartition(":")[2] for solver in about["solvers"]]
+    return name if names.count(name := method.rpartition(":")[2]) == 1 else method
 
 
 def _is_as_printed(solver: PlannedSolver) -> bool:

@@ -12,7 +12,7 @@ from swamp.checks import Array
 from swamp.experiments.analysis.criterion import zero_passes
 from swamp.experiments.analysis.tables import Tables, as_cell
 from swamp.experiments.columns import column_of
-from swamp.experiments.records import GridAxis, PanelLayout, Parameters, Selection, Settings
+from swamp.experiments.records import Assumed, GridAxis, PanelLayout, Parameters, Selection, Settings
 from swamp.plots.predictions import KINDS, Predict, Predictions, with_pieces
 from swamp.plots.style import Style, describe, for_setting, solver_styles
 
@@ -47,16 +47,28 @@ class View:
 
     def series(self, table: pd.DataFrame, axes: list[GridAxis]) -> Iterator[tuple[Style, int, str, pd.DataFrame]]:
         """For each solver and setting of `axes`: its style, the setting's number, a legend text and the rows."""
-        names, by_kind = [axis["name"] for axis in axes], not all(axis["numeric"] for axis in axes)
+        by_kind = not all(axis["numeric"] for axis in axes)
         for label, style in self.styles.items():
+            idle = [axis["name"] for axis in axes if self._is_idle(label, axis["name"])]
+            names = [axis["name"] for axis in axes if axis["name"] not in idle]
             own = table[table["solver"] == label]
             groups = own.groupby(names, sort=False) if names else [((), own)] * (not own.empty)
             for number, (values, rows) in enumerate(groups):
-                setting, look = _setting(dict(zip(names, values, strict=True))), style
+                setting, look = describe_setting(dict(zip(names, values, strict=True))), style
                 if by_kind or len(groups) > _MOST_DASHED:
                     look = for_setting(style, number, alone=len(self.styles) == 1)
                 self.drawn.append((look, rows))
-                yield look, number, f"{style.name}, {setting}" if setting else style.name, rows
+                once = rows[(rows[idle] == rows[idle].iloc[0]).all(axis=1)] if idle else rows
+                yield look, number, f"{style.name}, {setting}" if setting else style.name, once
+
+    def _is_idle(self, label: str, name: str) -> bool:
+        """Whether an axis only repeats this solver's trials, as one that sets another solver's option does."""
+        if "solver_variant" not in self.summary:
+            return False
+        own = self.summary[self.summary["solver"] == label]
+        others = [axis["name"] for axis in self.about["axes"] if axis["name"] != name]
+        distinct = own.drop_duplicates([*others, "cell_key", "solver_variant"])
+        return len(distinct) < len(own) and not distinct.duplicated(["solver", *others]).any()
 
     def outer_axes(self) -> list[GridAxis]:
         """Those that vary in a panel over the last two axes, beside these."""
@@ -111,7 +123,7 @@ class View:
             settings["n"] = self.summary["n"].iloc[0]
         pieces = [f"{kind} {self.about[kind]}" for kind in KINDS if self.about[kind]]
         formulas = [f"{name} = {formula}" for name, formula in self.about.get("derived", {}).items()]
-        notes = [*pieces, describe(settings), *formulas, self._trial_counts(), *self.notes]
+        notes = [*pieces, describe(settings), *formulas, *self._told(), self._trial_counts(), *self.notes]
         notes.append(zero_passes(self.about, self.trials) or "")
         for column, fate in (("raised", "raised an error"), ("timed_out", "ran out of time")):
             if count := self.summary[column].sum():
@@ -120,6 +132,21 @@ class View:
             endings = self.select(self.tables.transitions)["ended"].value_counts().drop("width", errors="ignore")
             notes += [f"refinement fell short on {count} of the lines ({why})" for why, count in endings.items()]
         return list(dict.fromkeys(filter(None, notes)))
+
+    def _told(self) -> Iterator[str]:
+        """What a solver is told of the models, where that is not the truth."""
+        for label, own in self.summary.groupby("solver", sort=False):
+            rows, name = own.iloc[[0, -1]], self.styles[str(label)].name
+            (first, last), cell = self.settings(rows), rows.iloc[0]
+            for kind, assumed in first.get("assumes", {}).items():
+                ends = [
+                    _assumed_values(kind, settings.get("assumes", {}).get(kind, assumed)) for settings in (first, last)
+                ]
+                differing = {key: value for key, value in ends[0].items() if as_cell(value) != cell.get(key)}
+                steady = {key: value for key, value in differing.items() if ends[1].get(key) == value}
+                yield f"{name} assumes the {kind} {assumed['name']}" + (f" with {describe(steady)}" if steady else "")
+            if first["learn"]:
+                yield f"{name} learns its parameters"
 
     def _trial_counts(self) -> str:
         counts: dict[str, list[str]] = {}
@@ -131,8 +158,14 @@ class View:
         return "trials a point: " + ", ".join(f"{text} ({' / '.join(names)})" for text, names in counts.items())
 
 
-def _setting(values: dict[str, object]) -> str:
-    """For a legend, where an ensemble, a prior or a channel needs only its name."""
+def _assumed_values(kind: str, assumed: Assumed) -> Parameters:
+    """Under the names that a config gives them."""
+    values = assumed["arguments"] | ({"snr_db": assumed["snr_db"]} if "snr_db" in assumed else {})
+    return {"noise" if (kind, key) == ("channel", "variance") else key: value for key, value in values.items()}
+
+
+def describe_setting(values: dict[str, object]) -> str:
+    """For a legend or a title, where an ensemble, a prior or a channel needs only its name."""
     return ", ".join(str(value) if name in KINDS else describe({name: value}) for name, value in values.items())
 
 

@@ -16,7 +16,7 @@ from swamp.experiments.records import About, GridAxis
 
 EXTRAPOLATED, NO_LIMIT = "extrapolated", "no limit: the 50% point does not level off"
 # A point that moves towards a bound must level off. Any other parameter is taken to keep its sign.
-_BOUNDS = {"rho": (0, 1), "k_over_m": (0, 1), "snr_db": (-np.inf, np.inf)}
+_RANGES = {"rho": (0, 1), "k_over_m": (0, 1), "snr_db": (-np.inf, np.inf)}
 
 
 def other_axes(about: About) -> list[GridAxis]:
@@ -41,7 +41,7 @@ class Approach:
     def extrapolation(self) -> Extrapolation:
         """The fit, which needs `LEAST_SIZES` lines."""
         point, low, high = np.array([line.curve.transition[:3] for line in self.lines.values()]).T
-        bounds = _BOUNDS.get(self.axis["name"], (-np.inf if point.min() < 0 and not self._log else 0, np.inf))
+        bounds = _RANGES.get(self.axis["name"], (-np.inf if point.min() < 0 and not self._log else 0, np.inf))
         return extrapolate(np.array(list(self.lines), float), point, (high - low) / (2 * Z), self._log, bounds)
 
     @property

@@ -15,6 +15,8 @@ from swamp.experiments.records import About, GridAxis
 # Refinement stops when a band is narrow, which favours those that are too narrow by chance. On simulated outcomes the
 # points then miss by this much more than the bootstrap says; benchmarks/precision.py measures the coverage.
 _STOPPING_ALLOWANCE = 1.15
+# The least and the most that a parameter can be, where that is known.
+_BOUNDS = dict.fromkeys(("alpha", "m", "k", "bit_budget", "noise", "k_over_m"), (0, np.inf)) | {"rho": (0, 1)}
 _RATIOS = {"alpha": ("m", "n"), "rho": ("k", "n"), "k_over_m": ("k", "m"), "bit_budget": ("m", "n")}
 
 
@@ -47,6 +49,7 @@ class Line:
     refined: bool  # to a precision
     places: Array  # of these cells, among those that were given
     problems: Array  # cells with the same entry share their instances, as those along a solver's option do
+    bounds: tuple[float, float]
 
     @classmethod
     def of(cls, about: About, cells: Iterable[Mapping[Any, Any]]) -> Self:
@@ -64,7 +67,8 @@ class Line:
         order = np.lexsort((-trials, values))
         places, spacing = order[np.unique(values[order], return_index=True)[1]], Spacing.of(axis)
         x = spacing.place(values[places])
-        return cls(x, successes[places], trials[places], spacing, refined, places, problems[places])
+        bounds = _BOUNDS.get(axis["name"], (0 if spacing.log else -np.inf, np.inf))
+        return cls(x, successes[places], trials[places], spacing, refined, places, problems[places], bounds)
 
     @cached_property
     def curve(self) -> Curve:
@@ -87,6 +91,5 @@ class Line:
         return Transition(point, low, high, status)
 
     def in_units(self, places: Array) -> Array:
-        """The values at these places. A logarithmic axis has none below 0."""
-        values = self.spacing.value(places)
-        return np.maximum(values, 0) if self.spacing.log else values
+        """The values at these places, but none that the parameter cannot have."""
+        return np.clip(self.spacing.value(places), *self.bounds)
