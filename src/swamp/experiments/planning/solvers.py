@@ -43,11 +43,11 @@ class SolverPlanner:
         if not callable(self._function):
             raise ValueError(f"{solver.method!r} must be a function (problem, *, options)")
         self._uses: dict[str, None] = {}
-        own = {} if is_built_in(self._function) else parameters_of("method", solver.method)
+        declared = {} if is_built_in(self._function) else parameters_of("method", solver.method)
         for section, given in (("options", solver.options), ("assumes", solver.assumes)):
             for option, value in given.items():
                 self._uses |= {name: None for name in references([value]) if name in names}
-                if section == "assumes" or not (option in own and may_be_text(own[option])):
+                if section == "assumes" or not (option in declared and may_be_text(declared[option])):
                     with within(f"{section}.{option}"):
                         _check_references(value, names)
         if not self._uses:
