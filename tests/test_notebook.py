@@ -204,3 +204,17 @@ def test_the_runs_of_earlier_releases_load(number):
     assert results.figure("curves").get_label()
     with pytest.raises(ValueError, match="unknown figure or experiment 'curve'"):
         results.figure("curve")
+
+
+def test_a_trial_of_a_notebooks_prior_and_solver_is_reopened(tmp_path):
+    source = """
+        from swamp.priors import BernoulliGauss
+        class Mine(BernoulliGauss):
+            pass
+    """
+    config = tiny(prior=defined(source, "Mine"), solvers=[defined(SCALED.format(0.5))], grid={}, trials=1)
+    stored = swamp.run(config, cores=1).trials["sweep"]["mse"].item()
+    reopen = [sys.executable, "-c", "from swamp.cli.main import main; main()", "reopen", "results/tiny", "sweep"]
+    script = subprocess.check_output([*reopen, "--trial=0", "-o", "trial.npz"], text=True)
+    script += "print(((result.mean - data['signal']) ** 2).mean())"
+    assert float(subprocess.check_output([sys.executable, "-c", script])) == pytest.approx(stored)

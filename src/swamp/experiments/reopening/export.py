@@ -16,8 +16,10 @@ from swamp.experiments.running.isolation import seed_globals
 from swamp.experiments.running.job import check_files
 from swamp.experiments.running.told import told
 from swamp.experiments.running.trial import runs_own_code, stored_as
+from swamp.experiments.store import CODE
 from swamp.io.atomic import atomic_write
 from swamp.model import Learned, Model
+from swamp.registry import locate
 from swamp.solvers.implicit.operator import is_operator
 from swamp.solvers.matrix import is_sparse
 
@@ -72,7 +74,9 @@ def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]
         if module := settings["method"].rpartition(":")[0]:  # an import may draw random numbers
             seeding.append(f"__import__({module!r})")
         seeding.append("seed_globals(seed)  # np.random and random, as the trial had them")
+    code = trial.results / CODE  # of what `swamp.run` was given in a script or a notebook
     return [
+        *["import sys", f"sys.path.append({str(code)!r})"] * any(code.glob("*.py")),
         "import swamp",
         *(f"from {module} import {name}" for module, name in imports),
         f"data = {imports[0][1]}({str(path)!r}{sparse_as_array})",
@@ -113,13 +117,14 @@ def shell_call(trial: StoredTrial, instance: Instance, path: Path) -> str | None
 def _lines_of(kind: Kind, model: Model | Learned, trial: StoredTrial) -> list[str]:
     """They make a model. Its class is imported just before its use, since the other's may have the same name."""
     if isinstance(model, Learned):
-        family, arguments = model.family, {name: np.asarray(value).tolist() for name, value in model.given.items()}
+        arguments = {name: np.asarray(value).tolist() for name, value in model.given.items()}
     else:
-        family, arguments = type(model), dict(_piece(kind, trial)["arguments"])
+        arguments = dict(_piece(kind, trial)["arguments"])
         if kind == "channel" and "snr_db" in _assumes(trial).get(kind, trial.cell["problem"]):
             arguments["variance"] = vars(model)["variance"]
-    call = f"{family.__name__}{'.learned' * isinstance(model, Learned)}({_keywords(arguments)})"
-    return [f"from {family.__module__} import {family.__name__}", f"{kind} = {call}"]
+    module, family = locate(kind, _piece(kind, trial)["name"])
+    call = f"{family}{'.learned' * isinstance(model, Learned)}({_keywords(arguments)})"
+    return [f"from {module} import {family}", f"{kind} = {call}"]
 
 
 def _assumes(trial: StoredTrial) -> dict[Kind, Assumed]:

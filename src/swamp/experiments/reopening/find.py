@@ -18,6 +18,7 @@ class StoredTrial(NamedTuple):
     cell: Cell
     solver: PlannedSolver
     row: Row
+    results: Path
 
     def is_current(self) -> bool:
         """Whether today's code is the code that computed it."""
@@ -44,7 +45,7 @@ def find_trial(
     if trial not in rows:
         stored = f"its trials run from {min(rows)} to {max(rows)}" if rows else "it has none"
         raise ValueError(f"{labels[solver]} has no stored trial {trial} in this cell; {stored}")
-    return StoredTrial(plan, plan["cells"][cell], solver_at(plan, cell, solver), rows[trial])
+    return StoredTrial(plan, plan["cells"][cell], solver_at(plan, cell, solver), rows[trial], results)
 
 
 def _plan_of_tables(path: Path, experiment: str) -> tuple[Path, Plan]:
