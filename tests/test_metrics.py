@@ -139,6 +139,7 @@ def expected(tmp_path, content):
         "\ufeff# Table 2\r\nSolver;Rho;Alpha;Point;NMSE_dB\r\nswamp;0,125;;0,25\r\namp;0,1;0,45;;−30,5\r\n;;;;\r\n",
         ',solver,rho,alpha,point,nmse_db\n0,"swamp", 1/8 ,,2.5e-1,NaN\n1,amp,0.10,0.45,NA,-30.5',
         "solver\trho\talpha\tpoint\tnmse_db\nswamp\t0.125\t\t0.25\t\namp\t0.1\t0.45\t\t-30.5\n".encode("utf-16"),
+        b"Solver,rho,alpha,point,NMSE dB,Notes,Source\nSwAMP,0.125,,0.25,,read off,Fig. 2\nAMP,0.1,0.45,,-30.5,,\n",
     ],
 )
 def test_an_expect_file_is_read_as_people_save_it(tmp_path, content):

@@ -14,6 +14,7 @@ from swamp.io.numbers import detect_decimal, parse_row
 
 # Beside the metrics. `records.Expected` says what each means.
 _QUANTITIES = ("point", "success", "mse_db", "nmse_db")
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source")  # columns for a reader alone
 _MISSING = ("", "na", "n/a", "nan", "-", "–", "—")
 
 
@@ -87,7 +88,7 @@ class _Table:
     def _label(self, line: int, cells: dict[str, str]) -> str:
         if "solver" not in cells and len(self._labels) > 1:
             raise ValueError(f"line {line}: it needs a solver, one of {', '.join(self._labels)}")
-        if (label := cells.get("solver", self._labels[0])) not in self._labels:
+        if (label := _spelt_as(cells.get("solver", self._labels[0]), self._labels)) not in self._labels:
             raise ValueError(f"line {line}: {unknown('solver label', label, self._labels)}")
         return label
 
@@ -117,18 +118,24 @@ class _Table:
         return value
 
 
+def _spelt_as(text: str, known: Collection[str]) -> str:
+    """The known name that differs from it only in case, or in spaces for underscores, if just one does."""
+    alike = [name for name in known if name.lower().replace(" ", "_") == text.lower().replace(" ", "_")]
+    return alike[0] if len(alike) == 1 else text
+
+
 def _column(text: str, known: list[str]) -> str:
     """A header's name as the experiment spells it. A column without one, such as a data frame's index, stays so."""
-    if text in known or not text:
-        return text
-    if alike := [name for name in known if name.lower() == text.lower()]:
-        return alike[0]
+    if (name := _spelt_as(text, known)) in known:
+        return name
+    if text.lower() in ("", *_REMARKS):
+        return ""
     raise ValueError(unknown_parameter(text, known).replace("unknown parameter", "unknown column"))
 
 
 def _choice(line: int, text: str, axis: GridAxis) -> Value:
     values = {str(value): value for value in axis["values"]}
-    for spelling in (text, str(canonical(as_flag(text)))):
+    for spelling in (_spelt_as(text, values), str(canonical(as_flag(text)))):
         if spelling in values:
             return values[spelling]
     raise ValueError(f"line {line}: {unknown(axis['name'], text, values)}")
