@@ -150,9 +150,18 @@ def test_the_best_value_of_an_option_is_read_on_shared_instances(tmp_path):
     tables.write(table_paths(tmp_path, tmp_path, "sweep"))
     (row,) = pd.read_csv(tmp_path / "best/sweep.csv").itertuples()
     assert (row.solver, row.metric, row.best, row.low, row.high) == ("lasso", "nmse", 0.02, 0.01, 0.08)
-    assert "Lasso is best at penalty = 0.02, within [0.01, 0.08]" in rendered(DEFAULT, tables).get_label()
+    assert "Lasso has its least mean at penalty = 0.02, within [0.01, 0.08]" in rendered(DEFAULT, tables).get_label()
     edge = made_up(config, tmp_path, lambda row: row["penalty"] * (1 + row["trial"] / 100)).best.iloc[0]
     assert (edge["best"], edge["status"]) == (0.01, "not bracketed: the first value is not clearly worse")
+
+
+def test_a_metric_without_a_finite_value_is_not_passed_over(tmp_path):
+    def outcome(row):
+        return {"mse": 0.1, "metrics": {"gap": [np.inf, np.nan, 0, 0][row["trial"]]}}
+
+    tables = made_up(tiny(metrics=["test_panels:gap"], solvers=["swamp"], success={"gap": 1}), tmp_path, outcome)
+    assert "2 of the means are infinite" in rendered(panel(show="gap"), tables).get_label()
+    assert "2 of the trials have no gap, and count as failures" in rendered(panel(show="success"), tables).get_label()
 
 
 def test_a_solver_without_the_option_is_drawn_once(tmp_path):

@@ -72,6 +72,17 @@ def test_a_band_holds_no_value_that_the_parameter_cannot_have(tmp_path):
     assert band(made_up(config, tmp_path, lambda row: mse(row["trial"] < 1 + (row["m"] > 5) + (row["m"] > 20))))[1] == 0
 
 
+@pytest.mark.parametrize(("first", "edge", "ends"), [(0, "rising", (3, 4)), (3, "falling", (6, 7))])
+def test_the_edge_of_a_hump_is_named(tmp_path, first, edge, ends):
+    tables = made_up(along("gamma", list(range(first, first + 9))), tmp_path, lambda row: mse(3 < row["gamma"] < 7))
+    assert (tables.transitions["success_is"][0], band(tables)[1:]) == (edge, ends)
+
+
+def test_a_status_speaks_only_of_the_cells_that_ran(tmp_path):
+    tables = made_up(along("gamma", [0, 1, 2], refine={"stride": 2}), tmp_path, lambda row: mse(row["gamma"] == 1))
+    assert tables.transitions["status"][0].endswith("below 50% throughout the cells that ran")
+
+
 def test_a_band_refined_to_a_precision_is_15_percent_wider():
     cells = [{"gamma": x, "successes": round(50 * expit(x)), "trials": 50} for x in np.linspace(-3, 3, 13)]
     axes = [{"name": "gamma", "log": False}]

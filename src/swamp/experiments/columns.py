@@ -10,7 +10,7 @@ SUMMARY = {
     *(f"{name}{end}" for name in _ESTIMATES for end in ("", "_low", "_high")),
     *("log10_mse", "direction_error", "median_n_iter", "median_seconds", "cell_key", "solver_variant"),
 }
-TRANSITIONS = {"solver", "along", "point", "low", "high", "status", "ended"}
+TRANSITIONS = {"solver", "along", "point", "low", "high", "status", "ended", "success_is"}
 TRACES = {"solver", "trial", "iteration", "value"}
 
 

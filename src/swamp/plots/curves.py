@@ -53,6 +53,8 @@ def draw_metric(axes: Axes, view: View) -> None:
         raise ValueError(f"the tables of {view.about['name']} have no metric {metric!r}")
     if missing := view.trials[metric_column(metric, view.trials)].isna().sum():
         view.notes.append(f"{missing} of the trials have no value, and are left out")
+    if infinite := np.isinf(view.summary[f"mean_{metric}"]).sum():
+        view.notes.append(f"{infinite} of the means are infinite, and are not drawn")
     if metric in ("mse", "nmse"):
         points = _clipped(view, _estimates(view, f"mean_{metric}", _decibels), 10)
         _draw_errors(axes, view, points, "mse_db" if metric == "mse" else "nmse_db")

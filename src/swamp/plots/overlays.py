@@ -95,7 +95,7 @@ def mark_best(axes: Axes, view: View, metric: str) -> None:
         view.entries["least mean"] = axes.plot(best.best, height, **_BEST)[0]
         setting = describe({axis["name"]: rows[axis["name"]].iloc[0] for axis in view.axes[:-1]})
         name = f"{style.name} ({setting})" if setting else style.name
-        view.notes.append(f"{name} is best at {describe({along: best.best})}, {best.in_words()}")
+        view.notes.append(f"{name} has its least mean at {describe({along: best.best})}, {best.in_words()}")
 
 
 def mark_timeouts(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:

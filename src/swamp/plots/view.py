@@ -125,6 +125,9 @@ class View:
         formulas = [f"{name} = {formula}" for name, formula in self.about.get("derived", {}).items()]
         notes = [*pieces, describe(settings), *formulas, *self._told(), self._trial_counts(), *self.notes]
         notes.append(zero_passes(self.about, self.trials) or "")
+        for metric in self.about["success"].keys() & self.about.get("metrics", []):
+            if count := self.trials[metric].isna().sum():
+                notes.append(f"{count} of the trials have no {metric}, and count as failures")
         for column, fate in (("raised", "raised an error"), ("timed_out", "ran out of time")):
             if count := self.summary[column].sum():
                 notes.append(f"{count} of the trials {fate}, and count as failures")
