@@ -218,3 +218,13 @@ def test_a_trial_of_a_notebooks_prior_and_solver_is_reopened(tmp_path):
     script = subprocess.check_output([*reopen, "--trial=0", "-o", "trial.npz"], text=True)
     script += "print(((result.mean - data['signal']) ** 2).mean())"
     assert float(subprocess.check_output([sys.executable, "-c", script])) == pytest.approx(stored)
+
+
+def test_a_module_that_is_edited_between_runs_is_planned_as_it_is_now(tmp_path):
+    source = "def ones(rng, m, n, *, scale={}):\n    return scale * rng.choice([-1.0, 1.0], (m, n))\n"
+    source += "def size(estimate, instance):\n    return abs(instance.matrix).mean()\n"
+    config = tiny(ensemble="edited:ones", grid={"scale": pd.Series([1])}, metrics=["edited:size"], trials=1)
+    for default in (1, 100):
+        (tmp_path / "edited.py").write_text(source.format(default))
+        assert set(swamp.run(config, cores=1).trials["sweep"]["size"]) == {1}
+    del sys.modules["edited"]

@@ -9,11 +9,9 @@ import keyword
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, KeysView, Mapping, ValuesView
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from swamp.experiments.config.mistakes import ConfigError, dotted
 from swamp.experiments.interactive.essence import essence_of, is_importable, pickled
@@ -51,9 +49,11 @@ class Namer:
             if _is_solver(path) and _is_code(value.get("method")):
                 value = {"label": _own_name(value["method"]), **value}
             return {key: self.plain(item, (*path, key)) for key, item in value.items()}
-        if isinstance(value, np.ndarray | np.generic):
+        if hasattr(value, "tolist") and not isinstance(value, type):  # NumPy's and pandas' values
             return self.plain(value.tolist(), path)
-        if isinstance(value, list | tuple | range):
+        if isinstance(value, set | frozenset):
+            raise ConfigError([f"{dotted(path)}: a set has no order; give a list"])
+        if isinstance(value, list | tuple | range | KeysView | ValuesView | Iterator):
             return [self.plain(item, (*path, index)) for index, item in enumerate(value)]
         if isinstance(value, os.PathLike):
             return os.fspath(value)

@@ -15,6 +15,7 @@ from tqdm import tqdm
 from swamp.checks import check_count
 from swamp.experiments.config.beside import with_files_beside
 from swamp.experiments.config.reading import read_file
+from swamp.experiments.interactive.afresh import imported_afresh
 from swamp.experiments.interactive.naming import PREFIX, Namer
 from swamp.experiments.interactive.results import Results, quietly
 from swamp.experiments.planning.batches import job_of
@@ -63,8 +64,9 @@ def run(
     """
     cores = cpu_count() if cores is None else cores
     check_count("cores", cores)
-    with _own_modules() as staged:
+    with _own_modules() as staged, contextlib.ExitStack() as stack:
         given = Namer(staged).plain(config) if isinstance(config, Mapping) else _read(Path(config))
+        stack.enter_context(imported_afresh())
         look_again()
         planned = Run(given, Path("config") if _is_workflow_folder() else template_folder() / "config")
         results = planned.results_folder

@@ -4,6 +4,7 @@ import hashlib
 import importlib.machinery
 import importlib.metadata
 import importlib.util
+import os
 import pkgutil
 import sys
 import sysconfig
@@ -15,7 +16,7 @@ from swamp.experiments.planning.syntax import Source, parse
 from swamp.experiments.store import file_checksum, fingerprint
 from swamp.registry import BUILT_IN
 
-_LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+_LIBRARIES = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib"))
 _BY_VERSION = {"sklearn": "scikit-learn"}  # a library whose classes are methods, and which takes seconds to read
 # A version number, a list of names and a list of types: none changes a result. Nor does the way to start a run, which
 # `import swamp` leads to.
@@ -93,8 +94,12 @@ def _is_tracked(package: str, packages: set[str]) -> bool:
         return package in packages
     spec = _find(package)
     place = spec and (spec.origin or next(iter(spec.submodule_search_locations or []), None))
-    path = Path(place or _LIBRARIES[0])
-    return "site-packages" not in path.parts and not any(map(path.is_relative_to, _LIBRARIES))
+    return bool(place and not is_in_a_library(place))
+
+
+def is_in_a_library(place: str) -> bool:
+    """Whether a file is Python's or an installed package's, and so not one that a user edits."""
+    return "site-packages" in place.split(os.sep) or place.startswith(_LIBRARIES)
 
 
 @cache
