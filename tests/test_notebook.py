@@ -196,8 +196,8 @@ def test_an_instance_that_cannot_be_drawn_is_an_error_that_frees_the_folder():
     assert not is_locked(Path("results/tiny"))
 
 
-@pytest.mark.parametrize("number", [1, 2])
-def test_the_runs_of_earlier_releases_load(number):
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_the_runs_of_every_format_load(number):
     folder = ROOT / f"tests/stored/format{number}/results"
     results = swamp.load(folder)
     assert len(results.trials["curves"]) == len(pd.read_csv(folder / "tables/curves.csv"))

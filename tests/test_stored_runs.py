@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 import yaml
 from click.testing import CliRunner
-from runs import ROOT, run_here, tiny
+from runs import ROOT, run_here, snakemake, tiny
 
+from swamp import load
 from swamp.cli.main import main
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.planning.recipes import aggregate_step, record_step
@@ -20,7 +21,7 @@ from swamp.experiments.steps.receipts import is_current, perform
 from swamp.experiments.store import read_document, write_document
 from swamp.experiments.watching.commentary import Commentary
 
-FORMAT1 = ROOT / "tests/stored/format1"
+FORMAT1, FORMAT2 = (ROOT / f"tests/stored/format{number}" for number in (1, 2))
 
 
 @pytest.fixture(autouse=True)
@@ -70,6 +71,22 @@ def test_a_run_of_the_first_release_is_extended_and_nothing_is_lost(tmp_path):
     released = pd.read_csv(FORMAT1 / "results/tables/curves.csv").query("solver == 'baseline'")
     assert len(extended) == 6
     np.testing.assert_allclose(extended.query("trial < 2")["mse"], released["mse"], rtol=1e-6)
+
+
+def test_a_run_of_the_second_release_is_extended_by_the_workflow(tmp_path):
+    results = shutil.copytree(FORMAT2 / "results", tmp_path / "results/stored")
+    stored = {path: path.read_bytes() for folder in ("cells", "plans") for path in results.glob(f"{folder}/*/*")}
+    config = yaml.safe_load((FORMAT2 / "config.yaml").read_text())
+    config["experiments"]["curves"]["trials"] = 3
+    assert "has changed, so they are computed again" in snakemake(tmp_path, config, "--cores", "2", "record")
+    assert all(path.read_bytes() == content for path, content in stored.items())
+    released = pd.read_csv(FORMAT2 / "results/tables/curves.csv").query("solver == 'swamp'")
+    earlier, extended = (
+        load(path).trials["curves"].query("solver == 'swamp'") for path in (*results.glob("runs/*"), results)
+    )
+    assert len(extended) == 6
+    for table in (earlier, extended.query("trial < 2")):
+        np.testing.assert_allclose(table["mse"], released["mse"], rtol=1e-4)
 
 
 def test_the_cost_comes_from_stored_timings(tmp_path):

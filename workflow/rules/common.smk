@@ -1,4 +1,5 @@
 import atexit
+import gc
 import itertools
 import json
 import os
@@ -45,6 +46,7 @@ def plan_run():
 os.environ.update(SWAMP_PYTHON=sys.executable)
 sys.path.insert(0, os.getcwd())
 
+gc.freeze()  # planning makes many small objects, and each collection would walk over all that is imported
 RUN = plan_run()
 RESULTS, FIGURES = RUN.results, RUN.figures
 TABLES = {name: path.as_posix() for name, path in table_paths(Path(RESULTS), Path(FIGURES), "{experiment}").items()}
