@@ -196,6 +196,16 @@ def test_running_out_of_memory_is_left_to_a_retry_where_there_is_one():
     assert cause == "test_pool:exhausts_memory was at trial 0 when its process ran out of memory"
 
 
+def test_a_built_in_solver_that_runs_out_of_memory_gets_no_row():
+    sabotage = "from swamp.experiments.running import trial; trial.solve = lambda *_, **__: [0] * 2**60"
+    Path("sitecustomize.py").write_text(sabotage)
+    with pytest.MonkeyPatch.context() as patch, Pool(1) as pool:
+        patch.syspath_prepend(Path.cwd())
+        (cause,) = pool.run(jobs_of(plan_of("swamp"))).values()
+    assert cause == "swamp was at trial 0 when its process ran out of memory"
+    assert not list(Path().glob("cells/*/*"))
+
+
 def test_a_cell_that_cannot_be_drawn_spares_the_others():
     plan = plan_of("plain", ensemble="test_pool:raises_in_one_cell", grid={"gamma": [1, 2, 3]})
     with Pool(1) as pool:

@@ -61,7 +61,8 @@ class _Slot:
 class Pool:
     """Workers for `size` trials at once, which print to `log`.
 
-    With `may_retry`, a solver that runs out of memory fails its batch, for a job with more memory to take up.
+    A solver that runs out of memory fails its batch, for a job with more to take up: a row of that would depend on
+    the machine. But a user's own may be at fault itself, and so gets a row unless the job `may_retry`.
     """
 
     def __init__(self, size: int, log: IO[bytes] | None = None, may_retry: bool = False) -> None:
@@ -95,7 +96,7 @@ class Pool:
                 with contextlib.suppress(queue.Empty):
                     worker, message = self._messages.get(timeout=_TICK)
                 now = time.monotonic()
-                for slot in slots:
+                for slot in self._slots:
                     slot.spent += slot.counting * min(now - looked, _LONGEST_GAP)
                     if worker and worker in slot.workers.values() and self._receive(slot, worker, message):
                         on_row()
@@ -181,7 +182,7 @@ class Pool:
             task.repeated = True
         elif task.loss:  # no solver ran this time
             return self._abandon(slot, task, f"while trial {task.wanted[0][0]} was drawn or scored, {what}")
-        elif is_from_outside(code) and self._may_retry:
+        elif is_from_outside(code) and (self._may_retry or not quarters(task.settings)):
             return self._abandon(slot, task, f"{task.settings['method']} was at trial {task.wanted[0][0]} when {what}")
         else:
             task.loss = Loss("error", f"Crash: {what}", 0)
