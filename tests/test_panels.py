@@ -101,6 +101,13 @@ def test_k_over_m_is_fitted_as_it_is_realised(donoho_tanner):
     np.testing.assert_allclose(bands[:2], [[0.3, 0.4], [0.36, 0.4]])
 
 
+def test_a_threshold_between_ratios_is_drawn_where_n_varies_too(tmp_path):
+    grid = {"alpha": [0.25, 0.5], "k_over_m": [0.2, 0.6]}
+    config = tiny(fixed={"noise": 0}, grid=grid, derived={"n": "20 / alpha"}, solvers=["lasso"])
+    figure = rendered(panel(show="lines"), made_up(config, tmp_path, lambda row: mse(row["k"] / row["m"] < 0.37)))
+    assert "ℓ1 threshold" in legend(figure.axes[0])
+
+
 def test_donoho_and_tanners_diagram(donoho_tanner):
     *maps, axes = rendered(DEFAULT, donoho_tanner).axes
     assert [own.get_title("left") for own in maps] == ["(a) gaussian", "(b) spherical"]

@@ -133,8 +133,10 @@ def _draw_regions(plane: _Plane, view: View) -> None:
 def _is_steady(view: View, other: str, *derived: str) -> bool:
     """Whether the model stays the same as the measurements change, and along a sparsity but for that."""
     names = {"n", "rho", *derived} - {"m", "alpha", *(_SPARSITIES if other in _SPARSITIES else ())}
+    if not {"m", "k"} & {axis["name"] for axis in view.about["axes"][-2:]}:
+        names.discard("n")  # a threshold between ratios is for large N
     rows = view.summary.groupby(np.zeros(len(view.summary)) if other in _SPARSITIES else other)
-    return bool((rows[sorted(map(column_of, names))].nunique() == 1).all(axis=None))
+    return all((rows[column_of(name)].nunique() == 1).all() for name in names)
 
 
 def _thresholds(view: View, sparsity: str = "rho") -> Iterator[tuple[str, str, Predict]]:
