@@ -1,8 +1,8 @@
 """What the default stop saves and changes, against `tol` alone on the same instances.
 
 The cells lie on either side of the presets' 50% points (figures/*/transitions), where an early stop could lose a
-slow success. Rounding and the order of the sweeps are the same in both runs, so the default run is the beginning
-of the other one.
+slow success. The order of the sweeps is the same in both runs, but the default one may make its passes in single
+precision. A run that wanders magnifies any rounding, so a few trials turn by chance, either way.
 """
 
 import os

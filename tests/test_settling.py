@@ -96,3 +96,14 @@ def test_learning_goes_on_while_it_moves_the_probabilities(seed):
     y = matrix[:, :20] @ rng.normal(0, 0.1, 20) + rng.normal(size=1000)
     strict, default = (swamp.solve(matrix, y, method="swamp", tol=tol) for tol in (1e-7, None))
     np.testing.assert_allclose(default.probability_nonzero, strict.probability_nonzero, atol=0.02)
+
+
+@pytest.mark.parametrize("method", ["swamp", "amp"])
+@pytest.mark.parametrize("noise", [0, 1e-14, 1e-8])
+def test_single_precision_passes_keep_a_double_precision_answer(method, noise):
+    matrix, signal, y = make(n=500, alpha=0.61, channel=Gaussian(noise))
+    matrix[3] = y[3] = 0
+    strict, default = both(matrix, y, Gaussian(noise), method=method)
+    assert default.mean.dtype == np.float64
+    assert default.status == "converged"
+    assert mse(default, signal) == pytest.approx(mse(strict, signal), rel=0.03, abs=0)

@@ -114,7 +114,7 @@ class Matrix:
 
     def pad(self, values: Array | float, dtype: Any, fill: float = 0.0) -> Array:
         """Values of the used rows as a new array over the stored rows, aligned to a cache line."""
-        padded = _aligned(self.stored_rows, np.dtype(dtype))
+        padded = aligned(self.stored_rows, np.dtype(dtype))
         if self.shape[0] < self.stored_rows:
             padded[:] = fill
         padded[self.rows] = values
@@ -145,11 +145,18 @@ def _unframed(matrix: Any) -> Any:
     return matrix.to_numpy(float, na_value=np.nan)
 
 
-def _aligned(size: int, dtype: np.dtype[Any]) -> Array:
+def aligned(size: int, dtype: np.dtype[Any]) -> Array:
     """An empty vector that starts on a cache line, so that a kernel's loads do not straddle two."""
     buffer = np.empty(size * dtype.itemsize + 64, np.uint8)
     start = -buffer.__array_interface__["data"][0] % 64
     return buffer[start : start + size * dtype.itemsize].view(dtype)
+
+
+def filled(size: int, dtype: Any, value: float) -> Array:
+    """An `aligned` vector of one value."""
+    vector = aligned(size, np.dtype(dtype))
+    vector.fill(value)
+    return vector
 
 
 def _read_only(array: Array) -> Array:
@@ -162,7 +169,7 @@ def _read_only(array: Array) -> Array:
 def _column_major(matrix: Array, dtype: np.dtype[Any]) -> Array:
     if matrix.dtype == dtype and matrix.flags.f_contiguous and matrix.flags.aligned:
         return matrix
-    result = _aligned(matrix.size, dtype).reshape(matrix.shape, order="F")
+    result = aligned(matrix.size, dtype).reshape(matrix.shape, order="F")
     for start in range(0, len(matrix), 128):  # a band of rows at a time stays in cache
         result[start : start + 128] = matrix[start : start + 128]
     return result

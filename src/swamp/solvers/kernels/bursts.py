@@ -9,6 +9,7 @@ from typing import Any
 from swamp.checks import Array
 from swamp.compiled.beliefs import MEAN
 from swamp.compiled.jit import kernel
+from swamp.solvers.kernels import stopping
 from swamp.solvers.kernels.cooling import LEVEL, cool, level_in_score
 from swamp.solvers.kernels.parallel import iterate_dense
 from swamp.solvers.kernels.rows import (
@@ -56,8 +57,10 @@ def swept_burst(
 
 
 @kernel
-def parallel_burst(storage: Array, count: int, model: Any, state: Any, places: Array, unit: float, watch: Any) -> int:
-    """Up to `count` undamped iterations, as in amp.py. The arrays of `state` are updated in place."""
+def parallel_burst(
+    storage: Array, count: int, until: float, model: Any, state: Any, places: Array, unit: float, watch: Any
+) -> int:
+    """Up to `count` undamped iterations as in amp.py, or `until` Σ v is below this. `state` is updated in place."""
     (prior, y, noise), (table, centres, projection, spread, score, rows) = model, state
     for _ in range(count):
         for row in range(y.size):
@@ -72,6 +75,21 @@ def parallel_burst(storage: Array, count: int, model: Any, state: Any, places: A
             projection[row] += rows[2][places[row]] * unit
             spread[row] = rows[3][places[row]] * unit**2
         verdict: int = judge(table, watch, 1.0, 0.0)
-        if verdict != GOING:
+        if verdict != GOING or watch[1][stopping.VARIANCE] < until:
             return verdict
     return GOING
+
+
+@kernel
+def copy_exactly(source: Array, destination: Array) -> bool:
+    """Copy one array into a narrower type, filled up with zeros. Give up as soon as that changes an entry."""
+    for i in range(source.shape[0]):
+        wide, narrow, changed = source[i], destination[i], 0
+        for row in range(wide.size):
+            narrow[row] = wide[row]
+            changed += narrow[row] != wide[row]
+        if changed:
+            return False
+        for row in range(wide.size, narrow.size):
+            narrow[row] = 0
+    return True

@@ -11,12 +11,18 @@ from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
 from swamp.solvers.kernels.bursts import parallel_burst
 from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
+from swamp.solvers.kernels.stopping import VARIANCE
+from swamp.solvers.matrix import filled
 from swamp.solvers.message_passing.iterate import Step, burst_noise, iterate, iterate_in_bursts
+from swamp.solvers.message_passing.narrowing import burst_storage
 from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.message_passing.watch import Watch
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
+
+# Over a narrowed matrix, Φa gathers the rounding of its increments. It is recomputed when Σ v has fallen to this share.
+_TRUSTED_FALL = 1e-5
 
 
 class State(NamedTuple):
@@ -64,11 +70,23 @@ def amp(problem: Problem, *, damping: float = 0.0, stop_on_stall: bool = False) 
 
 
 def _burst(problem: Problem, noise: float) -> Callable[[Watch, int], int]:
-    matrix, first = problem.matrix, first_state(problem)
+    matrix, first, storage = problem.matrix, first_state(problem), burst_storage(problem)
+    beliefs, rows, until = first.beliefs, first.rows, 0.0
+    if storage is not matrix.storage:
+        rows = tuple(filled(storage.shape[1], storage.dtype, 0) for _ in rows)
+        until = _TRUSTED_FALL * float(beliefs.variance.sum())
     model, places = (problem.prior.compiled, problem.y, noise + problem.least_variance), np.arange(matrix.stored_rows)
-    state = first.beliefs.table, first.centres.copy(), first.projection, first.spread, first.score, first.rows
+    state = beliefs.table, first.centres.copy(), first.projection, first.spread, first.score, rows
     arguments = model, state, places[matrix.rows], problem.unit
-    return lambda watch, most: parallel_burst(matrix.storage, most, *arguments, watch.compiled)
+
+    def burst(watch: Watch, most: int) -> int:
+        nonlocal until
+        verdict: int = parallel_burst(storage, most, until, *arguments, watch.compiled)
+        if watch.tally[VARIANCE] < until:
+            first.projection[:], until = matrix.multiply(beliefs.mean), _TRUSTED_FALL * watch.tally[VARIANCE]
+        return verdict
+
+    return burst
 
 
 def first_state(problem: Problem) -> State:

@@ -10,6 +10,7 @@ from swamp.solvers.kernels.bursts import swept_burst
 from swamp.solvers.kernels.rows import load_rows, needs_refresh, react, scale_rows, unload_rows
 from swamp.solvers.kernels.shuffle import order_batches
 from swamp.solvers.kernels.sweep import sweep_dense, sweep_sparse
+from swamp.solvers.matrix import filled
 from swamp.solvers.message_passing.watch import Watch
 from swamp.solvers.problem import Problem
 
@@ -19,7 +20,7 @@ class Sweeper:
 
     Φa and V follow a sweep by increments, whose rounding errors scale with the largest V that they have
     held. A second pass over the matrix recomputes them only when a row's variance has fallen so far that
-    this could matter.
+    this could matter. `storage` is the matrix's own, or a narrowed copy.
 
     Attributes
     ----------
@@ -32,20 +33,23 @@ class Sweeper:
         y − ω at the end of the last sweep.
     """
 
-    def __init__(self, problem: Problem, step: float, onsager: bool) -> None:
-        matrix = problem.matrix
+    def __init__(self, problem: Problem, step: float, onsager: bool, storage: Any) -> None:
+        matrix, self._storage = problem.matrix, storage
+        own = storage is matrix.storage
+        precision = matrix.real_dtype if own else storage.dtype
         self.problem, self.step, self.onsager, self.count = problem, step, onsager, 0
         self.beliefs, projection, variance = problem.start()
         self._means, self._spreads = np.zeros((4, variance.size), projection.dtype), np.array([variance, variance])
         self._means[:2] = projection
         (self.projection, self.omega, self.misfit, self.score), self.variance = self._means, self._spreads[0]
-        self._trusted_fall = 10 * float(np.sqrt(np.finfo(matrix.dtype).eps))
+        self._trusted_fall = 10 * float(np.sqrt(np.finfo(precision).eps))
         self._batches, self._orders = order_batches(problem.rng, matrix.shape[1]), np.empty((0, 0), np.intp)
         self._places = np.arange(matrix.stored_rows)[matrix.rows]
         # An all-zero row keeps these ones, so that it never divides by zero.
-        variances, residuals = matrix.pad(1, matrix.real_dtype, 1), matrix.pad(1, matrix.dtype_for(projection), 1)
-        self._noise = matrix.pad(1, variances.dtype, 1)
-        self._score = matrix.pad(1, residuals.dtype, 1) if onsager else None
+        rows = matrix.stored_rows if own else storage.shape[1]
+        variances, self._noise = filled(rows, precision, 1), filled(rows, precision, 1)
+        residuals = filled(rows, matrix.dtype_for(projection) if own else precision, 1)
+        self._score = filled(rows, residuals.dtype, 1) if onsager else None
         self._rows: Any = variances, residuals
         if matrix.sparse:
             self._rows = np.stack(self._rows, axis=1)
@@ -61,7 +65,7 @@ class Sweeper:
         if self.onsager:
             scale_rows(self.score, unit, self._places, self._score)
         (sweep_sparse if matrix.sparse else sweep_dense)(
-            matrix.storage,
+            self._storage,
             self._next_orders(1)[0],
             prior.compiled,
             self.beliefs.table,
@@ -76,7 +80,7 @@ class Sweeper:
 
     def burst(self, model: Any, watch: Watch, most: int) -> int:
         """Up to `most` sweeps, and all the work between them, in one call; gives the verdict on the last."""
-        storage, settings = self.problem.matrix.storage, (self.step, self.problem.least_variance, self._trusted_fall)
+        storage, settings = self._storage, (self.step, self.problem.least_variance, self._trusted_fall)
         orders, table = self._next_orders(most), self.beliefs.table
         verdict, due = swept_burst(storage, orders, model, table, self._exchange, self._score, settings, watch.compiled)
         self._end_sweeps(watch.n_iter - self.count, due)

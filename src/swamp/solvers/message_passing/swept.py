@@ -6,6 +6,7 @@ from functools import partial
 from swamp.channels.gaussian import is_gaussian
 from swamp.solvers.message_passing.annealing import Annealing
 from swamp.solvers.message_passing.iterate import Step, burst_noise, iterate, iterate_in_bursts
+from swamp.solvers.message_passing.narrowing import burst_storage
 from swamp.solvers.message_passing.sign_blind import retrieves_phase
 from swamp.solvers.message_passing.sweeper import Sweeper
 from swamp.solvers.problem import Problem
@@ -34,8 +35,11 @@ def swamp(
     stop_on_stall : bool
         Stop, with the status "max_iter", once the estimate only creeps within its own error or wanders without gain.
     """
-    state, annealing = Sweeper(problem, 1.0 - damping, onsager), Annealing(problem, anneal)
-    if (noise := burst_noise(problem)) is not None:
+    noise, annealing = burst_noise(problem), Annealing(problem, anneal)
+    state = Sweeper(
+        problem, 1.0 - damping, onsager, problem.matrix.storage if noise is None else burst_storage(problem)
+    )
+    if noise is not None:
         model = problem.prior.compiled, problem.y, noise, annealing.levels
         return iterate_in_bursts(problem, partial(state.burst, model), stop_on_stall=stop_on_stall)
     return iterate(problem, _sweeps(problem, state, annealing), stop_on_stall=stop_on_stall)
