@@ -12,8 +12,8 @@ from swamp.solvers.kernels.bursts import copy_exactly
 from swamp.solvers.matrix import aligned
 from swamp.solvers.problem import Problem
 
-# The matrix's entries. With fewer, little is gained; with more, the copy would take over 16 MB.
-_FEWEST, _MOST = 2**16, 2**22
+# The matrix's entries. With fewer, little is gained; the upper limit keeps the copy to 2 MB.
+_FEWEST, _MOST = 2**16, 2**19
 # Within these limits on a row's Σ Φ², no sum can leave the range of single precision.
 _LEAST_SQUARE, _LARGEST_SQUARE = 1e-8, 1e8
 # Zeros fill each column up to whole cache lines of this many entries, so that no entry is left for a scalar loop.
