@@ -45,7 +45,7 @@ def test_a_name_a_class_and_an_instance_give_the_regressors_own_answer(stored):
         models.RANSACRegressor(random_state=1, max_trials=3),
         PLSRegression(3),
         SVR(kernel="linear", tol=1e-9),
-        make_pipeline(StandardScaler(with_mean=False), models.LinearRegression(tol=1e-12)),
+        make_pipeline(StandardScaler(with_mean=False), models.Ridge(alpha=1e-12, tol=1e-12)),
         GridSearchCV(models.Lars(), {"n_nonzero_coefs": [4, 8]}, cv=2),
     ],
     ids=lambda model: type(model).__name__,
