@@ -204,7 +204,7 @@ def test_example_configs_are_valid(path, monkeypatch):
 
 def test_init_copies_the_workflow_and_never_overwrites(tmp_path):
     swamp("init work")
-    for name in ("Snakefile", "config/paper.yaml", "workflow/scripts/plot.py", "profiles/default/config.yaml"):
+    for name in ("Snakefile", "config/paper.yaml", "workflow/rules/plot.smk", "profiles/default/config.yaml"):
         assert (tmp_path / "work" / name).read_bytes() == (ROOT / name).read_bytes()
     (tmp_path / "work/config/quick.yaml").write_text("mine")
     assert "quick.yaml" in swamp("init work", status=2)

@@ -8,12 +8,21 @@ def no_inputs(wildcards):
     return []
 
 
-def exclusive(wildcards, input, attempt, threads, rulename, async_run):
+def exclusive():
     """A node of its own, beside whatever else the site's defaults ask of SLURM."""
-    known = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename, "async_run": async_run}
-    defaults = dict(workflow.resource_settings._parsed_default_resources.items())
-    usual = defaults["slurm_extra"].evaluate(wildcards, **known).value if "slurm_extra" in defaults else None
-    return f"{usual} --exclusive" if usual else "--exclusive"
+    given = workflow.resource_settings
+    defaults = getattr(given.default_resources, "parsed", None)  # as Snakemake 9.14 keeps them
+    if defaults is None:
+        defaults = given._parsed_default_resources
+    usual = dict(defaults.items()).get("slurm_extra")
+
+    def request(wildcards, input, attempt, threads, rulename, async_run=None):
+        known = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename}
+        if hasattr(usual, "evaluate"):
+            return f"{usual.evaluate(wildcards, async_run=async_run, **known).value} --exclusive"
+        return f"{usual(wildcards, **known) if callable(usual) else usual or ''} --exclusive".strip()
+
+    return request
 
 
 # SLURM's plugin would prefer a site's default `mem_mb_per_cpu` to `mem_mb`, unless that is zero.
@@ -55,7 +64,7 @@ rule time:
         mem_mb_per_cpu=0,
         runtime=lambda wildcards, attempt: jobs().runtime_minutes(wildcards.pack, attempt),
         attempt=lambda wildcards, attempt: attempt,
-        slurm_extra=exclusive,
+        slurm_extra=exclusive(),
         _nodes=lambda wildcards: EVERYTHING if workflow.local_exec else 1,  # with --jobs, cores are not counted
     params:
         file=lambda wildcards: jobs().pack_file(wildcards.pack),
