@@ -19,6 +19,7 @@ from swamp.experiments.running.lock import Busy, hold
 from swamp.experiments.running.slurm import mend_plugin
 from swamp.experiments.running.start import start
 from swamp.experiments.steps.receipts import is_current
+from swamp.experiments.steps.server import serving
 from swamp.experiments.store import table_paths
 from swamp.experiments.template import template_folder
 from swamp.experiments.watching.commentary import Commentary

@@ -1,5 +1,7 @@
 # Starting a run, and telling Snakemake which of its jobs are needed; see docs/running.md.
 CURRENT = {}  # by receipt
+HELD = ExitStack()  # until Snakemake ends
+atexit.register(HELD.close)
 UNLIMITED_JOBS = 128  # what `--jobs unlimited` counts as, in sharing out the work
 
 
@@ -60,14 +62,18 @@ def prepare_executor():
 
 
 def lock_and_start(cores):
-    held = ExitStack()
-    atexit.register(held.close)
     try:
         check_writable(RUN.results_folder)
-        held.enter_context(hold(RUN.results_folder))
+        HELD.enter_context(hold(RUN.results_folder))
         start(RUN, cores)
     except (Busy, OSError) as error:
         sys.exit(f"Nothing was run: {error}")
+
+
+@cache
+def prepare_steps():
+    if not jobs().dry:
+        HELD.enter_context(serving())
 
 
 def was_current(step):
@@ -86,6 +92,7 @@ def renew(step):
         if workflow.touch:
             sys.exit(f"Nothing was touched: {output} is out of date by its content, not its time. Run without --touch.")
         workflow.dag.forcefiles.add(output)
+        prepare_steps()
         if not workflow.executor_plugin and os.path.exists(output):  # as for --report
             logger.warning(f"{output} is out of date; run the workflow to renew it.")
 

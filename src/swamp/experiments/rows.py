@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
-from swamp.experiments.records import BatchFile, Criterion, JudgedRow, Plan, PlannedSolver, Row
+from swamp.experiments.records import About, BatchFile, Criterion, JudgedRow, Plan, PlannedSolver, Row
 from swamp.experiments.store import read_document
 
 _ANY_DIRECTION_DB = 10  # two directions are at most 6 dB apart, and a far higher limit would overflow
@@ -17,6 +17,16 @@ def solver_at(plan: Plan, cell: int, solver: int) -> PlannedSolver:
         return planned
     variant = plan["variants"][place["variants"][place["solvers"].index(solver)]]
     return planned | {"key": variant["key"], "settings": variant["settings"]}
+
+
+def has_precision(about: About) -> bool:
+    """Whether an experiment is refined to a width or a budget."""
+    return bool(about["refine"] and about["refine"].keys() & {"width", "budget"})
+
+
+def has_sizes(about: About) -> bool:
+    """Whether an experiment has a 50% point for each N."""
+    return "n" in (axis["name"] for axis in about["axes"][:-1]) and about["axes"][-1]["numeric"]
 
 
 def lines(plan: Plan) -> Iterator[tuple[int, list[int]]]:

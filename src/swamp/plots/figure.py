@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from swamp.experiments.analysis.line import has_sizes
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import Layout, PanelLayout
+from swamp.experiments.rows import has_sizes
 from swamp.io.atomic import atomic_write
 from swamp.plots.curves import draw_error, draw_metric, draw_seconds, draw_success, draw_traces
 from swamp.plots.limits import draw_collapse, draw_limit

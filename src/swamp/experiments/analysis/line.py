@@ -11,6 +11,7 @@ from swamp.checks import Array
 from swamp.experiments.analysis.spacing import Spacing
 from swamp.experiments.analysis.statistics import Curve, Transition, fit_curve
 from swamp.experiments.records import About, GridAxis
+from swamp.experiments.rows import has_precision
 
 # Refinement stops when a band is narrow, which favours those that are too narrow by chance. On simulated outcomes the
 # points then miss by this much more than the bootstrap says; benchmarks/precision.py measures the coverage.
@@ -18,16 +19,6 @@ _STOPPING_ALLOWANCE = 1.15
 # The least and the most that a parameter can be, where that is known.
 _BOUNDS = dict.fromkeys(("alpha", "m", "k", "bit_budget", "noise", "k_over_m"), (0, np.inf)) | {"rho": (0, 1)}
 _RATIOS = {"alpha": ("m", "n"), "rho": ("k", "n"), "k_over_m": ("k", "m"), "bit_budget": ("m", "n")}
-
-
-def has_precision(about: About) -> bool:
-    """Whether an experiment is refined to a width or a budget."""
-    return bool(about["refine"] and about["refine"].keys() & {"width", "budget"})
-
-
-def has_sizes(about: About) -> bool:
-    """Whether an experiment has a 50% point for each N."""
-    return "n" in (axis["name"] for axis in about["axes"][:-1]) and about["axes"][-1]["numeric"]
 
 
 def realised(name: str, cell: Mapping[Any, Any]) -> float:

@@ -13,13 +13,12 @@ import pandas as pd
 from swamp.experiments.analysis.best import best_table
 from swamp.experiments.analysis.criterion import criterion_text, zero_passes
 from swamp.experiments.analysis.limits import limits_table
-from swamp.experiments.analysis.line import has_precision, has_sizes
 from swamp.experiments.analysis.sheets import read_sheet, write_sheet
 from swamp.experiments.analysis.summary import LEAST_ERROR, summarise
 from swamp.experiments.analysis.transitions import transitions_table
 from swamp.experiments.columns import column_of, set_aside
 from swamp.experiments.records import About, JudgedRow, Parameters, Plan, Value
-from swamp.experiments.rows import lines, read_rows
+from swamp.experiments.rows import has_precision, has_sizes, lines, read_rows
 from swamp.experiments.store import read_document, write_document
 
 _TEXT_COLUMNS = ("solver", "status", "method", "error", "cell_key")

@@ -21,6 +21,13 @@ def first_round(plan: Plan) -> list[Batch]:
     return make_batches(plan, pairs, 0, plan["refine"]["pilot"] if plan["refine"] else None)
 
 
+def check_budget(plan: Plan) -> None:
+    """Require a budget that pays for the first round."""
+    first = sum(stop - batch["first"] for batch in plan["batches"] for _, stop in batch["members"])
+    if plan["refine"] and (budget := plan["refine"].get("budget", first)) < first:
+        raise ValueError(f"the first round takes {first:,} trials, more than {budget:,}; raise it or the stride")
+
+
 def make_batches(plan: Plan, pairs: Iterable[tuple[int, int]], first: int, stop: int | None) -> list[Batch]:
     """Batches for the trials from `first` to `stop` (or to the last) of these (cell, solver) pairs."""
     by_cell: dict[int, dict[int, int]] = {}

@@ -1,9 +1,11 @@
 """A digest of the code that a result depends on, since Snakemake does not see edits to imported modules."""
 
+import contextlib
 import hashlib
 import importlib.machinery
 import importlib.metadata
 import importlib.util
+import inspect
 import os
 import pkgutil
 import sys
@@ -13,10 +15,11 @@ from functools import cache
 from pathlib import Path
 
 from swamp.experiments.planning.syntax import Source, parse
-from swamp.experiments.store import file_checksum, fingerprint
+from swamp.experiments.store import file_checksum, fingerprint, read_document, write_document
 from swamp.registry import BUILT_IN
 
 _LIBRARIES = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib"))
+_PARSER = inspect.getsource(sys.modules[parse.__module__]).encode()
 _BY_VERSION = {"sklearn": "scikit-learn"}  # a library whose classes are methods, and which takes seconds to read
 # A version number, a list of names and a list of types: none changes a result. Nor does the way to start a run, which
 # `import swamp` leads to.
@@ -125,7 +128,8 @@ def _read(name: str, path: Path) -> tuple[Source, str]:
 
 @cache
 def _read_once(name: str, path: Path, content: bytes) -> tuple[Source, str]:
-    source = parse(content, name if path.name == "__init__.py" else name.rpartition(".")[0])
+    package = name if path.name == "__init__.py" else name.rpartition(".")[0]
+    source = _parse_own(content, package, path) if name.partition(".")[0] == "swamp" else parse(content, package)
     digest = hashlib.sha256(source.meaning.encode())
     # A user's module may lie beside the results, or beside a file that it writes, so only swamp's own are trusted here.
     if name.startswith("swamp.") and ("__file__" in source.names or "importlib.resources" in source.imports):
@@ -134,3 +138,17 @@ def _read_once(name: str, path: Path, content: bytes) -> tuple[Source, str]:
             if file.is_file() and file.suffix != ".py" and not any(part.startswith((".", "__")) for part in parts):
                 digest.update(f"{parts}{file_checksum(file)}".encode())
     return source, digest.hexdigest()
+
+
+def _parse_own(content: bytes, package: str, path: Path) -> Source:
+    """Parsing swamp would take half a second of each run, so the outcome is kept beside Python's own bytecode."""
+    kept = path.parent / "__pycache__" / f"{path.stem}.syntax.json"
+    key = hashlib.sha256(_PARSER + package.encode() + content).hexdigest()
+    with contextlib.suppress(OSError, ValueError):
+        if (stored := read_document(kept))["key"] == key:
+            return Source(stored["meaning"], *map(set, stored["sets"]))
+    source = parse(content, package)
+    meaning, sets = fingerprint(source.meaning), source[1:]
+    with contextlib.suppress(OSError):
+        write_document(kept, {"key": key, "meaning": meaning, "sets": list(map(sorted, sets))})
+    return Source(meaning, *sets)

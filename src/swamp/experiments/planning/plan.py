@@ -6,11 +6,10 @@ from typing import cast
 from swamp.experiments.config.mistakes import Mistakes
 from swamp.experiments.config.schema import Config, Experiment
 from swamp.experiments.metrics import BUILT_IN, is_own, load_metric, metric_name
-from swamp.experiments.planning.batches import first_round
+from swamp.experiments.planning.batches import check_budget, first_round
 from swamp.experiments.planning.expect import read_expectation
 from swamp.experiments.planning.grid import Grid, Place, check_selection, selects
 from swamp.experiments.planning.keys import code_of
-from swamp.experiments.planning.precision import check_budget
 from swamp.experiments.planning.resources import drawing_seconds, memory_mb, usual_seconds
 from swamp.experiments.planning.solvers import SolverPlanner, references
 from swamp.experiments.records import KINDS, Cell, Criterion, Expectation, Plan, Refinement, Variant

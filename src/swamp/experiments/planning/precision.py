@@ -28,13 +28,6 @@ _SLOPE_WEIGHT = 15
 _SURE_STEP = 30  # so many trials with one outcome, on both sides of a step, show that the grid is too coarse
 
 
-def check_budget(plan: Plan) -> None:
-    """Require a budget that pays for the first round."""
-    first = sum(stop - batch["first"] for batch in plan["batches"] for _, stop in batch["members"])
-    if plan["refine"] and (budget := plan["refine"].get("budget", first)) < first:
-        raise ValueError(f"the first round takes {first:,} trials, more than {budget:,}; raise it or the stride")
-
-
 def add_round(plan: Plan, outcomes: Mapping[tuple[int, int], Sequence[bool]], number: int) -> Plan:
     """The plan with round `number` added, given the outcomes so far by cell and solver."""
     assert plan["refine"]

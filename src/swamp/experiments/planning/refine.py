@@ -8,11 +8,10 @@ import itertools
 from collections import defaultdict
 from pathlib import Path
 
-from swamp.experiments.analysis.line import has_precision
 from swamp.experiments.planning.batches import make_batches
 from swamp.experiments.planning.precision import add_round
 from swamp.experiments.records import Batch, Plan
-from swamp.experiments.rows import lines, read_rows
+from swamp.experiments.rows import has_precision, lines, read_rows
 
 ROUNDS = 2
 

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any, cast
 
 from swamp.checks import unknown
-from swamp.experiments.analysis.line import has_sizes
 from swamp.experiments.config.load import load_config
 from swamp.experiments.config.mistakes import ConfigError, Mistakes
 from swamp.experiments.config.schema import Panel
@@ -20,6 +19,7 @@ from swamp.experiments.planning.digest import code_digest
 from swamp.experiments.planning.grid import check_selection, selects
 from swamp.experiments.planning.plan import make_plan
 from swamp.experiments.records import Layout, Plan, RunRecord
+from swamp.experiments.rows import has_sizes
 from swamp.experiments.store import CODE, fingerprint
 from swamp.memory import memory_limit
 from swamp.version import __version__

@@ -5,17 +5,16 @@ of each file that the step read or wrote. Neither file times nor Snakemake's rec
 """
 
 import importlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from swamp.experiments.records import Step
 from swamp.experiments.store import file_checksum, read_document, write_document
 
 
-def perform(step: Step, after_imports: Callable[[], None] = lambda: None) -> None:
+def perform(step: Step) -> None:
     """Run a step, and write its receipt if it finishes."""
     module = importlib.import_module(f"swamp.experiments.steps.{step['kind']}")
-    after_imports()
     files = checksums([*module.perform(step), *step["outputs"], *step["beside"]])
     if step["receipt"]:
         write_document(Path(step["receipt"]), {"recipe": step["recipe"], "files": files})
