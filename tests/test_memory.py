@@ -9,6 +9,7 @@ from runs import planned, tiny
 import swamp
 from swamp.channels import Gaussian
 from swamp.ensembles.conditioned import conditioned
+from swamp.experiments.planning.batches import job_of
 from swamp.experiments.running.trial import run_trial
 from swamp.memory import memory_limit
 from swamp.priors import BernoulliGauss
@@ -63,7 +64,7 @@ def test_solvers_that_are_left_out_for_memory_are_named(machine):
 def test_a_stored_trial_is_the_same_on_any_machine_or_is_not_stored(machine):
     fixed = {"n": 640, "m": 320, "rho": 0.2, "noise": 1e-10, "condition": 100}
     run = planned(tiny(ensemble="conditioned", fixed=fixed, grid={}, solvers=["auto"], trials=1))
-    job = run.job(run.plans["sweep"]["batches"][0]["path"])
+    job = job_of(run.plans["sweep"], run.plans["sweep"]["batches"][0])
 
     def trial():
         (row,) = run_trial(job["problem"], 0, job["solvers"])

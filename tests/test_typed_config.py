@@ -184,4 +184,4 @@ def test_through_snakemake(tmp_path):
     assert "Traceback" not in printed
     (tmp_path / "config.yaml").write_text(CONFIG)
     printed = snakemake(tmp_path, None, "-n", "--config", "name=1.10", "experiments={e: {refine: true}}")
-    assert "results/1.10/plans/e/" in printed
+    assert "results/1.10/jobs/refine.e.1." in printed
