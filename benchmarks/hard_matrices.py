@@ -18,7 +18,7 @@ def row(ensemble: str, arguments: dict[str, float], alpha: float, given: bool) -
     cell = problem(1024, alpha) | {"ensemble": {"name": ensemble, "arguments": arguments}}
     successes = 0
     for trial in range(TRIALS):
-        matrix, signal, y, prior, channel, _ = draw(cell, trial)
+        matrix, signal, y, prior, channel, *_ = draw(cell, trial)
         result = swamp.solve(matrix, y, prior, channel) if given else swamp.solve(matrix, y)
         successes += ((result.mean - signal) ** 2).mean() < 1e-6
     return [f"{arguments}, α = {alpha}", "given" if given else "learned", f"{successes} of {TRIALS}"]

@@ -24,7 +24,7 @@ CASES = [
 
 def measure(case: Instance, method: str) -> dict[str, float]:
     """Median seconds. Each round takes the yardstick and the solver in turn, so that drift hits both."""
-    matrix, signal, y, prior, channel, _ = case
+    matrix, signal, y, prior, channel, *_ = case
     vector = signal.astype(matrix.dtype)
 
     def solve(iterations: int, matrix: object = matrix) -> float:

@@ -16,7 +16,7 @@ def recovered(rho: float, alpha: float, method: str) -> int:
     cell = problem(N, alpha, rho=rho) | {"channel": {"name": "magnitude", "arguments": {"variance": 1e-8}}}
     count = 0
     for trial in range(TRIALS):
-        matrix, signal, y, prior, channel, seed = draw(cell, trial)
+        matrix, signal, y, prior, channel, seed, *_ = draw(cell, trial)
         estimate = swamp.solve(matrix, y, prior, channel, method=method, seed=seed).mean
         count += min(np.mean((estimate - sign * signal) ** 2) for sign in (1, -1)) < 1e-5
     return count

@@ -20,7 +20,7 @@ SIZES = [
 
 
 def growth(name: str, settings: tuple) -> list[str]:
-    matrix, _, y, prior, channel, _ = instance(*settings)
+    matrix, _, y, prior, channel, *_ = instance(*settings)
     entries = getattr(matrix, "nnz", None) or matrix.size
 
     def solve(iterations: int) -> float:
@@ -43,7 +43,7 @@ def growth(name: str, settings: tuple) -> list[str]:
 
 def large_pooling() -> None:
     """Run in a process of its own, whose peak memory then includes drawing the matrix."""
-    matrix, signal, y, prior, channel, _ = instance(*SIZES[-1][1])
+    matrix, signal, y, prior, channel, *_ = instance(*SIZES[-1][1])
     result = swamp.solve(matrix, y, prior, channel)
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
     wrong = np.count_nonzero(np.rint(result.mean) != signal)
@@ -52,7 +52,7 @@ def large_pooling() -> None:
 
 
 def default_solver(alpha: float) -> list[str]:
-    matrix, _, y, prior, channel, _ = instance(1024, alpha)
+    matrix, _, y, prior, channel, *_ = instance(1024, alpha)
 
     def solve(method: str) -> float:
         return seconds(lambda: swamp.solve(matrix, y, prior, channel, method=method))
