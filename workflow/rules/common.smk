@@ -73,3 +73,25 @@ def step_of(kind, *names):
 def same_environment(wildcards):
     """No environment of its own: a job must run the very code whose digest names its output."""
     return None
+
+
+def exclusive():
+    """A node of its own, beside whatever else the site's defaults ask of SLURM."""
+    given = workflow.resource_settings
+    defaults = getattr(given.default_resources, "parsed", None)  # as Snakemake 9.14 keeps them
+    if defaults is None:
+        defaults = given._parsed_default_resources
+    usual = dict(defaults.items()).get("slurm_extra")
+
+    def request(wildcards, input, attempt, threads, rulename, async_run=None):
+        known = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename}
+        if hasattr(usual, "evaluate"):
+            return f"{usual.evaluate(wildcards, async_run=async_run, **known).value} --exclusive"
+        return f"{usual(wildcards, **known) if callable(usual) else usual or ''} --exclusive".strip()
+
+    return request
+
+
+def caption_in_report(wildcards):
+    experiments = ", ".join(RUN.experiments_of(wildcards.figure))
+    return RUN.layouts[wildcards.figure]["caption"] or f"The experiment {experiments}."

@@ -31,6 +31,11 @@ def jobs():
     return enter().dispatcher
 
 
+def no_inputs(wildcards):
+    enter()
+    return []
+
+
 def available_cores():
     given = workflow.resource_settings
     if workflow.local_exec:

@@ -1,8 +1,3 @@
-def caption_in_report(wildcards):
-    experiments = ", ".join(RUN.experiments_of(wildcards.figure))
-    return RUN.layouts[wildcards.figure]["caption"] or f"The experiment {experiments}."
-
-
 rule plot:
     """A figure, from tables alone."""
     input:

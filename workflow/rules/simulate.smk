@@ -3,28 +3,6 @@ ROUND = f"{RESULTS}/{JOBS}/refine.{{experiment}}.{{number}}.{{session}}.done"
 EVERYTHING = 4096  # Snakemake lowers a request for cores or jobs to what it has
 
 
-def no_inputs(wildcards):
-    enter()
-    return []
-
-
-def exclusive():
-    """A node of its own, beside whatever else the site's defaults ask of SLURM."""
-    given = workflow.resource_settings
-    defaults = getattr(given.default_resources, "parsed", None)  # as Snakemake 9.14 keeps them
-    if defaults is None:
-        defaults = given._parsed_default_resources
-    usual = dict(defaults.items()).get("slurm_extra")
-
-    def request(wildcards, input, attempt, threads, rulename, async_run=None):
-        known = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename}
-        if hasattr(usual, "evaluate"):
-            return f"{usual.evaluate(wildcards, async_run=async_run, **known).value} --exclusive"
-        return f"{usual(wildcards, **known) if callable(usual) else usual or ''} --exclusive".strip()
-
-    return request
-
-
 # SLURM's plugin would prefer a site's default `mem_mb_per_cpu` to `mem_mb`, unless that is zero.
 rule simulate:
     """Many batches of trials. Each one's file has a name that covers the problem, the solvers' options and their code."""
