@@ -51,7 +51,7 @@ BUILT_IN = {
         "amp_damped": "swamp.solvers.message_passing.amp_damped:amp_damped",
         "amp_mean_removal": "swamp.solvers.message_passing.amp_mean_removal:amp_mean_removal",
         "amp_soft": "swamp.solvers.baselines.amp_soft:amp_soft",
-        "auto": "swamp.solvers.auto:auto",
+        "auto": "swamp.solvers.auto.ladder:auto",
         "biht": "swamp.solvers.baselines.biht:biht",
         "bp": "swamp.solvers.message_passing.bp:bp",
         "comp": "swamp.solvers.baselines.comp:comp",

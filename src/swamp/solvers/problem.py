@@ -13,8 +13,8 @@ from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
 from swamp.model import Learned
 from swamp.priors.base import Prior
-from swamp.solvers.implicit.operator import Operator
-from swamp.solvers.matrix import Matrix, squared_norm
+from swamp.solvers.design.matrix import Matrix, squared_norm
+from swamp.solvers.design.operator import Operator
 from swamp.solvers.result import Result, Status
 
 Callback = Callable[[int, Array], object]

@@ -14,15 +14,15 @@ from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.registry import load, load_method
-from swamp.solvers.complex_data import check_complex, with_complex_data
-from swamp.solvers.doubts import with_doubts
-from swamp.solvers.implicit.operator import Operator, as_matrix, prior_for
-from swamp.solvers.intercept import is_centred, with_constant_column, with_intercept
-from swamp.solvers.matrix import Matrix
-from swamp.solvers.pools import proportional_noise
+from swamp.solvers.auto.doubts import with_doubts
+from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.operator import Operator, as_matrix, prior_for
+from swamp.solvers.prepare.complex_data import check_complex, with_complex_data
+from swamp.solvers.prepare.intercept import is_centred, with_constant_column, with_intercept
+from swamp.solvers.prepare.pools import proportional_noise
+from swamp.solvers.prepare.standardise import learns_scale, standardise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
-from swamp.solvers.standardise import learns_scale, standardise
 from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, traits_of
 
 # An experiment knows the signal and keeps no doubts, so it adds this to a call's options to skip the checks behind

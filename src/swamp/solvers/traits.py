@@ -26,7 +26,7 @@ class Traits:
     slab : bool
         Whether it reads the prior's `slab`. The built-in solvers that learn all do, and need not say so.
     intercept : bool
-        Whether it fits an intercept itself. For another solver, `solvers/intercept.py` does.
+        Whether it fits an intercept itself. For another solver, `solvers/prepare/intercept.py` does.
     doubts : bool
         Whether it looks for `Result.doubts` itself. For another solver, `solve` does.
     takes_complex : bool

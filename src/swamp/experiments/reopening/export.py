@@ -20,8 +20,8 @@ from swamp.experiments.store import CODE
 from swamp.io.atomic import atomic_write
 from swamp.model import Learned, Model
 from swamp.registry import locate
-from swamp.solvers.implicit.operator import is_operator
-from swamp.solvers.matrix import is_sparse
+from swamp.solvers.design.matrix import is_sparse
+from swamp.solvers.design.operator import is_operator
 
 _MOST_MAT_BYTES = 2**31  # in one variable, as MATLAB reads this format
 _MOST_OPERATOR_ENTRIES = 2**25  # 512 MB if they are complex

@@ -15,8 +15,8 @@ from swamp.experiments.records import MODELS, CellProblem, Kind, Piece
 from swamp.experiments.running.isolation import is_own, seed_globals
 from swamp.priors.base import Prior
 from swamp.registry import load
-from swamp.solvers.implicit.operator import Operator, is_operator
-from swamp.solvers.matrix import Matrix, is_sparse, squared_norm
+from swamp.solvers.design.matrix import Matrix, is_sparse, squared_norm
+from swamp.solvers.design.operator import Operator, is_operator
 
 _encode = json.JSONEncoder(sort_keys=True).encode
 

@@ -11,7 +11,7 @@ from swamp.checks import Array
 from swamp.experiments.metrics import load_metric
 from swamp.experiments.running.instance import Instance
 from swamp.experiments.running.isolation import contained
-from swamp.solvers.matrix import squared_norm
+from swamp.solvers.design.matrix import squared_norm
 
 _LARGEST_ERROR = 1e300  # so that means stay finite
 # An entry this much smaller than an estimate's largest is a zero, but for single precision's rounding.

@@ -20,8 +20,8 @@ from swamp.experiments.running.scores import Scorer, own_metric
 from swamp.experiments.running.told import told
 from swamp.memory import as_on_any_machine
 from swamp.registry import load
-from swamp.solvers.implicit.operator import Operator, is_operator
-from swamp.solvers.matrix import is_sparse
+from swamp.solvers.design.matrix import is_sparse
+from swamp.solvers.design.operator import Operator, is_operator
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.solve import WITHOUT_DOUBTS, solve
 from swamp.solvers.traits import traits_of

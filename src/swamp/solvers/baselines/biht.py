@@ -4,7 +4,7 @@ import numpy as np
 
 from swamp.channels.base import OneBit
 from swamp.solvers.baselines.products import multiply_sparse
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

@@ -10,7 +10,7 @@ from swamp.memory import require_memory
 from swamp.solvers.baselines.homotopy import OPTIMAL, Minimum
 from swamp.solvers.baselines.products import correlate
 from swamp.solvers.baselines.support import largest
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.matrix import Matrix
 
 # A round takes in up to as many columns as the support has, or this many.
 _FIRST = 64

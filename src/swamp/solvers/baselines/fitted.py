@@ -6,7 +6,7 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.solvers.baselines.products import multiply_sparse
-from swamp.solvers.matrix import squared_norm
+from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.problem import Problem, guess_prior
 from swamp.solvers.result import Result, Status
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.jit import kernel
-from swamp.solvers.implicit.operator import Operator
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.operator import Operator
 
 
 def correlate(array: Any, residual: Array) -> Array:

@@ -7,7 +7,7 @@ from swamp.memory import require_memory
 from swamp.solvers.baselines.fitted import fitted
 from swamp.solvers.baselines.support import largest, least_squares, support_size
 from swamp.solvers.baselines.unit_columns import UnitColumns
-from swamp.solvers.matrix import squared_norm
+from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits

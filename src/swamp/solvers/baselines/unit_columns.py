@@ -7,7 +7,7 @@ import numpy as np
 from swamp.checks import Array
 from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.baselines.products import multiply_sparse
-from swamp.solvers.implicit.operator import Operator
+from swamp.solvers.design.operator import Operator
 from swamp.solvers.problem import Problem
 
 

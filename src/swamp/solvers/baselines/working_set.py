@@ -8,7 +8,7 @@ from swamp.memory import require_memory
 from swamp.solvers.baselines.pivots import Tableau
 from swamp.solvers.baselines.products import correlate
 from swamp.solvers.baselines.segment import first_tableau
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.matrix import Matrix
 
 # A knot costs the square of the set's size, and each new set a new path. So it starts small and grows fast.
 _FIRST, _GROWTH = 512, 3

@@ -9,10 +9,10 @@ from swamp.channels.base import Channel
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
+from swamp.solvers.design.matrix import filled
 from swamp.solvers.kernels.bursts import parallel_burst
 from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
 from swamp.solvers.kernels.stopping import VARIANCE
-from swamp.solvers.matrix import filled
 from swamp.solvers.message_passing.iterate import Step, burst_noise, iterate, iterate_in_bursts
 from swamp.solvers.message_passing.narrowing import burst_storage
 from swamp.solvers.message_passing.sign_blind import retrieves_phase

@@ -7,8 +7,8 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
+from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.kernels.stopping import BLOWN_UP, GOING, SETTLED, STEP, VARIANCE
-from swamp.solvers.matrix import squared_norm
 from swamp.solvers.message_passing.stall import Stall
 from swamp.solvers.message_passing.watch import Step as Step
 from swamp.solvers.message_passing.watch import Watch

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.implicit.operator import Product
-from swamp.solvers.matrix import squared_norm
+from swamp.solvers.design.matrix import squared_norm
+from swamp.solvers.design.operator import Product
 
 # So many Lanczos steps resolve singular values down to about a 300th of the largest.
 _MOST_STEPS = 1000

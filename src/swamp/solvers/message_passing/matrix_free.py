@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.matrix import squared_norm
+from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.message_passing.krylov import ridge_iterates, spectral_density
 from swamp.solvers.message_passing.linear_stage import Fit, LinearStage
 from swamp.solvers.problem import Problem

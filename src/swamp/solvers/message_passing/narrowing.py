@@ -8,8 +8,8 @@ all that the default stop resolves. A solve that is given a `tol` is double thro
 import numpy as np
 
 from swamp.checks import Array
+from swamp.solvers.design.matrix import aligned
 from swamp.solvers.kernels.bursts import copy_exactly
-from swamp.solvers.matrix import aligned
 from swamp.solvers.problem import Problem
 
 # The matrix's entries. With fewer, little is gained; the upper limit keeps the copy to 2 MB.

@@ -4,8 +4,8 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
-from swamp.solvers.implicit.operator import Operator
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.operator import Operator
 from swamp.solvers.problem import Problem
 
 # A row's weight is (t − 1)/(t + this), where t = E[z² | y]/E[z²]. Zero is the best in theory (Luo, Alghamdi and

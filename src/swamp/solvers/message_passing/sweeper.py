@@ -6,11 +6,11 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.priors.base import Prior
+from swamp.solvers.design.matrix import filled
 from swamp.solvers.kernels.rows import load_rows, needs_refresh, react, scale_rows, unload_rows
 from swamp.solvers.kernels.shuffle import order_batches
 from swamp.solvers.kernels.sweep import sweep_dense, sweep_sparse
 from swamp.solvers.kernels.swept_burst import swept_burst
-from swamp.solvers.matrix import filled
 from swamp.solvers.message_passing.watch import Watch
 from swamp.solvers.problem import Problem
 

@@ -9,7 +9,7 @@ from swamp.channels.base import Channel
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 from swamp.compiled.beliefs import denoise_all
-from swamp.solvers.implicit.operator import Operator
+from swamp.solvers.design.operator import Operator
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.linear_stage import LinearStage
 from swamp.solvers.message_passing.matrix_free import MatrixFree

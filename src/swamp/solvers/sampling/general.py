@@ -11,8 +11,9 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.model import Learned
-from swamp.solvers.columns import column_moments
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.columns import column_moments
+from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.prepare.standardise import learns_scale
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import CHAINS, Batch, run_chains
@@ -29,7 +30,6 @@ from swamp.solvers.sampling.metropolis import (
     log_density,
     run_passes,
 )
-from swamp.solvers.standardise import learns_scale
 
 # A learned chance of error has the prior Beta(1/2, 20), with a mean of 2.4%.
 _RATES, _RATE_PRIOR = ("false_positive", "false_negative", "flip", "share"), (0.5, 20)

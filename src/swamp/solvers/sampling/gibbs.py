@@ -6,16 +6,16 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array
-from swamp.solvers.intercept import with_intercept
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.message_passing.swept import swamp
+from swamp.solvers.prepare.intercept import with_intercept
+from swamp.solvers.prepare.standardise import Units, learns_scale
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import MAX_SWEEPS
 from swamp.solvers.sampling.collapsed import is_collapsible, sample_collapsed
 from swamp.solvers.sampling.general import sample_any
 from swamp.solvers.sampling.gram import Gram
-from swamp.solvers.standardise import Units, learns_scale
 from swamp.solvers.traits import is_built_in, traits
 
 NOTHING = np.zeros(0, np.int64)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.columns import correlations_among
-from swamp.solvers.matrix import Matrix
+from swamp.solvers.design.columns import correlations_among
+from swamp.solvers.design.matrix import Matrix
 
 LEVEL = 0.95
 

@@ -1,1 +1,0 @@
-"""Matrices that are known only by their products."""
