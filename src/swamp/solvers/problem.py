@@ -48,6 +48,11 @@ class Problem:
     default_tol : bool
         Whether the caller left `tol` to the channel. Message passing may then stop sooner, once its steps
         are small beside the error that it expects.
+    groups : ndarray or None
+        Each column's group, counted from 0. A group is zero or not as a whole. Only a solver with the trait
+        `groups` is given any.
+    default_prior, default_channel : bool
+        Whether the caller named none, so that the default solver may choose another.
     """
 
     matrix: Matrix
@@ -64,6 +69,9 @@ class Problem:
     noise_shape: Array | None = None
     initial: Beliefs | None = None
     default_tol: bool = False
+    groups: Array | None = None
+    default_prior: bool = False
+    default_channel: bool = False
 
     def result(self, mean: Array, status: Status = "converged", n_iter: int = 1) -> Result:
         """The result of a solver that gives a point estimate."""

@@ -18,6 +18,7 @@ from swamp.solvers.auto.doubts import with_doubts
 from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.design.operator import Operator, as_matrix, prior_for
 from swamp.solvers.prepare.complex_data import check_complex, with_complex_data
+from swamp.solvers.prepare.groups import number_groups
 from swamp.solvers.prepare.intercept import is_centred, with_constant_column, with_intercept
 from swamp.solvers.prepare.pools import proportional_noise
 from swamp.solvers.prepare.standardise import learns_scale, standardise
@@ -38,6 +39,7 @@ def solve(
     *,
     method: str | Callable[..., Result] = "auto",
     intercept: bool = False,
+    groups: Any = None,
     max_iter: int | None = None,
     tol: float | None = None,
     seed: int | np.random.Generator | None = 0,
@@ -62,6 +64,8 @@ def solve(
         "swamp" (SwAMP or G-SwAMP), "amp" (AMP or GAMP), "auto", or another of docs/solvers.md.
     intercept : bool
         Fit y = channel(Φx + b). No prior shrinks b, which is `Result.intercept`.
+    groups : sequence of length N, optional
+        A label for each column. Columns with the same label are all zero or all non-zero.
     max_iter : int, optional
         By default 500 for most methods.
     tol : float, optional
@@ -100,6 +104,9 @@ def solve(
         check_count("max_iter", max_iter)
     check_flag("intercept", intercept)
     checked = as_matrix(matrix, name, traits_of(solver).operators, traits_of(solver).empty_rows)
+    groups, default_prior, default_channel = number_groups(groups, checked.shape[1]), prior is None, channel is None
+    if groups is not None and not traits_of(solver).groups:
+        raise ValueError(f"method {name!r} cannot use groups; 'auto', 'swamp', 'amp' and 'vamp' can")
     y, prior = _measurements(y, checked), prior_for(checked, prior)
     is_complex = checked.is_complex or np.iscomplexobj(y)
     if channel is None:
@@ -132,6 +139,9 @@ def solve(
         intercept,
         None if noise_shape is None else noise_shape[checked.rows],
         default_tol=tol is None,
+        groups=groups,
+        default_prior=default_prior,
+        default_channel=default_channel,
     )
 
     def run(problem: Problem) -> Result:

@@ -41,6 +41,8 @@ class Traits:
         Whether it takes a linear operator, of which it uses only products or `dense`.
     empty_rows : bool
         Whether it is given the matrix's all-zero rows too.
+    groups : bool
+        Whether it uses `Problem.groups`.
     copies, dense_copies : float
         Its working memory, in float64 arrays of the matrix's stored entries and of all M × N.
     cost : float
@@ -65,6 +67,7 @@ class Traits:
     check: Callable[[Mapping[str, Any]], object] | None = None
     oracle: Mapping[str, Any] = field(default_factory=dict)
     empty_rows: bool = False
+    groups: bool = False
 
 
 def traits(**values: Any) -> Callable[[F], F]:
@@ -79,12 +82,18 @@ def traits(**values: Any) -> Callable[[F], F]:
 
 def traits_of(solver: Callable[..., Any]) -> Traits:
     """A solver's traits; one that declares none takes any model, and any matrix."""
-    return getattr(solver, "traits", None) or Traits(operators=True)
+    declared = getattr(solver, "traits", None) or getattr(_unwrapped(solver), "traits", None)
+    return declared or Traits(operators=True, groups=True)
+
+
+def _unwrapped(solver: Callable[..., Any]) -> Callable[..., Any]:
+    """The function itself, if `functools.partial` has fixed some of its options."""
+    return _unwrapped(solver.func) if isinstance(solver, partial) else solver
 
 
 def is_built_in(piece: Callable[..., Any]) -> bool:
     """Whether a solver or a class of prior is this package's. Of a user's own, only the interface is known."""
-    return getattr(piece, "__module__", "").startswith("swamp.")
+    return getattr(_unwrapped(piece), "__module__", "").startswith("swamp.")
 
 
 def needs_slab(solver: Callable[..., Any]) -> bool:
