@@ -16,6 +16,19 @@ class Model:
     settings: ClassVar[tuple[str, ...]] = ()
     """The fields that describe the set-up, which EM never learns."""
 
+    rests_on: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """For each declaration of what the model is, the methods that it describes.
+
+    A subclass that replaces one of those methods loses the declaration, unless it makes it again.
+    """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for name, methods in cls.rests_on.items():
+            declarers = [base for base in cls.__mro__ if name in vars(base)]
+            if any(getattr(cls, method) is not getattr(declarers[0], method, None) for method in methods):
+                setattr(cls, name, vars(declarers[-1])[name])
+
     @classmethod
     def learned(cls, **given: Any) -> "Learned":
         """This model with the `given` parameters held, and the others learned from the data."""

@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +17,17 @@ from swamp.model import Model
 # Between them, the non-zeros are taken to have this many squared standard errors more than one each.
 _LEAST_EFFECT = 10
 _DRAWS = 200_000  # they give the variance of a Gaussian slab to 0.3%
+
+
+class Components(NamedTuple):
+    """A slab Σₖ weightsₖ N(x; meansₖ, variancesₖ). A component of variance 0 is an atom: one value."""
+
+    weights: Array
+    means: Array
+    variances: Array
+
+
+_LAW = ("slab", "slab_parameters", "sample_slab")
 
 
 def least_width(beliefs: Beliefs) -> float:
@@ -41,6 +53,19 @@ class Prior(Model, ABC):
 
     is_complex: ClassVar[bool] = False
     """Whether x is complex. Its slab is then circular, and a variance is E|x − mean|²."""
+
+    slab_is_gaussian: ClassVar[bool] = False
+    """Whether the slab is one Gaussian, with the attributes `mean` and `variance`."""
+
+    slab_is_continuous: ClassVar[bool] = False
+    """Whether the slab is known to have a density, and so no atoms."""
+
+    rests_on: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "slab_is_gaussian": _LAW,
+        "slab_is_continuous": _LAW,
+        "slab_components": _LAW,
+        "alphabet": ("slab",),
+    }
 
     rho: float
 
@@ -95,6 +120,14 @@ class Prior(Model, ABC):
     def alphabet(self) -> Array | None:
         """Every value that a coefficient can take, where they are finitely many."""
         return None
+
+    def slab_components(self) -> Components | None:
+        """The slab as a mixture of Gaussians and atoms, where it is one. Those of a complex x are circular."""
+        return None
+
+    def atoms_are_known(self) -> bool:
+        """Whether the slab has only the atoms that `alphabet` lists, or none. A Markov chain would find no other."""
+        return self.slab_is_continuous or self.alphabet() is not None
 
     def learn(self, beliefs: Beliefs) -> Self:
         """One EM step. Half a zero and half a non-zero are added to the count, so that ρ never reaches 0 or 1."""

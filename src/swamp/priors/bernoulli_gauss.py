@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
-from swamp.priors.base import Prior, least_width
+from swamp.priors.base import Components, Prior, least_width
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,9 @@ class BernoulliGauss(Prior):
 
     x is real, even where the matrix and y are complex. A complex x has the prior `ComplexBernoulliGauss`.
     """
+
+    slab_is_gaussian: ClassVar[bool] = True
+    slab_is_continuous: ClassVar[bool] = True
 
     mean: float = 0.0
     variance: float = 1.0
@@ -36,6 +39,9 @@ class BernoulliGauss(Prior):
 
     def slab_parameters(self) -> list[float]:
         return [self.mean, self.variance]
+
+    def slab_components(self) -> Components:
+        return Components(np.ones(1), np.array([self.mean], float), np.array([self.variance], float))
 
     def sample_slab(self, rng: np.random.Generator, count: int) -> Array:
         return rng.normal(self.mean, math.sqrt(self.variance), count)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swamp.checks import Array
-from swamp.priors.base import Prior
+from swamp.priors.base import Components, Prior
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,9 @@ class Binary(Prior):
     @staticmethod
     def slab(precision: float, field: float, parameters: Array) -> tuple[float, float, float]:
         return 1.0, 0.0, field - precision / 2
+
+    def slab_components(self) -> Components:
+        return Components(np.ones(1), np.ones(1), np.zeros(1))
 
     def sample_slab(self, rng: np.random.Generator, count: int) -> Array:
         return np.ones(count)

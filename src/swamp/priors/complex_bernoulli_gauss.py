@@ -8,7 +8,7 @@ import numpy as np
 
 from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs
-from swamp.priors.base import Prior, least_width
+from swamp.priors.base import Components, Prior, least_width
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,9 @@ class ComplexBernoulliGauss(Prior):
     """
 
     is_complex: ClassVar[bool] = True
+    slab_is_gaussian: ClassVar[bool] = True
+    slab_is_continuous: ClassVar[bool] = True
+    mean: ClassVar[float] = 0.0
 
     variance: float = 1.0
 
@@ -34,6 +37,9 @@ class ComplexBernoulliGauss(Prior):
 
     def slab_parameters(self) -> list[float]:
         return [self.variance]
+
+    def slab_components(self) -> Components:
+        return Components(np.ones(1), np.array([self.mean], float), np.array([self.variance], float))
 
     def sample_slab(self, rng: np.random.Generator, count: int) -> Array:
         return rng.normal(0, math.sqrt(self.variance / 2), 2 * count).view(np.complex128)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -18,6 +18,8 @@ class GaussianMixture(Mixture):
 
     The weights are normalised, and equal if left out; the means are then zero.
     """
+
+    slab_is_continuous: ClassVar[bool] = True
 
     weights: Sequence[float] | None = None
     means: Sequence[float] | None = None

@@ -9,7 +9,7 @@ import numpy as np
 
 from swamp.checks import Array, finite_vector
 from swamp.compiled.beliefs import Beliefs
-from swamp.priors.base import Prior
+from swamp.priors.base import Components, Prior
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,9 @@ class Mixture(Prior):
     def slab_parameters(self) -> list[float]:
         weights, means, variances = self.components()
         return [len(weights), *np.column_stack([np.log(weights), means, variances]).ravel()]
+
+    def slab_components(self) -> Components:
+        return Components(*self.components())
 
     def sample_slab(self, rng: np.random.Generator, count: int) -> Array:
         weights, means, variances = self.components()

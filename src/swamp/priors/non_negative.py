@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from swamp.priors.base import Prior, least_width
 @dataclass(frozen=True)
 class NonNegative(Prior):
     """Zero with probability 1 − ρ, and otherwise the absolute value of N(0, variance)."""
+
+    slab_is_continuous: ClassVar[bool] = True
 
     variance: float = 1.0
 
