@@ -1,11 +1,14 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from swamp.channels.base import Channel
-from swamp.checks import Array
+from swamp.checks import Array, check_number
 from swamp.priors.base import Prior
+from swamp.solvers.marginals import Marginals, credible_interval
 
 Status = Literal["converged", "max_iter", "diverged"]
 
@@ -39,6 +42,8 @@ class Result:
     sets : tuple of tuple of int
         Sets of correlated columns, the likeliest first in each. A set holds a non-zero coefficient with
         probability 0.95 or more, though none of its columns reaches that alone. Only a sampler finds them.
+    marginals : Marginals or None
+        What `interval` needs where a non-zero's posterior is not Gaussian.
     """
 
     mean: Array
@@ -53,3 +58,24 @@ class Result:
     intercept: float = 0.0
     doubts: tuple[str, ...] = ()
     sets: tuple[tuple[int, ...], ...] = ()
+    marginals: Marginals | None = field(default=None, repr=False)
+
+    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
+        """The lower and the upper bounds between which each coefficient lies with at least this probability.
+
+        The bounds are included, and follow the posterior's own shape: a coefficient that is surely zero has [0, 0],
+        and one that may be zero has an interval that reaches zero. For a complex x they are complex: their real
+        parts bound that of x at this level, and their imaginary parts likewise.
+
+        Raises
+        ------
+        ValueError
+            If `level` is not in (0, 1), or the solver gave a point estimate only.
+        """
+        check_number("level", level, "(0, 1)")
+        if np.isnan(self.variance).any() or np.isnan(self.probability_nonzero).any():
+            raise ValueError(
+                f"method {self.method!r} gave a point estimate, with no posterior to take an interval from; "
+                "'auto', 'gibbs' and message passing give one"
+            )
+        return credible_interval(self.mean, self.variance, self.probability_nonzero, self.marginals, level)

@@ -52,6 +52,7 @@ class Units:
             prior=result.prior.rescaled(stretch) if 0 < stretch < np.inf and stretch != 1 else result.prior,
             variance=result.variance * np.square(self.factors),
             probability_nonzero=result.probability_nonzero * np.sign(self.factors),
+            marginals=result.marginals and result.marginals.scaled(self.factors),
             intercept=result.intercept + self.level - moved,
         )
 
