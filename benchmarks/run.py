@@ -1,9 +1,13 @@
-"""Run the named benchmarks of this folder; by default, those of docs/performance.md."""
+"""Run the named benchmarks of this folder; by default, those of docs/performance.md.
+
+Options after the names are left for a benchmark to read, as in `run.py judge --help`.
+"""
 
 import importlib
 import os
 import platform
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 
@@ -14,7 +18,9 @@ def main() -> None:
     from swamp.experiments.planning.run import versions
 
     print(f"{platform.machine()} {get_host_cpu_name()}, {os.cpu_count()} cores; {versions()}")
-    for name in sys.argv[1:] or ["iterations", "whole_solve", "lasso", "scaling", "diagram", "jobs"]:
+    names = list(takewhile(lambda word: not word.startswith("-"), sys.argv[1:]))
+    del sys.argv[1 : 1 + len(names)]
+    for name in names or ["iterations", "whole_solve", "lasso", "scaling", "diagram", "jobs"]:
         importlib.import_module(Path(name).stem).main()
 
 
