@@ -230,17 +230,34 @@ class JudgedRow(Row):
     success: bool
 
 
+class AxisLayout(TypedDict, total=False):
+    """What a config says of a panel's axis."""
+
+    label: str | None
+    limits: list[float | None] | None
+    scale: Literal["linear", "log"] | None
+
+
 class PanelLayout(TypedDict):
     """One set of axes."""
 
-    experiment: str
+    experiment: str | list[str]
     show: str
+    by: NotRequired[str | None]
     solvers: NotRequired[list[str] | None]  # labels; by default all
     only: NotRequired[Selection]
     published: NotRequired[str | None]
     title: NotRequired[str | None]
     regions: NotRequired[bool]
     bayes_optimal: NotRequired[bool]
+    l1_line: NotRequired[bool]
+    x: NotRequired[AxisLayout | None]
+    y: NotRequired[AxisLayout | None]
+
+
+def experiments_in(panel: PanelLayout) -> list[str]:
+    """The one that a panel draws, or those that it lays over one another."""
+    return [panel["experiment"]] if isinstance(panel["experiment"], str) else panel["experiment"]
 
 
 class Layout(TypedDict):
@@ -249,6 +266,9 @@ class Layout(TypedDict):
     panels: list[PanelLayout] | None
     columns: int | None
     caption: str | None
+    colours: NotRequired[dict[str, str]]  # by solver's label
+    style: NotRequired[str | None]  # Matplotlib's name for it
+    style_sheet: NotRequired[str]  # or the text of its file, which a stored run then does without
 
 
 class Step(TypedDict):

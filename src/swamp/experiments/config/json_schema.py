@@ -4,7 +4,8 @@ import json
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from swamp.experiments.config.schema import PANELS, Config
+from swamp.experiments.config.figures import PANELS
+from swamp.experiments.config.schema import Config
 from swamp.experiments.config.values import NAME_PATTERN
 from swamp.experiments.metrics import BUILT_IN as METRICS
 from swamp.experiments.metrics import STANDARD

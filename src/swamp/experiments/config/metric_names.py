@@ -2,12 +2,14 @@
 
 from swamp.checks import unknown
 from swamp.experiments import columns
+from swamp.experiments.config.figures import PANELS
 from swamp.experiments.config.mistakes import Mistakes
-from swamp.experiments.config.schema import PANELS, Config, Experiment
+from swamp.experiments.config.schema import Config, Experiment
 from swamp.experiments.metrics import BUILT_IN, STANDARD, is_own, metric_name
 
 # The sizes are columns of every table, and the others mean something else in `success`, `show` or `expect`.
-_TAKEN = ("n", "m", "k", "alpha", "rho", "exact", "point", "mse_db", "nmse_db", *PANELS)
+# A metric could be called `winner` before a panel was, and still can.
+_TAKEN = ("n", "m", "k", "alpha", "rho", "exact", "point", "mse_db", "nmse_db", *(set(PANELS) - {"winner"}))
 
 
 def check_metric_names(config: Config) -> None:
@@ -22,10 +24,11 @@ def check_metric_names(config: Config) -> None:
                 mistakes.append(f"experiments.{name}.success: {_unknown('metric', metric, known)}")
     for name, figure in config.figures.items():
         for index, panel in enumerate(figure.panels):
-            drawn = config.experiments.get(panel.experiment)
-            if drawn and panel.show not in (known := [*PANELS, *drawn.metric_names()]):
-                key = f"figures.{name}.panels.{index}.show"
-                mistakes.append(f"{key} = {panel.show!r}: {_unknown('value', panel.show, known)}")
+            for drawn in filter(None, map(config.experiments.get, panel.experiment)):
+                for key, value, kinds in (("show", panel.show, PANELS), ("by", panel.by, ["seconds"])):
+                    if value and value not in (known := [*kinds, *drawn.metric_names()]):
+                        place = f"figures.{name}.panels.{index}.{key}"
+                        mistakes.append(f"{place} = {value!r}: {_unknown('value', value, known)}")
     mistakes.raise_any()
 
 

@@ -7,6 +7,8 @@ from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, model_vali
 from swamp.experiments.columns import clashing_axes
 from swamp.experiments.config.axis import Axis
 from swamp.experiments.config.bounds import MOST_CELL_TRIALS, MOST_FORMULAS
+from swamp.experiments.config.figures import Colours, Figure, StyleName
+from swamp.experiments.config.figures import Panel as Panel
 from swamp.experiments.config.values import (
     NUMERIC,
     PLAIN,
@@ -26,9 +28,6 @@ from swamp.experiments.config.values import (
 from swamp.experiments.config.verbatim import parameters_of
 from swamp.experiments.metrics import BUILT_IN, STANDARD, is_own, metric_name
 from swamp.experiments.records import KINDS
-
-PANELS = ("error", "success", "seconds", "traces", "phase", "lines", "scaling", "wave", "limit", "collapse")
-"""What a panel can show, beside a metric."""
 
 Trials = Annotated[int, Field(ge=1, le=MOST_CELL_TRIALS), NUMERIC, WRITTEN]
 
@@ -188,38 +187,6 @@ class Experiment(Section):
         return self
 
 
-class Panel(Section):
-    """One set of axes."""
-
-    experiment: Text
-    """Whose tables to draw."""
-    show: Text = "error"
-    """What to draw: a kind of panel, or a metric."""
-    solvers: list[Text] | None = Field(None, min_length=1)
-    """The labels to draw; by default all."""
-    only: dict[str, Choices] = Field(default_factory=dict)
-    """Axes and the values to keep."""
-    published: Annotated[Literal["mean", "low_rank", "pooling", "one_bit"], PLAIN] | None = None
-    """The paper's values to draw faintly."""
-    regions: bool = False
-    """With `phase` or `lines`: shade where recovery is impossible, hard and easy."""
-    bayes_optimal: bool = False
-    """With `error` or `error_db`: draw the least error of any method, for i.i.d. matrices."""
-    title: Text | None = None
-    """A line above the panel."""
-
-
-class Figure(Section):
-    """Panels in rows of `columns`."""
-
-    panels: list[Panel] = Field(min_length=1)
-    """The panels, row by row."""
-    columns: Count = 1
-    """Panels in a row."""
-    caption: Text | None = None
-    """The start of the caption, which goes on with each panel's settings."""
-
-
 class Config(Section):
     """A whole run of swamp's workflow."""
 
@@ -247,3 +214,7 @@ class Config(Section):
     """Experiments by name."""
     figures: dict[Name, Figure] = Field(default_factory=dict)
     """Figures by name. An experiment that is in none gets its own."""
+    colours: Colours = Field(default_factory=dict)
+    """Solvers' labels and their colours, in every figure."""
+    style: StyleName | None = None
+    """A Matplotlib style for every figure: its name, or a file."""

@@ -31,7 +31,8 @@ def keep_text(config: dict[str, Any]) -> dict[str, Any]:
         return _for_each(_mark(_mark(experiment, "fixed", texts), "grid", texts), "solvers", in_solver)
 
     def in_panel(panel: dict[str, Any], _: object) -> dict[str, Any]:
-        return _mark(panel, "only", names.get(str(panel.get("experiment")), set()))
+        drawn = given if isinstance(given := panel.get("experiment"), list) else [given]
+        return _mark(panel, "only", {text for name in drawn for text in names.get(str(name), ())})
 
     config = _for_each(config, "experiments", in_experiment)
     return _for_each(config, "figures", lambda figure, _: _for_each(figure, "panels", in_panel))

@@ -88,7 +88,8 @@ def _columns(config: Config, name: str, expectation: Expectation | None) -> list
     experiment = config.experiments[name]
     asked = [row["quantity"] for row in expectation["rows"]] if expectation else []
     asked += experiment.success.limit() if experiment.success else ()
-    asked += [panel.show for figure in config.figures.values() for panel in figure.panels if panel.experiment == name]
+    panels = [panel for figure in config.figures.values() for panel in figure.panels if name in panel.experiment]
+    asked += [panel.by or panel.show for panel in panels]
     listed = [metric_name(metric) for metric in experiment.metrics if is_own(metric) or metric in BUILT_IN]
     return list(dict.fromkeys([*listed, *(metric for metric in BUILT_IN if metric in asked)]))
 

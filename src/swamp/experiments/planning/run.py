@@ -9,17 +9,14 @@ import sys
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-from swamp.checks import unknown
 from swamp.experiments.config.load import load_config
 from swamp.experiments.config.mistakes import ConfigError, Mistakes
-from swamp.experiments.config.schema import Panel
 from swamp.experiments.planning.digest import code_digest
-from swamp.experiments.planning.grid import check_selection, selects
+from swamp.experiments.planning.layouts import check_figures, layouts_of
 from swamp.experiments.planning.plan import make_plan
-from swamp.experiments.records import Layout, Plan, RunRecord
-from swamp.experiments.rows import has_sizes
+from swamp.experiments.records import Plan, RunRecord, experiments_in
 from swamp.experiments.store import CODE, fingerprint
 from swamp.memory import memory_limit
 from swamp.version import __version__
@@ -62,42 +59,9 @@ class Run:
                 self.plans[name] = make_plan(config, name, memory_gb)
             except ConfigError as error:
                 mistakes += error.mistakes
-        for name, figure in config.figures.items():
-            for index, panel in enumerate(figure.panels):
-                with mistakes.at(f"figures.{name}.panels.{index}"):
-                    self._check_panel(panel)
-        drawn = {panel.experiment for figure in config.figures.values() for panel in figure.panels}
-        alone = [name for name in config.experiments if name not in drawn]
-        mistakes += [
-            f"figures.{name}: an experiment's own figure has this name" for name in alone if name in config.figures
-        ]
-        if mistakes:
-            raise ConfigError(mistakes)
-        self.layouts = {name: cast(Layout, figure.model_dump()) for name, figure in config.figures.items()}
-        self.layouts |= {name: Layout(panels=None, columns=None, caption=None) for name in alone}
-
-    def _check_panel(self, panel: Panel) -> None:
-        if panel.experiment not in self.config.experiments:
-            raise ValueError(unknown("experiment", panel.experiment, self.config.experiments))
-        if (plan := self.plans.get(panel.experiment)) is None:
-            return
-        labels = [solver["label"] for solver in plan["solvers"]]
-        for label in panel.solvers or []:
-            if label not in labels:
-                raise ValueError(unknown("solver label", label, labels))
-        check_selection(panel.only, plan["axes"])
-        shown = {labels.index(label) for label in panel.solvers or labels}
-        cells = sum(selects(panel.only, cell["parameters"]) for cell in plan["cells"] if shown & set(cell["solvers"]))
-        if not cells:
-            raise ValueError("it selects no cell at which its solvers run")
-        if panel.show == "wave" and (plan["ensemble"] != "coupled" or cells > 1):
-            raise ValueError("show: wave needs the coupled ensemble, and `only` to pick one value of each axis")
-        if panel.show == "traces" and not plan["trace"]:
-            raise ValueError(f"show: traces needs trace: true in the experiment {panel.experiment!r}")
-        if panel.show in ("limit", "collapse") and not has_sizes(plan):
-            raise ValueError(f"show: {panel.show} needs n as a grid axis, before a last one of numbers")
-        if panel.show in ("phase", "lines", "scaling") and len(plan["axes"]) < 2:
-            raise ValueError(f"show: {panel.show} needs two axes")
+        check_figures(config, self.plans, mistakes)
+        mistakes.raise_any()
+        self.layouts = layouts_of(config)
 
     @cached_property
     def _digests(self) -> dict[str, str]:
@@ -115,7 +79,7 @@ class Run:
     def experiments_of(self, figure: str) -> list[str]:
         """The experiments that a figure draws."""
         panels = self.layouts[figure]["panels"]
-        return list(dict.fromkeys(panel["experiment"] for panel in panels)) if panels else [figure]
+        return list(dict.fromkeys(name for panel in panels for name in experiments_in(panel))) if panels else [figure]
 
     @cached_property
     def record(self) -> RunRecord:
