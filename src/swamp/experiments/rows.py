@@ -29,6 +29,11 @@ def has_sizes(about: About) -> bool:
     return "n" in (axis["name"] for axis in about["axes"][:-1]) and about["axes"][-1]["numeric"]
 
 
+def has_map(about: About) -> bool:
+    """Whether its last two axes are numbers, so that success has a boundary over them."""
+    return len(about["axes"]) > 1 and all(axis["numeric"] for axis in about["axes"][-2:])
+
+
 def lines(plan: Plan) -> Iterator[tuple[int, list[int]]]:
     """For each solver and each setting of the other axes, the solver's cells along the last axis."""
     cells, length = plan["cells"], len(plan["axes"][-1]["values"]) if plan["axes"] else 1

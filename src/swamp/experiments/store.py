@@ -12,6 +12,7 @@ from swamp.version import __version__
 
 FORMAT = 3  # docs/running.md says how the formats differ
 CODE = "code"  # the folder, in a run's results, with the functions and classes that `swamp.run` was given
+FURTHER_TABLES = ("limits", "best", "boundary", "winners")  # which only some experiments have, each in its folder
 
 
 def fingerprint(value: object) -> str:

@@ -6,7 +6,7 @@ same rule for its downloads.
 
 import csv
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,11 @@ def guarded(text: str) -> str:
 
 def _unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def headed(keys: Sequence[str], own: Sequence[str]) -> list[str]:
+    """The headings of a table. One of its own gives way to an axis of that name."""
+    return [*keys, *(f"{name}_" if name in keys else name for name in own)]
 
 
 def write_sheet(path: Path, table: pd.DataFrame, digits: int = 12) -> None:

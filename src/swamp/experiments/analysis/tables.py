@@ -11,15 +11,17 @@ import numpy as np
 import pandas as pd
 
 from swamp.experiments.analysis.best import best_table
+from swamp.experiments.analysis.boundary import boundary_table
 from swamp.experiments.analysis.criterion import criterion_text, zero_passes
 from swamp.experiments.analysis.limits import limits_table
 from swamp.experiments.analysis.sheets import read_sheet, write_sheet
 from swamp.experiments.analysis.summary import LEAST_ERROR, summarise
 from swamp.experiments.analysis.transitions import transitions_table
+from swamp.experiments.analysis.winner import winners_table
 from swamp.experiments.columns import column_of, set_aside
 from swamp.experiments.records import About, JudgedRow, Parameters, Plan, Value
 from swamp.experiments.rows import has_precision, has_sizes, lines, read_rows
-from swamp.experiments.store import read_document, write_document
+from swamp.experiments.store import FURTHER_TABLES, read_document, write_document
 
 _TEXT_COLUMNS = ("solver", "status", "method", "error", "cell_key")
 _OUTCOMES = ("mse", "success", "status", "n_iter", "seconds", "method", "error")
@@ -99,6 +101,16 @@ class Tables:
         """Where each metric is least, if the last axis sets a solver's option."""
         return best_table(self.trials, self.summary, self.about)
 
+    @property
+    def boundary(self) -> pd.DataFrame | None:
+        """The points of the whole 50% boundary, if the last two axes are numbers."""
+        return boundary_table(self.summary, self.about)
+
+    @property
+    def winners(self) -> pd.DataFrame | None:
+        """Which solver is the fastest and the most accurate in each cell, if there are several."""
+        return winners_table(self.trials, self.about)
+
     def _errors(self, raised: bool) -> Iterator[str]:
         """The commonest that a solver raised; or else those of a metric, after the solver had given its estimate."""
         trials = self.trials[self.trials["error"].fillna("") != ""]
@@ -109,13 +121,13 @@ class Tables:
             yield f"{self.about['name']}: {what.format(label, count)}: {message}"
 
     def write(self, paths: dict[str, Path]) -> None:
-        """Store each table at its place in `table_paths`, and any limits or best values in folders beside them."""
+        """Store each table at its place in `table_paths`, and any of the further ones in folders beside them."""
         write_document(paths["about"], {**self.about, "warnings": self.warnings})
         for name in _STORED:
             write_sheet(paths[name], getattr(self, name))
-        for name, table in (("limits", self.limits), ("best", self.best)):
+        for name in FURTHER_TABLES:
             path = paths["transitions"].parents[1] / name / paths["transitions"].name
-            if table is None:
+            if (table := getattr(self, name)) is None:
                 path.unlink(missing_ok=True)
             else:
                 write_sheet(path, table, digits=6)

@@ -34,6 +34,10 @@ class Results:
         A row for each cell and solver, with counts, means and their intervals.
     transitions : dict
         The 50% points along the last axis, with their bands.
+    boundary : dict
+        The points of the whole 50% boundary, of experiments whose last two axes are numbers.
+    winners : dict
+        Which solver is the fastest and the most accurate in each cell, of experiments with several.
     traces : dict
         The error by iteration, of experiments with `trace`.
     warnings : list of str
@@ -60,6 +64,16 @@ class Results:
     def __repr__(self) -> str:
         counts = ", ".join(f"{name} ({len(table):,} trials)" for name, table in self.trials.items())
         return f"<Results in {self.folder}: {counts}>"
+
+    @cached_property
+    def boundary(self) -> dict[str, pd.DataFrame]:
+        """A row for each point of each solver's boundary."""
+        return {name: table for name, tables in self.tables.items() if (table := tables.boundary) is not None}
+
+    @cached_property
+    def winners(self) -> dict[str, pd.DataFrame]:
+        """A row for each metric, cell and solver."""
+        return {name: table for name, tables in self.tables.items() if (table := tables.winners) is not None}
 
     @cached_property
     def scorecard(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from swamp.experiments.planning.digest import code_digest
 from swamp.experiments.planning.history import FINISHED
 from swamp.experiments.planning.run import Run
 from swamp.experiments.records import Step
-from swamp.experiments.store import fingerprint, table_paths, theory_path
+from swamp.experiments.store import FURTHER_TABLES, fingerprint, table_paths, theory_path
 
 
 def refine_step(run: Run, experiment: str, number: int) -> Step:
@@ -19,7 +19,7 @@ def refine_step(run: Run, experiment: str, number: int) -> Step:
 def aggregate_step(run: Run, experiment: str) -> Step:
     """An experiment's tables."""
     tables = table_paths(run.results_folder, run.figures_folder, experiment).values()
-    more = [run.figures_folder / name / f"{experiment}.csv" for name in ("limits", "best")]
+    more = [run.figures_folder / name / f"{experiment}.csv" for name in FURTHER_TABLES]
     return _step(run, "aggregate", f"tables/{experiment}", [experiment], tables, *more, plan=run.plan_path(experiment))
 
 
