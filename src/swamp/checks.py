@@ -52,9 +52,20 @@ def number_array(name: str, values: Any) -> Array:
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array of numbers") from error
+    if array.dtype == object:
+        return _from_objects(name, array)
     if array.dtype.kind != "c":
         check_real(name, array.dtype)
     return array
+
+
+def _from_objects(name: str, array: Array) -> Array:
+    """Python's own numbers, as NumPy gives them for a table of mixed types. Text is not read as a number."""
+    kinds = set(map(type, array.flat))
+    if others := {kind for kind in kinds if not issubclass(kind, numbers.Number | np.bool_)}:
+        place, value = next(item for item in np.ndenumerate(array) if type(item[1]) in others)
+        raise ValueError(f"{name} must hold numbers, but has {value!r:.40} at index {', '.join(map(str, place))}")
+    return array.astype(complex if any(issubclass(kind, complex | np.complexfloating) for kind in kinds) else float)
 
 
 def real_array(name: str, values: Any) -> Array:

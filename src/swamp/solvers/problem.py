@@ -139,7 +139,7 @@ class Problem:
 
     def transformed(self, array: Any, y: Array, channel: Channel) -> Self:
         """An equivalent system with a new matrix. A prior that is being learned starts from its data."""
-        matrix = Matrix(array)
+        matrix = array if isinstance(array, Matrix) else Matrix(array)
         y, prior = y[matrix.rows], self.prior
         if self.prior_to_learn:
             prior = guess_prior(self.prior_to_learn, matrix.shape, signal_power(matrix, y))
@@ -148,8 +148,13 @@ class Problem:
 
 def select_rows(channel: Any, matrix: Matrix) -> Any:
     """The channel of the rows that are used."""
+    return with_rows(channel, matrix.rows)
+
+
+def with_rows(channel: Any, rows: slice | Array) -> Any:
+    """The channel of these rows."""
     if np.ndim(getattr(channel, "variance", 0)):
-        return replace(channel, variance=channel.variance[matrix.rows])
+        return replace(channel, variance=channel.variance[rows])
     return channel
 
 

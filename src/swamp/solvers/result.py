@@ -1,7 +1,7 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 
@@ -79,3 +79,8 @@ class Result:
                 "'auto', 'gibbs' and message passing give one"
             )
         return credible_interval(self.mean, self.variance, self.probability_nonzero, self.marginals, level)
+
+    def part(self, columns: slice) -> Self:
+        """The result for these coefficients alone."""
+        arrays = {name: getattr(self, name)[columns] for name in ("mean", "variance", "probability_nonzero")}
+        return replace(self, **arrays)

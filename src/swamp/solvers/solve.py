@@ -3,25 +3,26 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian, is_gaussian
-from swamp.checks import Array, check_count, check_flag, check_number, finite_vector
+from swamp.checks import Array, check_count, check_flag, check_number, finite_vector, number_array
 from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.registry import load, load_method
 from swamp.solvers.auto.doubts import with_doubts
-from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.matrix import Matrix, is_sparse
 from swamp.solvers.design.operator import Operator, as_matrix, prior_for
 from swamp.solvers.prepare.complex_data import check_complex, with_complex_data
 from swamp.solvers.prepare.groups import number_groups
 from swamp.solvers.prepare.intercept import is_centred, with_constant_column, with_intercept
 from swamp.solvers.prepare.pools import proportional_noise
-from swamp.solvers.prepare.standardise import learns_scale, standardise
+from swamp.solvers.prepare.snapshots import gather, join, split
+from swamp.solvers.prepare.standardise import Units, centre, learns_scale, standardise
 from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, traits_of
@@ -40,6 +41,7 @@ def solve(
     method: str | Callable[..., Result] = "auto",
     intercept: bool = False,
     groups: Any = None,
+    joint: bool = False,
     max_iter: int | None = None,
     tol: float | None = None,
     seed: int | np.random.Generator | None = 0,
@@ -53,7 +55,8 @@ def solve(
     matrix : array, SciPy sparse matrix, or SciPy or PyLops linear operator, M × N
         Φ. Single precision (float32, complex64) stays so, and anything else becomes double. A column-major
         or CSC matrix of these types is copied only to centre or scale its columns.
-    y : array of length M
+    y : array of length M, or M × T
+        Several columns are solved one by one, with the matrix prepared once. The result's arrays are then N × T.
     prior, channel : optional
         An instance is taken as known. A class has its parameters learned by EM, and
         ``BernoulliGauss.learned(rho=0.1)`` has all but the named ones learned. The defaults are the
@@ -66,6 +69,8 @@ def solve(
         Fit y = channel(Φx + b). No prior shrinks b, which is `Result.intercept`.
     groups : sequence of length N, optional
         A label for each column. Columns with the same label are all zero or all non-zero.
+    joint : bool
+        Give all the columns of y one support, and one prior and channel.
     max_iter : int, optional
         By default 500 for most methods.
     tol : float, optional
@@ -103,11 +108,14 @@ def solve(
     if max_iter is not None:
         check_count("max_iter", max_iter)
     check_flag("intercept", intercept)
+    check_flag("joint", joint)
     checked = as_matrix(matrix, name, traits_of(solver).operators, traits_of(solver).empty_rows)
     groups, default_prior, default_channel = number_groups(groups, checked.shape[1]), prior is None, channel is None
-    if groups is not None and not traits_of(solver).groups:
-        raise ValueError(f"method {name!r} cannot use groups; 'auto', 'swamp', 'amp' and 'vamp' can")
     y, prior = _measurements(y, checked), prior_for(checked, prior)
+    joint = joint and len(y) > 1
+    if (joint or groups is not None) and not traits_of(solver).groups:
+        wish = "joint=True" if joint else "groups"
+        raise ValueError(f"method {name!r} cannot use {wish}; 'auto', 'swamp', 'amp' and 'vamp' can")
     is_complex = checked.is_complex or np.iscomplexobj(y)
     if channel is None:
         channel = load("channel", "sign" if not is_complex and set(np.unique(y)) == {-1, 1} else "gaussian")
@@ -119,30 +127,39 @@ def solve(
     check_use(name, solver, _family(prior), _family(channel))
 
     learns_noise = isinstance(channel, Learned) and channel.family is Gaussian and not is_complex
-    noise_shape = proportional_noise(checked, y) if learns_noise and not isinstance(checked, Operator) else None
+    pooled = learns_noise and not isinstance(checked, Operator)
+    noise_shapes = [proportional_noise(checked, column) if pooled else None for column in y]
     # A norm to minimise, or a user's own solver, is meant for the columns as they are.
     rescale = is_built_in(solver) and traits_of(solver).learns and learns_scale(prior)
-    checked, y, units = standardise(checked, y, _family(channel), intercept, rescale, given=matrix)
-    first_prior, first_channel = _start(checked, y, prior, channel)
-    first_channel.check(y)
-    problem = Problem(
-        checked,
-        y[checked.rows],
-        first_prior,
-        select_rows(first_channel, checked),
-        max_iter,
-        first_channel.tolerance if tol is None else tol,
-        np.random.default_rng(seed),
-        callback and (lambda iteration, estimate: callback(iteration, units.coefficients(estimate))),
-        prior if isinstance(prior, Learned) else None,
-        channel if isinstance(channel, Learned) else None,
-        intercept,
-        None if noise_shape is None else noise_shape[checked.rows],
-        default_tol=tol is None,
-        groups=groups,
-        default_prior=default_prior,
-        default_channel=default_channel,
-    )
+    checked, shared = standardise(checked, intercept, rescale, given=matrix)
+
+    def report(iteration: int, estimate: Array) -> None:
+        assert callback is not None
+        callback(iteration, shared.coefficients(estimate.reshape(len(y), -1) if joint else estimate).T)
+
+    def pose(column: Array, noise_shape: Array | None) -> _Posed:
+        column, units = centre(column, _family(channel), shared) if intercept else (column, shared)
+        first_prior, first_channel = _start(checked, column, prior, channel)
+        first_channel.check(column)
+        problem = Problem(
+            checked,
+            column[checked.rows],
+            first_prior,
+            select_rows(first_channel, checked),
+            max_iter,
+            first_channel.tolerance if tol is None else tol,
+            np.random.default_rng(seed),
+            callback and report,
+            prior if isinstance(prior, Learned) else None,
+            channel if isinstance(channel, Learned) else None,
+            intercept,
+            None if noise_shape is None else noise_shape[checked.rows],
+            default_tol=tol is None,
+            groups=groups,
+            default_prior=default_prior,
+            default_channel=default_channel,
+        )
+        return _Posed(problem, units, first_channel)
 
     def run(problem: Problem) -> Result:
         result = _run(name, solver, problem, options)
@@ -150,29 +167,57 @@ def solve(
             result = replace(result, status="diverged")
         return with_doubts(problem, result) if wants_doubts else result
 
-    result = with_complex_data(run, problem)
-    result = units.restore(result)
-    result = replace(
-        result,
-        mean=result.mean.astype(np.result_type(checked.real_dtype, 1j if first_prior.is_complex else 1.0)),
-        variance=result.variance.astype(checked.real_dtype),
-        probability_nonzero=result.probability_nonzero.astype(checked.real_dtype),
-        channel=result.channel if problem.channel_to_learn else first_channel,
-        method=result.method or name,
-    )
+    posed = list(map(pose, y, noise_shapes))
+    if joint:
+        whole = join([each.problem for each in posed])
+        first_prior, first_channel = _start(whole.matrix, whole.y, prior, channel)
+        first_channel = first_channel if whole.channel_to_learn else whole.channel
+        results = split(with_complex_data(run, replace(whole, prior=first_prior, channel=first_channel)), len(y))
+    else:
+        results = [with_complex_data(run, each.problem) for each in posed]
+    results = [each.restore(result, name) for each, result in zip(posed, results, strict=True)]
+    result = results[0] if len(y) == 1 else gather(results, joint)
     if result.status == "diverged":
         message = f"{result.method} diverged after {result.n_iter} iterations; the estimate is not to be trusted"
         warnings.warn(message, DivergenceWarning, stacklevel=2)
     return result
 
 
+class _Posed(NamedTuple):
+    """A column of y as a solver sees it, with the caller's units and channel."""
+
+    problem: Problem
+    units: Units
+    channel: Channel
+
+    def restore(self, result: Result, method: str) -> Result:
+        result, precision = self.units.restore(result), self.problem.matrix.real_dtype
+        return replace(
+            result,
+            mean=result.mean.astype(np.result_type(precision, 1j if self.problem.prior.is_complex else 1.0)),
+            variance=result.variance.astype(precision),
+            probability_nonzero=result.probability_nonzero.astype(precision),
+            channel=result.channel if self.problem.channel_to_learn else self.channel,
+            method=result.method or method,
+        )
+
+
 def _measurements(y: Any, matrix: Matrix) -> Array:
-    vector = finite_vector("y", y, allow_complex=True)
-    m, n = matrix.stored_rows, matrix.shape[1]
-    if vector.size != m:
-        hint = "; the matrix may be transposed" if vector.size == n else ""
-        raise ValueError(f"y has length {vector.size}, but the matrix has {m} rows (shape {m} × {n}){hint}")
-    return vector
+    """The columns of y, each as a row. A single row or column counts as a vector."""
+    array, m, n = number_array("y", y.toarray() if is_sparse(y) else y), matrix.stored_rows, matrix.shape[1]
+    sizes = f"the matrix has {m} rows (shape {m} × {n})"
+    if array.ndim > 2 or not array.size * array.ndim:
+        raise ValueError(f"y must be a vector, or have a column for each signal, but its shape is {array.shape}")
+    if array.ndim == 2 and array.shape[1] > 1 and len(array) == m:
+        return np.array([finite_vector(f"column {t} of y", column, True) for t, column in enumerate(array.T)])
+    if array.ndim == 2 and 1 not in array.shape:
+        hint = "; y may be transposed" * (array.shape[1] == m) or "; the matrix may be transposed" * (len(array) == n)
+        raise ValueError(f"y has the shape {len(array)} × {array.shape[1]}, but {sizes}{hint}")
+    if array.size != m:
+        raise ValueError(
+            f"y has length {array.size}, but {sizes}{'; the matrix may be transposed' * (array.size == n)}"
+        )
+    return finite_vector("y", array, allow_complex=True)[None]
 
 
 def _model(kind: str, model: Any, base: type) -> Any:

@@ -1,30 +1,58 @@
 """The singular value decomposition that the spectral solvers share."""
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
+from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.repeated import blocks_of, repeated, times
 from swamp.solvers.message_passing.linear_stage import Fit, LinearStage
 from swamp.solvers.problem import Problem, guess_prior
 
 DENSE_COPIES = 6
 
+# Each matrix's last decomposition and its rows' weights, so that all the columns of y share one.
+_KNOWN: WeakKeyDictionary[Matrix, tuple[Array, tuple[Array, Array, Array]]] = WeakKeyDictionary()
+
+
+def _decompose(matrix: Matrix, weights: Array) -> tuple[Array, Array, Array]:
+    from scipy.linalg import svd
+
+    if matrix not in _KNOWN or not np.array_equal(_KNOWN[matrix][0], weights):
+        array = matrix.dense("a singular value decomposition", DENSE_COPIES)
+        array *= weights[:, None]
+        right, values, left = svd(array.T, full_matrices=False, overwrite_a=True, check_finite=False)
+        rank = np.count_nonzero(values > values[0] * max(array.shape) * np.finfo(np.float64).eps)
+        _KNOWN[matrix] = weights, (left[:rank].T, values[:rank], right[:, :rank].T)
+    return _KNOWN[matrix][1]
+
+
+def is_decomposed(matrix: Matrix) -> bool:
+    """Whether an earlier column of y has paid for this matrix's decomposition."""
+    return blocks_of(matrix)[0] in _KNOWN
+
 
 class Spectrum(LinearStage):
-    """diag(weights) Φ = left · diag(values) · right, without the directions that are only rounding."""
+    """diag(weights) Φ = left · diag(values) · right, without the directions that are only rounding.
+
+    Where Φ repeats one block, `left` and `right` are those of the block, and there are `copies` of each.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        from scipy.linalg import svd
-
         super().__init__(problem)
-        matrix = problem.matrix.dense("a singular value decomposition", DENSE_COPIES)
-        matrix *= self.weights[:, None]
-        right, values, left = svd(matrix.T, full_matrices=False, overwrite_a=True, check_finite=False)
-        rank = np.count_nonzero(values > values[0] * max(matrix.shape) * np.finfo(np.float64).eps)
-        self.left, self.values, self.right = left[:rank].T, values[:rank], right[:, :rank].T
+        block, self.copies = blocks_of(problem.matrix)
+        if np.ptp(self.weights.reshape(self.copies, -1), axis=0).any():
+            block, self.copies = problem.matrix, 1
+        self.left, values, self.right = _decompose(block, self.weights[: block.shape[0]])
+        self.values = np.tile(values, self.copies)
+
+    def orthonormal(self) -> Matrix:
+        """The matrix of the right singular vectors."""
+        return repeated(Matrix(self.right), self.copies)
 
     @cached_property
     def rotated(self) -> Array:
@@ -35,17 +63,17 @@ class Spectrum(LinearStage):
     def unexplained(self) -> tuple[float, int]:
         """The energy of y outside the matrix's range, which is pure noise, and its dimension."""
         count = self.y.size - self.values.size
-        return (float(np.sum(np.abs(self.y - _times(self.left, self.rotated)) ** 2)) if count else 0.0), count
+        return (float(np.sum(np.abs(self.y - times(self.left, self.rotated)) ** 2)) if count else 0.0), count
 
     def fit(self, guess: Array, variance: float, target: Array | None, noise: float) -> Fit:
         values = self.values
-        projected = values * _times(self.right, guess)
+        projected = values * times(self.right, guess)
         misfit = (self.rotated if target is None else _adjoint_times(self.left, target)) - projected
         weights = 1 / (noise + variance * values**2)
         precision = float(values**2 @ weights) / guess.size
         centres = guess + _adjoint_times(self.right, values * weights * misfit) / precision
         if target is not None:
-            fitted = _times(self.left, projected + variance * values**2 * weights * misfit)
+            fitted = times(self.left, projected + variance * values**2 * weights * misfit)
             return Fit(centres, 1 / precision - variance, precision, 1.0, fitted)
         energy, count = self.unexplained
         step = (np.sum(np.abs(weights * misfit) ** 2) + energy / np.square(noise)) / (weights.sum() + count / noise)
@@ -61,15 +89,11 @@ class Spectrum(LinearStage):
         """The prior to start from; if it is learned, sized by the stronger half of the directions."""
         if problem.prior_to_learn is None or not is_gaussian(problem.channel):
             return problem.prior
-        power = np.mean(np.abs(self.rotated / self.values)[: (self.values.size + 1) // 2] ** 2)
+        power = np.mean(
+            np.abs(self.rotated / self.values).reshape(self.copies, -1)[:, : (len(self.right) + 1) // 2] ** 2
+        )
         return guess_prior(problem.prior_to_learn, self.right.shape, float(power))
 
 
-def _times(matrix: Array, vector: Array) -> Array:
-    if np.iscomplexobj(vector) and not np.iscomplexobj(matrix):  # NumPy would make a complex copy of the matrix
-        return np.asarray(matrix @ vector.real + 1j * (matrix @ vector.imag))
-    return np.asarray(matrix @ vector)
-
-
 def _adjoint_times(matrix: Array, vector: Array) -> Array:
-    return _times(matrix.T, vector.conj()).conj()
+    return times(matrix.T, vector.conj()).conj()

@@ -41,7 +41,7 @@ def solve_whitened(problem: Problem, spectrum: Spectrum, anneal: bool = True, da
     values = spectrum.values
     level = spectrum.noise_start() if problem.channel_to_learn else spectrum.noise
     channel = _WhitenedNoise(level / values**2, level, spectrum.unexplained)
-    whitened = problem.transformed(spectrum.right, spectrum.rotated / values, channel)
+    whitened = problem.transformed(spectrum.orthonormal(), spectrum.rotated / values, channel)
     whitened = replace(whitened, prior=spectrum.prior_start(problem))
     result = swamp(whitened, anneal=anneal, damping=damping)
     assert isinstance(result.channel, _WhitenedNoise)

@@ -60,25 +60,18 @@ class Units:
 _UNCHANGED = Units()
 
 
-def standardise(
-    matrix: Matrix, y: Array, channel: type[Channel], intercept: bool, rescale: bool, given: Any
-) -> tuple[Matrix, Array, Units]:
-    """The system that the solver sees.
+def standardise(matrix: Matrix, intercept: bool, rescale: bool, given: Any) -> tuple[Matrix, Units]:
+    """The matrix that the solver sees.
 
-    With an intercept, columns are centred unless that would fill them in, and so is y where the noise is additive.
+    With an intercept, columns are centred unless that would fill them in.
     With `rescale`, all columns get the same size. `given` is the caller's matrix, which is never changed.
     """
     rescale = rescale and not isinstance(matrix, Operator)
     if not (intercept or rescale):
-        return matrix, y, _UNCHANGED
-    level = 0.0
-    if intercept and is_gaussian(channel):
-        level = (y[0] + (y - y[0]).mean()).item()  # exact for a constant y
-    elif intercept and channel.additive:
-        level = float(np.median(y))
+        return matrix, _UNCHANGED
     if isinstance(matrix, Operator):
         centred, means = matrix.centred()
-        return centred, y - level, Units(means, 1.0, level)
+        return centred, Units(means)
     means, variances = column_moments(matrix)
     if intercept:
         variances[variances <= (_ROUNDINGS * np.finfo(np.float64).eps * np.abs(means)) ** 2] = 0
@@ -90,7 +83,17 @@ def standardise(
         # A column whose mean exceeds its deviation would vie with the intercept. It is over half full already.
         centres = np.where(np.abs(means) ** 2 > variances, means, 0)
     transformed = Matrix(_transformed(matrix, centres, factors, given), keep_empty_rows=intercept)
-    return transformed, y - level, Units(centres, factors, level)
+    return transformed, Units(centres, factors)
+
+
+def centre(y: Array, channel: type[Channel], units: Units) -> tuple[Array, Units]:
+    """For a fit with an intercept: y without its level, where the noise is additive."""
+    level = 0.0
+    if is_gaussian(channel):
+        level = (y[0] + (y - y[0]).mean()).item()  # exact for a constant y
+    elif channel.additive:
+        level = float(np.median(y))
+    return y - level, replace(units, level=level)
 
 
 def learns_scale(prior: Any) -> bool:
