@@ -2,6 +2,7 @@
 
 import itertools
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from scipy import sparse
 import swamp
 from swamp.channels import Gaussian, Sign
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet
+from swamp.registry import load
 from swamp.solvers.message_passing.iterate import Step, iterate
 
 MESSAGE_PASSING = ["swamp", "amp", "amp_damped", "vamp", "swamp_whitened", "rbp", "auto"]
@@ -216,3 +218,21 @@ def test_a_run_that_saturates_far_from_the_data_has_not_converged(saturated, sta
 
     result = swamp.solve(matrix, y, prior, QUIET, method=stuck)
     assert (result.status, result.n_iter) == (status, 2)
+
+
+def test_python_numbers_are_numbers_but_text_is_not():
+    matrix, _, y = make()
+    objects = matrix.astype(object)
+    objects[:, -1] = matrix[:, -1] > 0
+    expected = swamp.solve(objects.astype(float), y).mean
+    np.testing.assert_array_equal(swamp.solve(objects, y.astype(object)).mean, expected)
+    objects[2, 5] = "1.5"
+    with pytest.raises(ValueError, match=r"must hold numbers, but has '1\.5' at index 2, 5"):
+        swamp.solve(objects, y)
+
+
+def test_a_solver_with_fixed_options_is_the_same_solver():
+    matrix, _, y = make()
+    matrix = matrix * np.geomspace(0.01, 100, matrix.shape[1])
+    fixed = swamp.solve(matrix, y, method=partial(load("method", "swamp"), damping=0.1))
+    np.testing.assert_array_equal(fixed.mean, swamp.solve(matrix, y, method="swamp", damping=0.1).mean)

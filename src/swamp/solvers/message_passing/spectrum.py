@@ -89,9 +89,8 @@ class Spectrum(LinearStage):
         """The prior to start from; if it is learned, sized by the stronger half of the directions."""
         if problem.prior_to_learn is None or not is_gaussian(problem.channel):
             return problem.prior
-        power = np.mean(
-            np.abs(self.rotated / self.values).reshape(self.copies, -1)[:, : (len(self.right) + 1) // 2] ** 2
-        )
+        sizes = np.abs(self.rotated / self.values).reshape(self.copies, -1)
+        power = np.mean(sizes[:, : (len(self.right) + 1) // 2] ** 2)
         return guess_prior(problem.prior_to_learn, self.right.shape, float(power))
 
 
