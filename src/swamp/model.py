@@ -49,3 +49,8 @@ class Learned:
     def hold(self, model: M) -> M:
         """`model` with the known parameters put back after an EM step."""
         return dataclasses.replace(model, **self.given) if self.given else model
+
+
+def family_of(model: Any) -> Any:
+    """The class of a model, whether it is given or `Learned`."""
+    return model.family if isinstance(model, Learned) else type(model)

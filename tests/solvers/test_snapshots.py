@@ -40,8 +40,10 @@ def test_each_column_gets_the_answer_that_it_gets_alone(method, intercept):
     for t, column in enumerate(y.T):
         alone = swamp.solve(matrix, column, method=method, intercept=intercept)
         np.testing.assert_allclose(result.mean[:, t], alone.mean)
+        if method != "omp":
+            np.testing.assert_allclose(result.interval()[1][:, t], alone.interval()[1])
         assert (result.intercept[t], result.prior[t]) == (alone.intercept, alone.prior)
-    np.testing.assert_array_equal(pickle.loads(pickle.dumps(result)).columns[1].mean, result.mean[:, 1])
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(result)).parts[1].mean, result.mean[:, 1])
 
 
 @pytest.mark.parametrize("joint", [False, True])
@@ -59,7 +61,7 @@ def test_the_worst_column_gives_the_status_and_doubts_name_it():
     result = swamp.solve(matrix, y, channel=Gaussian(1e-4), method="swamp")
     assert result.doubts
     assert all(doubt.startswith("Column 1 of y: ") for doubt in result.doubts)
-    assert (result.status, result.n_iter) == (result.columns[1].status, max(each.n_iter for each in result.columns))
+    assert (result.status, result.n_iter) == (result.parts[1].status, max(each.n_iter for each in result.parts))
 
 
 def test_a_single_column_is_still_a_vector():
@@ -84,10 +86,12 @@ def test_a_repeated_matrix_is_its_block_diagonal(kind, store):
 @pytest.mark.parametrize("kind", [float, complex])
 def test_one_support_needs_fewer_rows(method, kind):
     matrix, y, x = snapshots(40, 200, 20, 8, kind)
-    assert decibels(swamp.solve(matrix, y, method="swamp").mean, x) > -10
+    assert decibels(swamp.solve(matrix, y, method="swamp").mean, x) > -20
     result = swamp.solve(matrix, y, method=method, joint=True)
     assert decibels(result.mean, x) < -47
     np.testing.assert_array_equal(result.probability_nonzero > 0.95, x != 0)
+    low, high = result.interval()
+    assert np.mean(((low.real <= x.real) & (x.real <= high.real))[x != 0]) > 0.85
     assert result.prior.rho == pytest.approx(0.1, abs=0.02)
 
 

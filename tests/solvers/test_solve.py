@@ -39,7 +39,7 @@ def spoiled(array, value):
         (lambda a, y: {"matrix": sparse.csr_array(spoiled(a, np.inf))}, "matrix contains NaN or infinity"),
         (lambda a, y: {"matrix": sparse.csc_array(([1.0], [99], [0, 1]), (y.size, 1))}, "corrupt"),
         (lambda a, y: {"y": y[1:]}, "y has length"),
-        (lambda a, y: {"y": np.outer(y, y)}, "y must be a vector"),
+        (lambda a, y: {"y": np.ones((y.size, 2, 2))}, "y must be a vector"),
         (lambda a, y: {"y": spoiled(y, np.nan)}, "y contains NaN or infinity, first at index 3"),
         (lambda a, y: {"y": spoiled(y, 1j)}, "complex"),
         (lambda a, y: {"y": y > 0, "channel": Sign()}, r"labels -1 and \+1"),

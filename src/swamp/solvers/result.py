@@ -1,7 +1,7 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -44,6 +44,8 @@ class Result:
         probability 0.95 or more, though none of its columns reaches that alone. Only a sampler finds them.
     marginals : Marginals or None
         What `interval` needs where a non-zero's posterior is not Gaussian.
+    mends : tuple of str
+        A sentence on each change that the default solver made to the model or the rows.
     """
 
     mean: Array
@@ -59,6 +61,7 @@ class Result:
     doubts: tuple[str, ...] = ()
     sets: tuple[tuple[int, ...], ...] = ()
     marginals: Marginals | None = field(default=None, repr=False)
+    mends: tuple[str, ...] = ()
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
         """The lower and the upper bounds between which each coefficient lies with at least this probability.
@@ -79,8 +82,3 @@ class Result:
                 "'auto', 'gibbs' and message passing give one"
             )
         return credible_interval(self.mean, self.variance, self.probability_nonzero, self.marginals, level)
-
-    def part(self, columns: slice) -> Self:
-        """The result for these coefficients alone."""
-        arrays = {name: getattr(self, name)[columns] for name in ("mean", "variance", "probability_nonzero")}
-        return replace(self, **arrays)

@@ -3,27 +3,27 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian, is_gaussian
-from swamp.checks import Array, check_count, check_flag, check_number, finite_vector, number_array
-from swamp.model import Learned
+from swamp.checks import Array, check_count, check_flag, check_number
+from swamp.model import Learned, family_of
 from swamp.priors.base import Prior
 from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.registry import load, load_method
 from swamp.solvers.auto.doubts import with_doubts
-from swamp.solvers.design.matrix import Matrix, is_sparse
 from swamp.solvers.design.operator import Operator, as_matrix, prior_for
 from swamp.solvers.prepare.complex_data import check_complex, with_complex_data
 from swamp.solvers.prepare.groups import number_groups
 from swamp.solvers.prepare.intercept import is_centred, with_constant_column, with_intercept
 from swamp.solvers.prepare.pools import proportional_noise
-from swamp.solvers.prepare.snapshots import gather, join, split
-from swamp.solvers.prepare.standardise import Units, centre, learns_scale, standardise
-from swamp.solvers.problem import Callback, Problem, guess_prior, select_rows, signal_power
+from swamp.solvers.prepare.pose import pose
+from swamp.solvers.prepare.snapshots import columns_of, gather, join
+from swamp.solvers.prepare.standardise import learns_scale, standardise
+from swamp.solvers.problem import Callback, Problem
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, traits_of
 
@@ -111,7 +111,7 @@ def solve(
     check_flag("joint", joint)
     checked = as_matrix(matrix, name, traits_of(solver).operators, traits_of(solver).empty_rows)
     groups, default_prior, default_channel = number_groups(groups, checked.shape[1]), prior is None, channel is None
-    y, prior = _measurements(y, checked), prior_for(checked, prior)
+    y, prior = columns_of(y, checked), prior_for(checked, prior)
     joint = joint and len(y) > 1
     if (joint or groups is not None) and not traits_of(solver).groups:
         wish = "joint=True" if joint else "groups"
@@ -121,45 +121,34 @@ def solve(
         channel = load("channel", "sign" if not is_complex and set(np.unique(y)) == {-1, 1} else "gaussian")
     channel = _model("channel", channel, Channel)
     if prior is None:
-        prior = ComplexBernoulliGauss if is_complex else load("prior", _family(channel).usual_prior)
+        prior = ComplexBernoulliGauss if is_complex else load("prior", family_of(channel).usual_prior)
     prior = _model("prior", prior, Prior)
-    check_complex(name, solver, _family(prior), _family(channel), checked, y)
-    check_use(name, solver, _family(prior), _family(channel))
+    check_complex(name, solver, family_of(prior), family_of(channel), checked, y)
+    check_use(name, solver, family_of(prior), family_of(channel))
 
     learns_noise = isinstance(channel, Learned) and channel.family is Gaussian and not is_complex
     pooled = learns_noise and not isinstance(checked, Operator)
     noise_shapes = [proportional_noise(checked, column) if pooled else None for column in y]
     # A norm to minimise, or a user's own solver, is meant for the columns as they are.
     rescale = is_built_in(solver) and traits_of(solver).learns and learns_scale(prior)
-    checked, shared = standardise(checked, intercept, rescale, given=matrix)
+    checked, units = standardise(checked, intercept, rescale, given=matrix)
 
     def report(iteration: int, estimate: Array) -> None:
         assert callback is not None
-        callback(iteration, shared.coefficients(estimate.reshape(len(y), -1) if joint else estimate).T)
+        callback(iteration, units.coefficients(estimate.reshape(len(y), -1) if joint else estimate).T)
 
-    def pose(column: Array, noise_shape: Array | None) -> _Posed:
-        column, units = centre(column, _family(channel), shared) if intercept else (column, shared)
-        first_prior, first_channel = _start(checked, column, prior, channel)
-        first_channel.check(column)
-        problem = Problem(
-            checked,
-            column[checked.rows],
-            first_prior,
-            select_rows(first_channel, checked),
-            max_iter,
-            first_channel.tolerance if tol is None else tol,
-            np.random.default_rng(seed),
-            callback and report,
-            prior if isinstance(prior, Learned) else None,
-            channel if isinstance(channel, Learned) else None,
-            intercept,
-            None if noise_shape is None else noise_shape[checked.rows],
-            default_tol=tol is None,
-            groups=groups,
-            default_prior=default_prior,
-            default_channel=default_channel,
-        )
-        return _Posed(problem, units, first_channel)
+    settings = {
+        "max_iter": max_iter,
+        "callback": callback and report,
+        "intercept": intercept,
+        "groups": groups,
+        "default_prior": default_prior,
+        "default_channel": default_channel,
+    }
+    columns = [
+        pose(checked, units, column, prior, channel, tol, seed, noise_shape, **settings)
+        for column, noise_shape in zip(y, noise_shapes, strict=True)
+    ]
 
     def run(problem: Problem) -> Result:
         result = _run(name, solver, problem, options)
@@ -167,86 +156,25 @@ def solve(
             result = replace(result, status="diverged")
         return with_doubts(problem, result) if wants_doubts else result
 
-    posed = list(map(pose, y, noise_shapes))
-    if joint:
-        whole = join([each.problem for each in posed])
-        first_prior, first_channel = _start(whole.matrix, whole.y, prior, channel)
-        first_channel = first_channel if whole.channel_to_learn else whole.channel
-        results = split(with_complex_data(run, replace(whole, prior=first_prior, channel=first_channel)), len(y))
-    else:
-        results = [with_complex_data(run, each.problem) for each in posed]
-    results = [each.restore(result, name) for each, result in zip(posed, results, strict=True)]
-    result = results[0] if len(y) == 1 else gather(results, joint)
+    results = [
+        posed.restore(with_complex_data(run, posed.problem), name) for posed in ([join(columns)] if joint else columns)
+    ]
+    result = results[0] if len(y) == 1 else gather(results, columns)
     if result.status == "diverged":
         message = f"{result.method} diverged after {result.n_iter} iterations; the estimate is not to be trusted"
         warnings.warn(message, DivergenceWarning, stacklevel=2)
     return result
 
 
-class _Posed(NamedTuple):
-    """A column of y as a solver sees it, with the caller's units and channel."""
-
-    problem: Problem
-    units: Units
-    channel: Channel
-
-    def restore(self, result: Result, method: str) -> Result:
-        result, precision = self.units.restore(result), self.problem.matrix.real_dtype
-        return replace(
-            result,
-            mean=result.mean.astype(np.result_type(precision, 1j if self.problem.prior.is_complex else 1.0)),
-            variance=result.variance.astype(precision),
-            probability_nonzero=result.probability_nonzero.astype(precision),
-            channel=result.channel if self.problem.channel_to_learn else self.channel,
-            method=result.method or method,
-        )
-
-
-def _measurements(y: Any, matrix: Matrix) -> Array:
-    """The columns of y, each as a row. A single row or column counts as a vector."""
-    array, m, n = number_array("y", y.toarray() if is_sparse(y) else y), matrix.stored_rows, matrix.shape[1]
-    sizes = f"the matrix has {m} rows (shape {m} × {n})"
-    if array.ndim > 2 or not array.size * array.ndim:
-        raise ValueError(f"y must be a vector, or have a column for each signal, but its shape is {array.shape}")
-    if array.ndim == 2 and array.shape[1] > 1 and len(array) == m:
-        return np.array([finite_vector(f"column {t} of y", column, True) for t, column in enumerate(array.T)])
-    if array.ndim == 2 and 1 not in array.shape:
-        hint = "; y may be transposed" * (array.shape[1] == m) or "; the matrix may be transposed" * (len(array) == n)
-        raise ValueError(f"y has the shape {len(array)} × {array.shape[1]}, but {sizes}{hint}")
-    if array.size != m:
-        raise ValueError(
-            f"y has length {array.size}, but {sizes}{'; the matrix may be transposed' * (array.size == n)}"
-        )
-    return finite_vector("y", array, allow_complex=True)[None]
-
-
 def _model(kind: str, model: Any, base: type) -> Any:
     """An instance, or a Learned that has something left to learn."""
     if isinstance(model, type):
         model = Learned(model, {})
-    if not issubclass(_family(model), base):
-        raise ValueError(f"{kind} must be an instance or a class from swamp.{kind}s, not {_family(model).__name__}")
+    if not issubclass(family_of(model), base):
+        raise ValueError(f"{kind} must be an instance or a class from swamp.{kind}s, not {family_of(model).__name__}")
     if isinstance(model, Learned) and len(model.given) == len(fields(model.family)):
         return model.family(**model.given)
     return model
-
-
-def _family(model: Any) -> Any:
-    return model.family if isinstance(model, Learned) else type(model)
-
-
-def _start(matrix: Matrix, y: Array, prior: Any, channel: Any) -> tuple[Prior, Channel]:
-    """The models as given, or where they are learned, a start that follows the units of the data."""
-    if not (isinstance(prior, Learned) or isinstance(channel, Learned)):
-        return prior, channel
-    row_squares = float(matrix.row_squares.mean())
-    if isinstance(prior, Learned):
-        power = 1 / row_squares if _family(channel).blind_to_scale else signal_power(matrix, y[matrix.rows])
-        prior = guess_prior(prior, matrix.shape, power)
-    if isinstance(channel, Learned):
-        power = prior.power() if prior.power() < np.inf else signal_power(matrix, y[matrix.rows])
-        channel = channel.family.guess(y, power * row_squares, dict(channel.given))
-    return prior, channel
 
 
 def _run(name: str, solver: Callable[..., Result], problem: Problem, options: dict[str, Any]) -> Result:

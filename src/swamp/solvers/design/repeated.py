@@ -43,7 +43,7 @@ class Repeated(Matrix):
         return self._whole.storage
 
     @property
-    def _stored(self) -> Any:  # type: ignore[override]
+    def _stored(self) -> Any:
         return self._whole.array()
 
     @cached_property

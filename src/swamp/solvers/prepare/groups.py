@@ -13,11 +13,11 @@ def number_groups(labels: Any, n: int) -> Array | None:
     if labels is None:
         return None
     form = f"groups must be a sequence with one label for each of the {n} columns"
-    if isinstance(labels, str | bytes | Mapping | Set) or not np.iterable(labels):
+    if isinstance(labels, str | bytes | Mapping | Set) or not hasattr(labels, "__iter__"):
         hint = f"; for runs of equal size, give np.arange({n}) // size" if isinstance(labels, int | np.integer) else ""
         raise ValueError(f"{form}, not {type(labels).__name__}{hint}")
     if getattr(labels, "ndim", 1) != 1:
-        raise ValueError(f"{form}, but its shape is {labels.shape}")
+        raise ValueError(f"{form}, but its shape is {np.shape(labels)}")
     labels = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
     if not all(isinstance(label, Hashable) for label in labels):
         raise ValueError(f"{form}, not a list of the columns in each group")

@@ -86,4 +86,10 @@ def with_constant_column(solver: Callable[[Problem], Result], problem: Problem, 
     matrix = Matrix(hstack(columns) if problem.matrix.sparse else np.hstack(columns), keep_empty_rows=True)
     report = callback and (lambda iteration, estimate: callback(iteration, estimate[:-1]))
     result = solver(replace(problem, matrix=matrix, callback=report, intercept=False))
-    return replace(result.part(slice(-1)), intercept=height * result.mean[-1].item())
+    return replace(
+        result,
+        mean=result.mean[:-1],
+        variance=result.variance[:-1],
+        probability_nonzero=result.probability_nonzero[:-1],
+        intercept=height * result.mean[-1].item(),
+    )

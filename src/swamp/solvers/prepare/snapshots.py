@@ -1,15 +1,18 @@
 """Several columns of y, called snapshots: as one problem with one support, and their results as one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from swamp.checks import Array
+from swamp.checks import Array, finite_vector, number_array
+from swamp.solvers.design.matrix import Matrix, is_sparse
 from swamp.solvers.design.repeated import repeated
 from swamp.solvers.prepare.intercept import is_centred
-from swamp.solvers.problem import Problem, with_rows
+from swamp.solvers.prepare.pose import Posed, start_models
+from swamp.solvers.prepare.standardise import Units
+from swamp.solvers.problem import with_rows
 from swamp.solvers.result import Result, Status
 
 _WORST_FIRST: tuple[Status, ...] = ("diverged", "max_iter", "converged")
@@ -20,72 +23,95 @@ class Snapshots(Result):
     """The result for a y of T columns. Its arrays are N × T, and `intercept` has T values.
 
     `status` and `n_iter` are the worst of any column. Where the columns were solved one by one, `prior` and
-    `channel` are tuples with one for each, a doubt names its columns, and only `columns` have `sets`.
+    `channel` are tuples with one for each, a doubt names its columns, and only the `parts` have `sets`.
 
     Attributes
     ----------
-    columns : tuple of Result
-        The result for each column of y.
+    parts : tuple of Result
+        The result of each column of y. With ``joint=True`` there is one, whose coefficients lie end to end.
     """
 
-    columns: tuple[Result, ...] = ()
+    parts: tuple[Result, ...] = field(default=(), repr=False)
+
+    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
+        """As `Result.interval`, with a column for each of y's."""
+        lows, highs = zip(*(part.interval(level) for part in self.parts), strict=True)
+        return _side_by_side(lows, len(self.mean)), _side_by_side(highs, len(self.mean))
 
 
-def join(problems: Sequence[Problem]) -> Problem:
+def columns_of(y: Any, matrix: Matrix) -> Array:
+    """The columns of y, each as a row. A single row or column counts as a vector."""
+    array, m, n = number_array("y", y.toarray() if is_sparse(y) else y), matrix.stored_rows, matrix.shape[1]
+    sizes = f"the matrix has {m} rows (shape {m} × {n})"
+    if array.ndim > 2 or not array.size * array.ndim:
+        raise ValueError(f"y must be a vector, or have a column for each signal, but its shape is {array.shape}")
+    if array.ndim == 2 and array.shape[1] > 1 and len(array) == m:
+        return np.array([finite_vector(f"column {t} of y", column, True) for t, column in enumerate(array.T)])
+    if array.ndim == 2 and 1 not in array.shape:
+        hint = "; y may be transposed" * (array.shape[1] == m) or "; the matrix may be transposed" * (len(array) == n)
+        raise ValueError(f"y has the shape {len(array)} × {array.shape[1]}, but {sizes}{hint}")
+    if array.size != m:
+        hint = "; the matrix may be transposed" * (array.size == n)
+        raise ValueError(f"y has length {array.size}, but {sizes}{hint}")
+    return finite_vector("y", array, allow_complex=True)[None]
+
+
+def join(columns: Sequence[Posed]) -> Posed:
     """One problem for snapshots that share a matrix. A column's coefficients in all of them are a group."""
-    first, copies = problems[0], len(problems)
+    (first, units, given_channel), copies = columns[0], len(columns)
     if first.intercept and not is_centred(first):
         raise ValueError(
             "joint=True can fit intercepts only with a dense matrix or an operator, and Gaussian noise of one "
             "variance; otherwise add a column of ones to the matrix"
         )
-    m, n = first.matrix.shape
-    return replace(
+    (m, n), matrix = first.matrix.shape, repeated(first.matrix, copies)
+    y, channel = np.concatenate([column.problem.y for column in columns]), first.channel_to_learn or first.channel
+    prior, channel = start_models(matrix, y, first.prior_to_learn or first.prior, channel)
+    problem = replace(
         first,
-        matrix=repeated(first.matrix, copies),
-        y=np.concatenate([problem.y for problem in problems]),
-        channel=with_rows(first.channel, np.tile(np.arange(m), copies)),
+        matrix=matrix,
+        y=y,
+        prior=prior,
+        channel=with_rows(channel, np.tile(np.arange(m), copies)),
         groups=np.tile(np.arange(n) if first.groups is None else first.groups, copies),
         intercept=False,
         noise_shape=None,
     )
+    return Posed(problem, Units(factors=np.tile(np.broadcast_to(units.factors, n), copies)), given_channel)
 
 
-def split(result: Result, copies: int) -> list[Result]:
-    """Each snapshot's share of the result of a joined problem."""
-    n = result.mean.size // copies
-    sets = tuple(dict.fromkeys(tuple(dict.fromkeys(column % n for column in members)) for members in result.sets))
-    return [replace(result.part(slice(start, start + n)), sets=sets) for start in range(0, n * copies, n)]
-
-
-def gather(results: Sequence[Result], joint: bool) -> Snapshots:
-    """The snapshots' results as one."""
-
-    def stacked(name: str) -> Array:
-        return np.stack([getattr(result, name) for result in results], axis=-1)
-
-    def model(name: str) -> Any:
-        return getattr(results[0], name) if joint else tuple(getattr(result, name) for result in results)
-
-    return Snapshots(
-        mean=stacked("mean"),
-        variance=stacked("variance"),
-        probability_nonzero=stacked("probability_nonzero"),
-        status=min((result.status for result in results), key=_WORST_FIRST.index),
-        n_iter=max(result.n_iter for result in results),
-        prior=model("prior"),
-        channel=model("channel"),
-        method=", ".join(dict.fromkeys(result.method for result in results)),
-        intercept=stacked("intercept"),  # type: ignore[arg-type]
-        doubts=results[0].doubts if joint else _named_doubts(results),
-        sets=results[0].sets if joint else (),
-        columns=tuple(results),
+def gather(results: Sequence[Result], columns: Sequence[Posed]) -> Snapshots:
+    """One result from those of the `columns`, or from that of their joined problem."""
+    first, n = results[0], columns[0].problem.matrix.shape[1]
+    mean, variance, probability = (
+        _side_by_side([getattr(result, name) for result in results], n)
+        for name in ("mean", "variance", "probability_nonzero")
     )
+    shared: dict[str, Any]
+    if len(results) < len(columns):
+        sets = (tuple(dict.fromkeys(column % n for column in members)) for members in first.sets)
+        shared = {"prior": first.prior, "channel": first.channel, "doubts": first.doubts, "mends": first.mends}
+        shared["sets"] = tuple(dict.fromkeys(sets))
+        intercepts = [column.units.intercept(values) for column, values in zip(columns, mean.T, strict=True)]
+    else:
+        shared = {name: tuple(getattr(result, name) for result in results) for name in ("prior", "channel")}
+        shared |= {name: _named([getattr(result, name) for result in results]) for name in ("doubts", "mends")}
+        intercepts = [result.intercept for result in results]
+    shared["intercept"] = np.array(intercepts)
+    status = min((result.status for result in results), key=_WORST_FIRST.index)
+    method = ", ".join(dict.fromkeys(result.method for result in results))
+    n_iter = max(result.n_iter for result in results)
+    return Snapshots(mean, variance, probability, status, n_iter, method=method, parts=tuple(results), **shared)
 
 
-def _named_doubts(results: Sequence[Result]) -> tuple[str, ...]:
+def _side_by_side(vectors: Sequence[Array], n: int) -> Array:
+    return np.concatenate(vectors).reshape(-1, n).T
+
+
+def _named(sentences: Sequence[Sequence[str]]) -> tuple[str, ...]:
+    """Each distinct sentence once, after the columns that it was said of."""
     columns: dict[str, list[str]] = {}
-    for column, result in enumerate(results):
-        for doubt in result.doubts:
-            columns.setdefault(doubt, []).append(str(column))
-    return tuple(f"Column{'s' * (len(at) > 1)} {', '.join(at)} of y: {doubt}" for doubt, at in columns.items())
+    for column, said in enumerate(sentences):
+        for sentence in said:
+            columns.setdefault(sentence, []).append(str(column))
+    return tuple(f"Column{'s' * (len(at) > 1)} {', '.join(at)} of y: {sentence}" for sentence, at in columns.items())

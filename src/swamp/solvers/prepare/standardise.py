@@ -34,6 +34,10 @@ class Units:
         """The solver's estimate as coefficients of the caller's columns."""
         return estimate * self.factors
 
+    def intercept(self, coefficients: Array) -> float:
+        """What centring adds to the solver's intercept, given the coefficients of the caller's columns."""
+        return self.level - (0.0 if self.centres is None else (self.centres @ coefficients).item())
+
     def restore(self, result: Result) -> Result:
         """The solver's result for the caller's columns. One that the intercept replaces has no effect.
 
@@ -42,7 +46,6 @@ class Units:
         if self is _UNCHANGED:
             return result
         mean = self.coefficients(result.mean)
-        moved = 0.0 if self.centres is None else (self.centres @ mean).item()
         squares = np.abs(result.mean) ** 2 + np.nan_to_num(result.variance)
         with np.errstate(all="ignore"):
             stretch = float(np.sqrt(np.sum(squares * np.square(self.factors)) / squares.sum()))
@@ -53,7 +56,7 @@ class Units:
             variance=result.variance * np.square(self.factors),
             probability_nonzero=result.probability_nonzero * np.sign(self.factors),
             marginals=result.marginals and result.marginals.scaled(self.factors),
-            intercept=result.intercept + self.level - moved,
+            intercept=result.intercept + self.intercept(mean),
         )
 
 
