@@ -27,8 +27,7 @@ def find_sets(matrix: Matrix, probability: Array, supports: list[Array]) -> tupl
     place = np.full(probability.size, columns.size)
     place[columns] = np.arange(columns.size)
     present = np.zeros((columns.size + 1, len(supports)), bool)
-    for draw, support in enumerate(supports):
-        present[place[support], draw] = True
+    present[place[np.concatenate(supports)], np.repeat(np.arange(len(supports)), list(map(len, supports)))] = True
     correlations = np.abs(correlations_among(matrix, columns))
     free, sets = np.ones(columns.size, bool), []
     for first in range(columns.size):
