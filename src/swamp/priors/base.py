@@ -34,9 +34,14 @@ def least_width(beliefs: Beliefs) -> float:
     """The least variance that EM gives a slab, which is about that of a coefficient's measurement.
 
     The data cannot tell a narrower slab from a point. Left alone, EM would shrink it to one, and report certainty.
+    A group of B coefficients shows a slab that is √B times narrower.
     """
     precision = float(beliefs.precision.mean())
-    return (1 + _LEAST_EFFECT / max(float(beliefs.probability.sum()), 1)) / precision if precision > 0 else 0.0
+    return (
+        (1 + _LEAST_EFFECT / max(float(beliefs.probability.sum()), 1)) / (precision * beliefs.group_size**0.5)
+        if precision > 0
+        else 0.0
+    )
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array, check_number
-from swamp.compiled.beliefs import Beliefs
+from swamp.compiled.beliefs import Beliefs, denoise_all, denoise_groups
+from swamp.compiled.groups import compile_groups
 from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.solvers.design.matrix import Matrix, squared_norm
@@ -111,11 +112,38 @@ class Problem:
         # An operator's row sums cost a product, which a prior of mean zero can do without.
         return one, one.mean[0] * (self.matrix.row_sums if one.mean[0] else np.zeros(variance.size)), variance
 
+    @cached_property
+    def compiled_groups(self) -> tuple[Array, Array] | None:
+        """The groups as kernels take them."""
+        return compile_groups(self.groups)
+
+    @cached_property
+    def group_sizes(self) -> Array:
+        """The number of columns in each group. Without groups, each column is its own."""
+        return np.ones(self.matrix.shape[1], int) if self.groups is None else np.bincount(self.groups)
+
+    def group_means(self, values: Array) -> Array:
+        """The mean over each group of a real number for each column."""
+        return values if self.groups is None else np.bincount(self.groups, values) / self.group_sizes
+
+    def denoise(self, prior: Prior, beliefs: Beliefs) -> None:
+        """Fill in the posteriors from the beliefs' precisions and fields."""
+        if self.groups is None:
+            denoise_all(prior.compiled, beliefs.table)
+        else:
+            denoise_groups(prior.compiled, self.compiled_groups, beliefs.table)
+
     def learn_prior(self, prior: Prior, beliefs: Beliefs) -> Prior:
-        """`prior` after an EM step, if it is being learned."""
+        """`prior` after an EM step, if it is being learned. With groups, ρ is the share of them that are not zero."""
         if self.prior_to_learn is None:
             return prior
-        learned = prior.learn(beliefs)
+        if self.groups is None:
+            learned = prior.learn(beliefs)
+        else:
+            count = float(self.group_means(beliefs.probability).sum())
+            size = float(beliefs.probability.sum()) / count if count else 1.0
+            learned = prior.learn(Beliefs(beliefs.table, size))
+            learned = replace(learned, rho=(count + 0.5) / (self.group_sizes.size + 1))
         if self.channel.blind_to_scale and (excess := learned.power() / self._most_power) > 1:
             learned = learned.rescaled(excess**-0.5)
         return self.prior_to_learn.hold(learned)

@@ -19,7 +19,7 @@ def parallel_burst(
     storage: Array, count: int, until: float, model: Any, state: Any, places: Array, unit: float, watch: Any
 ) -> int:
     """Up to `count` undamped iterations as in amp.py, or `until` Σ v is below this. `state` is updated in place."""
-    (prior, y, noise), (table, centres, projection, spread, score, rows) = model, state
+    (prior, groups, y, noise), (table, centres, projection, spread, score, rows) = model, state
     for _ in range(count):
         for row in range(y.size):
             place, curvature = places[row], 1 / (noise + spread[row])
@@ -28,7 +28,7 @@ def parallel_burst(
             rows[2][place] = rows[3][place] = 0
         for i in range(centres.size):
             centres[i] = table[MEAN, i]
-        iterate_dense(storage, prior, centres, table, centres, rows, unit)
+        iterate_dense(storage, prior, groups, centres, table, centres, rows, unit)
         for row in range(y.size):
             projection[row] += rows[2][places[row]] * unit
             spread[row] = rows[3][places[row]] * unit**2

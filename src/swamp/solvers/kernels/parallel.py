@@ -20,8 +20,10 @@ _BLOCK_COLUMNS, _BLOCK_BYTES = 32, 2**16
 
 
 @inner
-def _block_size(column_bytes: int) -> int:
-    """An even number of columns."""
+def _block_size(groups: Any, column_bytes: int) -> int:
+    """An even number of columns. A group's members may lie anywhere, so with groups one block holds them all."""
+    if groups is not None:
+        return int(groups[0].size + groups[0].size % 2)
     return min(_BLOCK_COLUMNS, 2 + 2 * (_BLOCK_BYTES // (2 * column_bytes + 1)))
 
 
@@ -69,10 +71,10 @@ def _add_and_sum(pairs: Any, added: Any, rows: Any, start: int, zero: Any) -> An
 
 @kernel
 def iterate_dense(
-    storage: Array, prior: Any, means: Array, table: Array, centres: Array, rows: Any, unit: float
+    storage: Array, prior: Any, groups: Any, means: Array, table: Array, centres: Array, rows: Any, unit: float
 ) -> None:
     """Each block is added to the rows during the next one's sums."""
-    n, size = means.size, _block_size(storage.shape[1] * storage.itemsize)
+    n, size = means.size, _block_size(groups, storage.shape[1] * storage.itemsize)
     for first in range(0, n + size, size):
         for i in range(first, min(first + size, n + size), 2):
             pairs = _pair(storage, i - size), _pair(storage, i), _pair(storage, i + 2)
@@ -83,16 +85,16 @@ def iterate_dense(
                 _record(table, i, lines[0] + rest[0], lines[1] + rest[1], centres, unit)
             if i + 1 < n:
                 _record(table, i + 1, lines[2] + rest[2], lines[3] + rest[3], centres, unit)
-        denoise_block(prior, table, slice(first, first + size))
+        denoise_block(prior, groups, table, slice(first, first + size))
 
 
 @kernel
 def iterate_sparse(
-    storage: Any, prior: Any, means: Array, table: Array, centres: Array, rows: Any, unit: float
+    storage: Any, prior: Any, groups: Any, means: Array, table: Array, centres: Array, rows: Any, unit: float
 ) -> None:
     """Each block is added to the rows after its own sums."""
     scores, curvatures, shifts, variances = rows
-    n, size = means.size, _block_size((storage[0].nbytes + storage[1].nbytes) // means.size)
+    n, size = means.size, _block_size(groups, (storage[0].nbytes + storage[1].nbytes) // means.size)
     for first in range(0, n, size):
         for i in range(first, min(first + size, n)):
             values, numbers = column(storage, i)
@@ -102,7 +104,7 @@ def iterate_sparse(
                 precision += (entry.conjugate() * entry).real * curvatures[row]
                 field += entry.conjugate() * scores[row]
             _record(table, i, precision, field, centres, unit)
-        denoise_block(prior, table, slice(first, first + size))
+        denoise_block(prior, groups, table, slice(first, first + size))
         for i in range(first, min(first + size, n)):
             (values, numbers), (shift, variance) = column(storage, i), _added(table, means, i, unit)
             for position in range(values.size):

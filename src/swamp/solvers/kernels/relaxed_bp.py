@@ -6,7 +6,8 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.access import column, row_number
-from swamp.compiled.beliefs import posterior, update
+from swamp.compiled.beliefs import LOG_SLAB, posterior, update
+from swamp.compiled.groups import count_evidence, member_prior
 from swamp.compiled.jit import kernel
 
 
@@ -16,6 +17,7 @@ def pass_messages(
     starts: Array,
     order: Array,
     prior: Any,
+    groups: Any,
     beliefs: Array,
     messages: Array,
     rows: Any,
@@ -28,6 +30,7 @@ def pass_messages(
     read and written are the same, and parallel if not.
     """
     noise, residuals, variances, new_residuals, new_variances, incoming = rows
+    count_evidence(groups, beliefs[LOG_SLAB])
     for i in order:
         values, numbers = column(storage, i)
         means, spreads = messages[0, starts[i] : starts[i + 1]], messages[1, starts[i] : starts[i + 1]]
@@ -38,10 +41,11 @@ def pass_messages(
             incoming[0, k], incoming[1, k] = weight * entry, weight * (residuals[row] + entry * means[k])
             precision += incoming[0, k]
             field += incoming[1, k]
-        update(prior, beliefs, i, precision, field, 1.0)
+        own = member_prior(prior, groups, i, beliefs[LOG_SLAB, i])
+        update(prior, groups, beliefs, i, precision, field, 1.0)
         for k in range(values.size):
             row, entry = row_number(numbers, k), np.float64(values[k])
-            mean, variance, _, _ = posterior(prior, max(precision - incoming[0, k], 0.0), field - incoming[1, k])
+            mean, variance, _, _ = posterior(own, max(precision - incoming[0, k], 0.0), field - incoming[1, k])
             mean_change, variance_change = step * (mean - means[k]), step * (variance - spreads[k])
             means[k] += mean_change
             spreads[k] += variance_change

@@ -12,18 +12,19 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.access import column
-from swamp.compiled.beliefs import MEAN, update
+from swamp.compiled.beliefs import LOG_SLAB, MEAN, update
+from swamp.compiled.groups import count_evidence
 from swamp.compiled.jit import inner, kernel
 from swamp.compiled.lanes import conjugate, positive_part, real_part, square, total, width
 from swamp.compiled.transfers import gather, gather_pairs, load, pair, prefetch, store, zero_lane, zero_line
 
 
 @inner
-def _visit(prior: Any, beliefs: Array, i: int, sums: Any, scale: float, step: float) -> Any:
+def _visit(prior: Any, groups: Any, beliefs: Array, i: int, sums: Any, scale: float, step: float) -> Any:
     """Update a coefficient from its column's two sums; gives the changes of a and v in the rows' units."""
     precision = sums[0] * scale**2
     field = sums[1] * scale + precision * beliefs[MEAN, i]
-    mean_change, variance_change = update(prior, beliefs, i, precision, field, step)
+    mean_change, variance_change = update(prior, groups, beliefs, i, precision, field, step)
     return mean_change * scale, variance_change * scale**2
 
 
@@ -56,6 +57,7 @@ def sweep_dense(
     storage: Array,
     order: Array,
     prior: Any,
+    groups: Any,
     beliefs: Array,
     state: tuple[Array, Array],
     noise: Any,
@@ -64,6 +66,7 @@ def sweep_dense(
     step: float,
 ) -> None:
     """Visit the columns in `order`, reading each from memory once."""
+    count_evidence(groups, beliefs[LOG_SLAB])
     changes, last, end = (0.0, 0.0), storage[order[0]], order.size - 1
     for k in range(order.size + 1):  # the extra pass applies the final column's changes
         columns = last, storage[order[min(k, end)]], storage[order[min(k + 1, end)]]
@@ -72,7 +75,7 @@ def sweep_dense(
             rest = _apply_and_sum(columns, changes, state, noise, score, done, zero_lane(state[1]))
             precision, field = precision + rest[0], field + rest[1]
         if k <= end:
-            changes = _visit(prior, beliefs, order[k], (precision, field), scale, step)
+            changes = _visit(prior, groups, beliefs, order[k], (precision, field), scale, step)
         last = columns[1]
 
 
@@ -97,6 +100,7 @@ def sweep_sparse(
     storage: Any,
     order: Array,
     prior: Any,
+    groups: Any,
     beliefs: Array,
     state: Array,
     noise: Any,
@@ -105,11 +109,12 @@ def sweep_sparse(
     step: float,
 ) -> None:
     """Visit the columns in `order`. `state` is M × 2, so that one access moves a row's V and residual."""
+    count_evidence(groups, beliefs[LOG_SLAB])
     for k in range(order.size):
         current, following = column(storage, order[k]), column(storage, order[min(k + 1, order.size - 1)])
         lines = _sum_sparse(current, following, state, noise, 0, zero_line(state))
         rest = _sum_sparse(current, following, state, noise, lines[2], zero_lane(state))
-        changes = _visit(prior, beliefs, order[k], (lines[0] + rest[0], lines[1] + rest[1]), scale, step)
+        changes = _visit(prior, groups, beliefs, order[k], (lines[0] + rest[0], lines[1] + rest[1]), scale, step)
         linear, quadratic = pair(state, 0.0, -changes[0]), pair(state, changes[1], 0.0)
         values, rows = current
         for position in range(values.size - 1, -1, -1):  # backwards: the last rows are still in the first cache

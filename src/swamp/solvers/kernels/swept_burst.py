@@ -26,8 +26,9 @@ def swept_burst(
     storage: Array, orders: Array, model: Any, table: Array, exchange: Any, score: Any, settings: Any, watch: Any
 ) -> tuple[int, bool]:
     """A sweep in each of the `orders`, as in swept.py. It returns early with a verdict, or when a refresh is due."""
-    (prior, y, noise, levels), (step, least, trusted_fall), tally = model, settings, watch[1]
+    (prior, groups, y, noise, levels), (step, least, trusted_fall), tally = model, settings, watch[1]
     variances, residuals, _, places, unit, means, spreads = exchange
+    state = variances, residuals
     for turn in range(orders.shape[0]):
         if tally[N_ITER] > 1:
             cool(levels, noise, noise_factor(means[MISFIT], max(noise, levels[LEVEL]), spreads[VARIANCE]))
@@ -39,9 +40,7 @@ def swept_burst(
         if score is not None:
             scale_rows(means[SCORE], unit, places, score)
         assumed = max(noise, levels[LEVEL])
-        sweep_dense(
-            storage, orders[turn], prior, table, (variances, residuals), assumed / unit**2, score, 1 / unit, step
-        )
+        sweep_dense(storage, orders[turn], prior, groups, table, state, assumed / unit**2, score, 1 / unit, step)
         fall = unload_rows(*exchange, assumed, least, score is not None)
         verdict, due = judge(table, watch, step, 0.0), needs_refresh(int(tally[N_ITER]), fall, trusted_fall)
         if verdict != GOING or due:

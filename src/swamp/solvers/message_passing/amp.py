@@ -42,7 +42,7 @@ class State(NamedTuple):
     rows: tuple[Array, ...]
 
 
-@traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
+@traits(ranges={"damping": "[0, 1)"}, takes_complex=True, groups=True)
 @retrieves_phase
 def amp(problem: Problem, *, damping: float = 0.0, stop_on_stall: bool = False) -> Result:
     """The parallel iteration.
@@ -75,9 +75,9 @@ def _burst(problem: Problem, noise: float) -> Callable[[Watch, int], int]:
     if storage is not matrix.storage:
         rows = tuple(filled(storage.shape[1], storage.dtype, 0) for _ in rows)
         until = _TRUSTED_FALL * float(beliefs.variance.sum())
-    model, places = (problem.prior.compiled, problem.y, noise + problem.least_variance), np.arange(matrix.stored_rows)
+    model = problem.prior.compiled, problem.compiled_groups, problem.y, noise + problem.least_variance
     state = beliefs.table, first.centres.copy(), first.projection, first.spread, first.score, rows
-    arguments = model, state, places[matrix.rows], problem.unit
+    arguments = model, state, np.arange(matrix.stored_rows)[matrix.rows], problem.unit
 
     def burst(watch: Watch, most: int) -> int:
         nonlocal until
@@ -114,7 +114,7 @@ def advance(problem: Problem, state: State, prior: Prior, channel: Channel, step
     rows[2].fill(0)
     rows[3].fill(0)
     run = iterate_sparse if matrix.sparse else iterate_dense
-    run(matrix.storage, prior.compiled, state.beliefs.mean, beliefs.table, centres, rows, unit)
+    run(matrix.storage, prior.compiled, problem.compiled_groups, state.beliefs.mean, beliefs.table, centres, rows, unit)
     projection = state.projection + rows[2][used] * np.float64(unit)  # a NumPy scalar makes it double
     spread = rows[3][used] * np.float64(unit**2)
     return State(beliefs, projection, spread, omega, variance, score, curvature, centres, rows)

@@ -7,6 +7,8 @@ import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import is_gaussian
+from swamp.checks import Array
+from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
 from swamp.solvers.message_passing.amp import State, advance, first_state
 from swamp.solvers.message_passing.iterate import Step, iterate
@@ -18,7 +20,7 @@ from swamp.solvers.traits import traits
 _GROW, _SHRINK = 1.1, 0.5
 
 
-@traits(ranges={"least_step": "(0, 1]"}, iterations=2000, takes_complex=True)
+@traits(ranges={"least_step": "(0, 1]"}, iterations=2000, takes_complex=True, groups=True)
 @retrieves_phase
 def amp_damped(problem: Problem, *, least_step: float = 0.005, window: int = 10) -> Result:
     """Take the largest step that keeps the free energy from rising; a rejected step counts as an iteration.
@@ -61,4 +63,13 @@ def _free_energy(problem: Problem, state: State, prior: Prior, channel: Channel)
         rows /= 1 if prior.is_complex else 2
     else:
         rows = -np.sum(channel.log_evidence(problem.y, state.projection, state.spread + problem.least_variance))
-    return prior.divergence(state.beliefs) + float(rows)
+    return _divergence(prior, problem.groups, state.beliefs) + float(rows)
+
+
+def _divergence(prior: Prior, groups: Array | None, beliefs: Beliefs) -> float:
+    """That of the posteriors from the prior. A group has one partition function in place of its members' own."""
+    if groups is None:
+        return prior.divergence(beliefs)
+    pooled = Beliefs.empty(int(groups.max()) + 1)
+    pooled.log_slab[:] = np.bincount(groups, beliefs.log_slab)
+    return prior.divergence(beliefs) + float(prior.log_partition(beliefs).sum() - prior.log_partition(pooled).sum())

@@ -9,7 +9,7 @@ from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
 
-@traits(channel=Gaussian, ranges={"damping": "[0, 1)"}, dense_copies=1, cost=2, takes_complex=True)
+@traits(channel=Gaussian, ranges={"damping": "[0, 1)"}, dense_copies=1, cost=2, takes_complex=True, groups=True)
 def amp_mean_removal(problem: Problem, *, damping: float = 0.0) -> Result:
     """Subtract the average row from the matrix and the average of y from y, then run AMP on a dense copy.
 

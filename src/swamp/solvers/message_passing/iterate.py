@@ -60,7 +60,9 @@ def iterate_in_bursts(
     if implausible or (verdict == SETTLED and _fled(problem, watch.channel, kept[0])):
         status = "diverged"
     doubts = (_STALLED.format(watch.n_iter),) if stalled and status == "max_iter" else ()
-    return Result(kept[0], kept[1].real, kept[2].real, status, watch.n_iter, watch.prior, watch.channel, doubts=doubts)
+    # A sweep visits a group's members at different times, so they agree exactly only at a fixed point.
+    chances = kept[2].real if problem.groups is None else problem.group_means(kept[2].real)[problem.groups]
+    return Result(kept[0], kept[1].real, chances, status, watch.n_iter, watch.prior, watch.channel, doubts=doubts)
 
 
 def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:

@@ -14,7 +14,7 @@ from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
 
-@traits(ranges={"damping": "[0, 1)"}, copies=2, cost=100)
+@traits(ranges={"damping": "[0, 1)"}, copies=2, cost=100, groups=True)
 @retrieves_phase
 def rbp(
     problem: Problem,
@@ -48,8 +48,8 @@ def rbp(
             read = matrix.pad(residual, np.float64), matrix.pad(variance, np.float64)
             written = read if sequential else (read[0].copy(), read[1].copy())
             rows = (matrix.pad(noise + problem.least_variance, np.float64, fill=1), *read, *written, incoming)
-            order = problem.rng.permutation(n)
-            pass_messages(matrix.storage, starts, order, prior.compiled, beliefs.table, messages, rows, 1.0 - damping)
+            order, model = problem.rng.permutation(n), (prior.compiled, problem.compiled_groups)
+            pass_messages(matrix.storage, starts, order, *model, beliefs.table, messages, rows, 1.0 - damping)
             yield Step(beliefs, prior, channel, 1.0 - damping)
 
             sums = np.zeros((2, matrix.stored_rows))

@@ -68,6 +68,7 @@ class Sweeper:
             self._storage,
             self._next_orders(1)[0],
             prior.compiled,
+            self.problem.compiled_groups,
             self.beliefs.table,
             self._rows,
             self._noise if per_row else max(float(noise), least) / unit**2,

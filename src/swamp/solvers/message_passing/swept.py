@@ -14,7 +14,7 @@ from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
 
 
-@traits(ranges={"damping": "[0, 1)"}, takes_complex=True)
+@traits(ranges={"damping": "[0, 1)"}, takes_complex=True, groups=True)
 @retrieves_phase
 def swamp(
     problem: Problem, *, anneal: bool = True, onsager: bool = False, damping: float = 0.0, stop_on_stall: bool = False
@@ -40,7 +40,7 @@ def swamp(
         problem, 1.0 - damping, onsager, problem.matrix.storage if noise is None else burst_storage(problem)
     )
     if noise is not None:
-        model = problem.prior.compiled, problem.y, noise, annealing.levels
+        model = problem.prior.compiled, problem.compiled_groups, problem.y, noise, annealing.levels
         return iterate_in_bursts(problem, partial(state.burst, model), stop_on_stall=stop_on_stall)
     return iterate(problem, _sweeps(problem, state, annealing), stop_on_stall=stop_on_stall)
 

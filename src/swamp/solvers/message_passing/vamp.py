@@ -8,7 +8,6 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
-from swamp.compiled.beliefs import denoise_all
 from swamp.solvers.design.operator import Operator
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.linear_stage import LinearStage
@@ -23,7 +22,9 @@ from swamp.solvers.traits import traits
 _MARGIN = 1e-8
 
 
-@traits(takes_complex=True, ranges={"damping": "[0, 1)"}, dense_copies=DENSE_COPIES, cost=8, operators=True)
+@traits(
+    takes_complex=True, ranges={"damping": "[0, 1)"}, dense_copies=DENSE_COPIES, cost=8, operators=True, groups=True
+)
 def vamp(problem: Problem, *, damping: float = 0.2) -> Result:
     """Alternate between the prior and the linear estimate, with one variance for all coefficients.
 
@@ -61,7 +62,7 @@ def _steps(problem: Problem, stage: LinearStage, step: float) -> Iterator[Step]:
         # With a fast operator, fresh memory is a large part of an iteration's cost, so arrays are used again.
         beliefs.precision[:] = 1 / width
         np.divide(fit.centres, width, out=beliefs.field)
-        denoise_all(prior.compiled, beliefs.table)
+        problem.denoise(prior, beliefs)
         yield Step(beliefs, prior, stage.channel(problem, noise) if target is None else channel, step)
 
         if target is not None:

@@ -30,7 +30,9 @@ class _WhitenedNoise(Gaussian):
         return replace(self, variance=self.variance * factor, level=self.level * factor)
 
 
-@traits(takes_complex=True, channel=Gaussian, ranges={"damping": "[0, 1)"}, dense_copies=DENSE_COPIES, cost=8)
+@traits(
+    takes_complex=True, channel=Gaussian, ranges={"damping": "[0, 1)"}, dense_copies=DENSE_COPIES, cost=8, groups=True
+)
 def swamp_whitened(problem: Problem, *, anneal: bool = True, damping: float = 0.0) -> Result:
     """With Φ = U S Vᵀ, solve S⁻¹Uᵀy = Vᵀx + noise: the rows are orthonormal, and row k has noise Δ/sₖ²."""
     return solve_whitened(problem, Spectrum(problem), anneal, damping)
