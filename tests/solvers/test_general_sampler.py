@@ -1,6 +1,7 @@
 """The sampler for any prior and channel, against sums over every x."""
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -8,8 +9,14 @@ from problems import name_of
 from scipy import sparse, special, stats
 
 import swamp
-from swamp.channels import AnyPositive, Gaussian, Logistic, Magnitude, Outliers, Quantised, Sign, SignFlip
+from swamp.channels import AnyPositive, Channel, Gaussian, Logistic, Magnitude, Outliers, Quantised, Sign, SignFlip
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, NonNegative
+
+
+def undeclared(channel):
+    """The same likelihood as a user would write it, with the three abstract methods alone."""
+    methods = {name: staticmethod(getattr(channel, name)) for name in ("log_evidence", "score", "sample")}
+    return type(f"Own{name_of(channel)}", (Channel,), methods)()
 
 
 def similar_columns(rng, m, n):
@@ -63,6 +70,8 @@ def test_an_alphabet_with_weights():
         (BernoulliGauss(0.3), Logistic(0.5)),
         (BernoulliGauss(0.3), Quantised(2, 1.0, 0.5)),
         (BernoulliGauss(0.3), Outliers(0.5, 0.2, 50)),
+        (BernoulliGauss(0.3), undeclared(Sign())),
+        (BernoulliGauss(0.3), undeclared(Outliers(0.5, 0.2, 50))),
     ],
     ids=name_of,
 )
@@ -104,6 +113,19 @@ def test_a_learned_rho_and_error_rate_are_averaged_over():
     assert_is_the_posterior(result, points, log_weights)
 
 
+def test_a_parameter_that_no_chain_draws_comes_from_em():
+    @dataclass(frozen=True)
+    class Own(Gaussian):
+        def score(self, y, mean, variance):
+            return super().score(y, mean, variance)
+
+    rng = np.random.default_rng(0)
+    matrix = rng.normal(size=(200, 4))
+    result = swamp.solve(matrix, rng.normal(3 * matrix[:, 0], 0.1), BernoulliGauss(0.3), Own, method="gibbs")
+    assert result.channel.variance == pytest.approx(0.01, rel=0.4)
+    np.testing.assert_allclose(result.mean, [3, 0, 0, 0], atol=0.03)
+
+
 def test_a_seed_fixes_the_draws():
     rng = np.random.default_rng(0)
     matrix = similar_columns(rng, 20, 4)
@@ -114,5 +136,5 @@ def test_a_seed_fixes_the_draws():
 
 
 def test_a_channel_that_cannot_be_sampled_is_named():
-    with pytest.raises(ValueError, match="not Magnitude"):
+    with pytest.raises(ValueError, match="Magnitude channel, which is blind to the sign"):
         swamp.solve(np.eye(3), np.ones(3), Binary(0.5), Magnitude(0.1), method="gibbs")

@@ -1,12 +1,13 @@
 """Pools that read yes or no."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from swamp.channels.base import Channel
-from swamp.channels.normal import noisy_threshold
+from swamp.channels.base import Channel, Kind, RowLikelihood
+from swamp.channels.normal import beyond, interval, noisy_threshold
 from swamp.checks import Array, check_number
 
 # A learned error rate starts here, and is held towards it as if by `_EARLIER_POOLS` pools seen before.
@@ -33,6 +34,9 @@ class AnyPositive(Channel):
     settings: ClassVar[tuple[str, ...]] = ("threshold",)
     usual_prior: ClassVar[str] = "binary"
     tolerance: ClassVar[float] = 1e-4
+    two_labels: ClassVar[tuple[float, float]] = (0.0, 1.0)
+    reads_pools: ClassVar[bool] = True
+    sampled_parameters: ClassVar[Mapping[str, Kind]] = {"false_positive": "rate", "false_negative": "rate"}
 
     def __post_init__(self) -> None:
         check_number("false_positive", self.false_positive, "[0, 0.5)")
@@ -47,20 +51,22 @@ class AnyPositive(Channel):
                 "y > 0 turns counts or ±1 labels into those"
             )
 
-    def outcomes(self) -> Array:
-        return np.array([0.0, 1.0])
+    def _errors(self, y: Array) -> tuple[Array, float]:
+        """The chance of each reading where it is wrong, and how much likelier it is where it is right."""
+        return np.where(y > 0, self.false_positive, self.false_negative), 1 - self.false_positive - self.false_negative
 
     def _evidence(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array, Array]:
         """ln Z, its slope and its curvature."""
-        wrong = np.where(y > 0, self.false_positive, self.false_negative)
-        gain = 1 - self.false_positive - self.false_negative
-        return noisy_threshold(2 * y - 1, mean - self.threshold, variance, wrong, gain)
+        return noisy_threshold(2 * y - 1, mean - self.threshold, variance, *self._errors(y))
 
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
         return self._evidence(y, mean, variance)[0]
 
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
         return self._evidence(y, mean, variance)[1:]
+
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        return interval, *beyond(y, self.threshold), blur**-0.5, *self._errors(y)
 
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         chance = np.where(projection > self.threshold, 1 - self.false_negative, self.false_positive)

@@ -1,13 +1,17 @@
 """The interface of a channel."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from swamp.checks import Array
 from swamp.model import Model
+
+RowLikelihood = tuple[Callable[[float, float, Array], tuple[float, float, float]], *tuple[Array | float, ...]]
+Kind = Literal["noise", "scale", "rate"]
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,8 @@ class Channel(Model, ABC):
     """A likelihood P(y | z), seen through its evidence Z = ∫ P(y | z) N(z; mean, variance) dz.
 
     `mean` and `variance` are the paper's ω and V. The methods take and give NumPy arrays.
+
+    Solvers choose their route by what a channel declares, and never by its class.
     """
 
     blind_to_scale: ClassVar[bool] = False
@@ -31,6 +37,29 @@ class Channel(Model, ABC):
 
     usual_prior: ClassVar[str] = "bernoulli_gauss"
     """The name of the prior that a solve learns if it is given none."""
+
+    two_labels: ClassVar[tuple[float, float] | None] = None
+    """The values of y for no and for yes, if it takes no others."""
+
+    reads_pools: ClassVar[bool] = False
+    """Whether y tells if z is above the field `threshold`, so that one coefficient can decide a row alone."""
+
+    is_conjugate: ClassVar[bool] = False
+    """Whether y is z plus Gaussian noise, whose variance is the field `variance`."""
+
+    is_log_concave: ClassVar[bool] = False
+    """Whether ln P(y | z) is concave in z."""
+
+    sampled_parameters: ClassVar[Mapping[str, Kind]] = {}
+    """The fields that a sampler draws if they are learned; it takes the others from EM.
+
+    A "rate" is a chance of error below 1/2. A "scale" is positive, and a "noise" may also be far below its `guess`.
+    """
+
+    rests_on: ClassVar[Mapping[str, tuple[str, ...]]] = dict.fromkeys(
+        ("is_conjugate", "is_log_concave", "row_likelihood", "sampled_parameters"),
+        ("log_evidence", "score", "linearise"),
+    )
 
     @abstractmethod
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
@@ -49,7 +78,21 @@ class Channel(Model, ABC):
 
     def outcomes(self) -> Array | None:
         """Every value that y can take, where they are finitely many."""
+        return None if self.two_labels is None else np.array(self.two_labels)
+
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood | None:
+        """A scalar function for numba to compile, and then its numbers, each for all rows or for each.
+
+        The function takes (y, z, the row's numbers), and gives ln P(y | z), its slope and its curvature in z.
+        A likelihood with sharp features should add noise of the variance `blur` to z, which frees a new chain.
+        Without this, the sampler interpolates `log_evidence`.
+        """
         return None
+
+    def of_rows(self, rows: Any) -> Self:
+        """The channel of some of the rows, which differs only if it holds a number for each."""
+        noise = noise_variance(self)
+        return replace(self, variance=noise[rows]) if np.ndim(noise) else self  # type: ignore[call-arg]
 
     @classmethod
     def guess(cls, y: Array, power: float, given: dict[str, Any]) -> Self:
@@ -92,11 +135,17 @@ class Channel(Model, ABC):
         return float(np.vdot(slope, weights * slope).real) / expected if expected > 0 else 1.0
 
 
+def noise_variance(channel: Channel) -> Any:
+    """The field `variance`, for all rows or for each; zero for a channel that has none."""
+    return getattr(channel, "variance", 0.0)
+
+
 @dataclass(frozen=True)
 class OneBit(Channel):
     """A channel whose measurements are the labels −1 and +1."""
 
     blind_to_scale: ClassVar[bool] = True
+    two_labels: ClassVar[tuple[float, float]] = (-1.0, 1.0)
     tolerance: ClassVar[float] = 1e-4  # signs never fix x to better than this
 
     def check(self, y: Array) -> None:
@@ -107,6 +156,3 @@ class OneBit(Channel):
                 f"the {type(self).__name__} channel needs labels -1 and +1 (±1), "
                 f"but y[{wrong[0]}] is {y[wrong[0]]:g}{hint}"
             )
-
-    def outcomes(self) -> Array:
-        return np.array([-1.0, 1.0])

@@ -1,11 +1,12 @@
 """Additive Gaussian noise."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, TypeGuard
 
 import numpy as np
 
-from swamp.channels.base import Channel
+from swamp.channels.base import Channel, Kind, RowLikelihood
 from swamp.checks import Array, check_number, finite_vector
 
 
@@ -20,6 +21,9 @@ class Gaussian(Channel):
     """
 
     takes_complex: ClassVar[bool] = True
+    is_conjugate: ClassVar[bool] = True
+    is_log_concave: ClassVar[bool] = True
+    sampled_parameters: ClassVar[Mapping[str, Kind]] = {"variance": "noise"}
 
     variance: Any
 
@@ -54,6 +58,10 @@ class Gaussian(Channel):
     def information(self, mean: Array, variance: Array) -> Array:
         return np.asarray(1 / (self.variance + variance))
 
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        noise = self.variance + blur
+        return _normal, 1 / noise, -np.log(2 * np.pi * noise) / 2
+
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         if np.iscomplexobj(projection):
             real, imaginary = rng.normal((projection.real, projection.imag), np.sqrt(self.variance / 2))
@@ -66,13 +74,20 @@ class Gaussian(Channel):
         return cls(**{"variance": power, **given})
 
     def learn(self, y: Array, mean: Array, variance: Array) -> Self:
-        return replace(self, variance=self.variance * self.noise_step(y, mean, variance, self.variance))
+        # M rows tell noise from the projections' own variance V only down to about V/√M, so it goes no lower.
+        noise = self.variance * self.noise_step(y, mean, variance, self.variance)
+        least = float(variance.mean() / variance.size**0.5)
+        return replace(self, variance=least if np.max(noise) < least else noise)
+
+
+def _normal(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
+    precision = numbers[0]
+    return numbers[1] - precision * (y - z) ** 2 / 2, precision * (y - z), precision
 
 
 def is_gaussian(channel: Channel | type[Channel]) -> TypeGuard[Gaussian]:
-    """Whether y is z plus Gaussian noise, as it need not be in a subclass with a likelihood of its own."""
-    family = channel if isinstance(channel, type) else type(channel)
-    return issubclass(family, Gaussian) and family.score is Gaussian.score and family.linearise is Gaussian.linearise
+    """`is_conjugate`, in a form that tells the type checker of the channel's `variance`."""
+    return channel.is_conjugate
 
 
 def least_noise(variance: Array | float) -> float:

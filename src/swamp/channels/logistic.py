@@ -1,11 +1,13 @@
 """The labels of logistic regression."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from swamp.channels.base import OneBit
+from swamp.channels.base import Kind, OneBit, RowLikelihood
 from swamp.channels.normal import log_cdf, log_cdf_derivatives
 from swamp.checks import Array, check_number
 
@@ -22,6 +24,9 @@ class Logistic(OneBit):
     """P(y | z) = sigmoid(y z / scale)."""
 
     scale: float = 1.0
+
+    is_log_concave: ClassVar[bool] = True
+    sampled_parameters: ClassVar[Mapping[str, Kind]] = {"scale": "noise"}
 
     def __post_init__(self) -> None:
         check_number("scale", self.scale, "(0, inf)")
@@ -53,6 +58,9 @@ class Logistic(OneBit):
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
         return self._evidence(y, mean, variance)[1:]
 
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        return _logistic, 1 / self.scale
+
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         return np.where(rng.logistic(projection, self.scale) < 0, -1.0, 1.0)
 
@@ -66,3 +74,10 @@ class Logistic(OneBit):
         gradients = -mean * slope - variance * (slope**2 - curvature)
         step = gradients.sum() / (gradients @ gradients + 1)
         return replace(self, scale=self.scale * float(np.exp(np.clip(step, -0.1, 0.1))))
+
+
+def _logistic(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
+    margin = y * z * numbers[0]
+    ratio = math.exp(-abs(margin))
+    wrong = (ratio if margin > 0 else 1.0) / (1 + ratio)
+    return min(margin, 0.0) - math.log(1 + ratio), y * wrong * numbers[0], wrong * (1 - wrong) * numbers[0] ** 2

@@ -42,3 +42,34 @@ def noisy_threshold(
     share = np.exp(log_right - log_evidence)
     slope, curvature = log_cdf_derivatives(factor * mean)
     return log_evidence, share * factor * slope, share * factor**2 * (curvature - (1 - share) * slope**2)
+
+
+def beyond(side: Array, threshold: Array | float) -> tuple[Array, Array]:
+    """The edges of the half line on the `side` of a threshold, which is the upper one where `side` is positive."""
+    return np.where(side > 0, threshold, -np.inf), np.where(side > 0, np.inf, threshold)
+
+
+def interval(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
+    """A row likelihood: floor + gain × the chance that z plus normal noise lies between two edges.
+
+    The numbers are the two edges, one over the noise's deviation, the floor and the gain.
+    """
+    sharpness, floor, gain = numbers[2], numbers[3], numbers[4]
+    low, high = (numbers[0] - z) * sharpness, (numbers[1] - z) * sharpness
+    if low + high > 0:  # mirror to the side where the distribution function is small, and so precise
+        low, high, sharpness = -high, -low, -sharpness
+    if high < -30:  # it would underflow
+        if floor > 0:
+            return math.log(floor), 0.0, 0.0
+        return math.log(gain / (-high * math.sqrt(2 * math.pi))) - high * high / 2, high * sharpness, sharpness**2
+    chance, slope, bend = 1.0, 0.0, 0.0
+    if high < 8:
+        density = math.exp(-high * high / 2)
+        chance, slope, bend = math.erfc(-high * math.sqrt(0.5)) / 2, -density, high * density
+    if low > min(high, 0.0) - 8:
+        density = math.exp(-low * low / 2)
+        chance, slope, bend = chance - math.erfc(-low * math.sqrt(0.5)) / 2, slope + density, bend - low * density
+    chance = floor + gain * chance
+    factor = gain / (chance * math.sqrt(2 * math.pi))
+    slope *= factor
+    return math.log(chance), slope * sharpness, max(slope * slope + bend * factor, 0.0) * sharpness**2

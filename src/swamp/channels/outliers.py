@@ -1,12 +1,13 @@
 """Gaussian noise, with some wild readings."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from swamp.channels.base import Channel
+from swamp.channels.base import Channel, Kind, RowLikelihood
 from swamp.checks import Array, check_number
 
 _MEDIAN_SQUARE = 0.455  # of a standard normal
@@ -33,6 +34,7 @@ class Outliers(Channel):
     wild_variance: float
 
     additive: ClassVar[bool] = True
+    sampled_parameters: ClassVar[Mapping[str, Kind]] = {"variance": "noise", "share": "rate", "wild_variance": "scale"}
 
     def __post_init__(self) -> None:
         check_number("the noise variance", self.variance, "[0, inf)")
@@ -64,6 +66,11 @@ class Outliers(Channel):
         weights = chances * precisions
         return y - mean, self.variance + self.wild_variance * weights[1] / weights.sum(axis=0)
 
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        noise, wild = self.variance + blur, self.variance + blur + self.wild_variance
+        heights = (1 - self.share) / math.sqrt(2 * math.pi * noise), self.share / math.sqrt(2 * math.pi * wild)
+        return _mixture, 1 / noise, math.log(heights[0]), 1 / wild, math.log(heights[1])
+
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         wild = rng.random(projection.shape) < self.share
         return np.asarray(rng.normal(projection, np.sqrt(self.variance + wild * self.wild_variance)))
@@ -84,3 +91,12 @@ class Outliers(Channel):
         share = min(float(chances[1].sum() + 0.5) / (y.size + 1), 0.49)
         least = LEAST_WILDNESS * (noise + float(variance.mean()))
         return replace(self, variance=noise, share=share, wild_variance=max(wild, least))
+
+
+def _mixture(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
+    """Two normals, each with its precision and the log of its height. The curvature is that of `linearise`."""
+    first, second = numbers[1] - numbers[0] * (y - z) ** 2 / 2, numbers[3] - numbers[2] * (y - z) ** 2 / 2
+    ratio = math.exp(-abs(first - second))
+    share = (1.0 if first > second else ratio) / (1 + ratio)
+    precision = share * numbers[0] + (1 - share) * numbers[2]
+    return max(first, second) + math.log(1 + ratio), precision * (y - z), precision

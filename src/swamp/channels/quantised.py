@@ -1,13 +1,14 @@
 """Measurements rounded to B bits."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from swamp.channels.base import Channel
-from swamp.channels.normal import log_cdf, log_cdf_derivatives
+from swamp.channels.base import Channel, Kind, RowLikelihood
+from swamp.channels.normal import interval, log_cdf, log_cdf_derivatives
 from swamp.checks import Array, check_count, check_number
 
 
@@ -27,6 +28,8 @@ class Quantised(Channel):
 
     settings: ClassVar[tuple[str, ...]] = ("bits", "step", "spread")
     tolerance: ClassVar[float] = 1e-5
+    is_log_concave: ClassVar[bool] = True
+    sampled_parameters: ClassVar[Mapping[str, Kind]] = {"variance": "noise"}
 
     bits: int
     step: Any = None
@@ -81,6 +84,11 @@ class Quantised(Channel):
         gap = low_slope - slope
         curvature = curvature + odds * (curvature - low_curvature + (1 + odds) * gap**2)
         return factor * (slope - odds * gap), factor**2 * np.clip(curvature, 0, 1)
+
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        last = self.step * (2 ** (self.bits - 1) - 1)
+        low, high = np.where(y < -last, -np.inf, y - self.step / 2), np.where(y > last, np.inf, y + self.step / 2)
+        return interval, low, high, (self.variance + blur) ** -0.5, 0, 1
 
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         return self._round(rng.normal(projection, np.sqrt(self.variance)))

@@ -1,12 +1,13 @@
 """One-bit measurements, some of them flipped."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from swamp.channels.base import OneBit
-from swamp.channels.normal import noisy_threshold
+from swamp.channels.base import Kind, OneBit, RowLikelihood
+from swamp.channels.normal import beyond, interval, noisy_threshold
 from swamp.channels.sign import Sign
 from swamp.checks import Array, check_number
 
@@ -19,6 +20,8 @@ class SignFlip(OneBit):
 
     flip: float
 
+    sampled_parameters: ClassVar[Mapping[str, Kind]] = {"flip": "rate"}
+
     def __post_init__(self) -> None:
         check_number("flip", self.flip, "(0, 0.5)")
 
@@ -30,6 +33,9 @@ class SignFlip(OneBit):
 
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
         return self._evidence(y, mean, variance)[1:]
+
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        return interval, *beyond(y, 0), blur**-0.5, self.flip, 1 - 2 * self.flip
 
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         return np.where((projection < 0) != (rng.random(projection.shape) < self.flip), -1.0, 1.0)

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from swamp.channels.any_positive import AnyPositive
-from swamp.channels.base import Channel, OneBit
+from swamp.channels.base import Channel
 from swamp.checks import unknown
 from swamp.io.table import Table
 from swamp.model import Learned
@@ -56,10 +55,9 @@ def choose_models(
         raise ValueError(f"--channel {channel} is not a subclass of swamp.channels.Channel")
     prior = prior or ("complex_bernoulli_gauss" if is_complex else channel_family.usual_prior)
     families = {"prior": load("prior", prior), "channel": channel_family}
-    if issubclass(channel_family, OneBit) and labels <= {0, 1}:
-        y.values = 2 * y.values - 1
-    elif issubclass(channel_family, AnyPositive) and labels <= {-1, 1}:
-        y.values = (y.values + 1) / 2
+    if channel_family.two_labels and not is_complex and (labels <= {0, 1} or labels <= {-1, 1}):
+        no, yes = channel_family.two_labels
+        y.values = np.where(y.values > 0, yes, no)
     names = {kind: _option_names(family, kind) for kind, family in families.items()}
     for name in given:
         if name not in names["prior"] | names["channel"]:

@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
 from swamp.checks import Array, check_number
 from swamp.compiled.beliefs import Beliefs, denoise_all, denoise_groups
 from swamp.compiled.groups import compile_groups
@@ -154,16 +153,10 @@ class Problem:
         return 100 * self.prior.power()
 
     def learn_channel(self, channel: Channel, mean: Array, variance: Array) -> Channel:
-        """`channel` after an EM step, if it is being learned.
-
-        M rows tell noise from the projections' own variance V only down to about V/√M, so it goes no lower.
-        """
+        """`channel` after an EM step, if it is being learned."""
         if self.channel_to_learn is None:
             return channel
-        learned = channel.learn(self.y, mean, variance)
-        if type(learned) is Gaussian and np.max(learned.variance) < (least := variance.mean() / variance.size**0.5):
-            learned = Gaussian(float(least))
-        return self.channel_to_learn.hold(learned)
+        return self.channel_to_learn.hold(channel.learn(self.y, mean, variance))
 
     def transformed(self, array: Any, y: Array, channel: Channel) -> Self:
         """An equivalent system with a new matrix. A prior that is being learned starts from its data."""
@@ -174,16 +167,9 @@ class Problem:
         return replace(self, matrix=matrix, y=y, prior=prior, channel=select_rows(channel, matrix))
 
 
-def select_rows(channel: Any, matrix: Matrix) -> Any:
+def select_rows(channel: Channel, matrix: Matrix) -> Channel:
     """The channel of the rows that are used."""
-    return with_rows(channel, matrix.rows)
-
-
-def with_rows(channel: Any, rows: slice | Array) -> Any:
-    """The channel of these rows."""
-    if np.ndim(getattr(channel, "variance", 0)):
-        return replace(channel, variance=channel.variance[rows])
-    return channel
+    return channel.of_rows(matrix.rows)
 
 
 def signal_power(matrix: Matrix, y: Array) -> float:

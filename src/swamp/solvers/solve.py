@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian, is_gaussian
+from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array, check_count, check_flag, check_number
 from swamp.model import Learned, family_of
 from swamp.priors.base import Prior
@@ -126,7 +126,7 @@ def solve(
     check_complex(name, solver, family_of(prior), family_of(channel), checked, y)
     check_use(name, solver, family_of(prior), family_of(channel))
 
-    learns_noise = isinstance(channel, Learned) and channel.family is Gaussian and not is_complex
+    learns_noise = isinstance(channel, Learned) and is_gaussian(channel.family) and not is_complex
     pooled = learns_noise and not isinstance(checked, Operator)
     noise_shapes = [proportional_noise(checked, column) if pooled else None for column in y]
     # A norm to minimise, or a user's own solver, is meant for the columns as they are.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.base import noise_variance
 from swamp.checks import Array
 from swamp.solvers.problem import Problem
 
@@ -13,8 +13,7 @@ _EXACT_ROW = 1e-3
 
 def deviations(problem: Problem) -> Array:
     """Each row's standard deviation, but no less than the rounding of y. The prior has no part in it."""
-    assert isinstance(problem.channel, Gaussian)
-    given, norms = np.sqrt(problem.channel.variance), np.sqrt(problem.matrix.row_squares)
+    given, norms = np.sqrt(noise_variance(problem.channel)), np.sqrt(problem.matrix.row_squares)
     norms = np.where(norms > 0, norms, norms.max())  # an intercept keeps empty rows
     # Rows may differ in their units, so each is compared with the others after division by its norm.
     relative = given / norms

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from swamp.channels.base import noise_variance
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.message_passing.amp import amp
 from swamp.solvers.problem import Problem
@@ -15,10 +16,9 @@ def amp_mean_removal(problem: Problem, *, damping: float = 0.0) -> Result:
 
     Rows are averaged with the weights 1/Δ, so that the noisy ones do not spoil the others.
     """
-    assert isinstance(problem.channel, Gaussian)
     if problem.matrix.shape[0] < 2:
         raise ValueError("mean removal needs at least two rows")
-    weights = np.ones(problem.y.size) / np.maximum(problem.channel.variance, problem.least_variance)
+    weights = np.ones(problem.y.size) / np.maximum(noise_variance(problem.channel), problem.least_variance)
     weights /= weights.sum()
     centred = problem.matrix.dense("mean removal", copies=1)
     centred -= weights @ centred

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swamp.channels.base import Channel
+from swamp.channels.base import Channel, noise_variance
 from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
@@ -42,12 +42,10 @@ class LinearStage(ABC):
     """
 
     def __init__(self, problem: Problem, quietest: float = 0.0) -> None:
-        self.weights, self.noise = np.ones(problem.y.size), 0.0
-        if isinstance(problem.channel, Gaussian):
-            variances = np.maximum(problem.channel.variance, problem.least_variance)
-            variances = np.maximum(variances, quietest * np.median(variances))
-            self.noise = float(np.min(variances))
-            self.weights *= np.sqrt(self.noise / variances) if is_gaussian(problem.channel) else 1
+        variances = np.maximum(noise_variance(problem.channel), problem.least_variance)
+        variances = np.maximum(variances, quietest * np.median(variances))
+        self.weights, self.noise = np.ones(problem.y.size), float(np.min(variances))
+        self.weights *= np.sqrt(self.noise / variances) if is_gaussian(problem.channel) else 1
         self.y = self.weights * problem.y
 
     @abstractmethod

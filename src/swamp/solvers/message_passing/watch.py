@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian, is_gaussian, least_noise
+from swamp.channels.gaussian import is_gaussian, least_noise
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.base import Prior
 from swamp.solvers.kernels.stopping import BLOWN_UP, N_ITER, VARIANCE, judge
@@ -84,7 +84,7 @@ class Watch:
 
     def _noise_is_moving(self, new: Channel) -> bool:
         """A discrete estimate settles at once, long before EM has found the noise."""
-        if not (isinstance(self.channel, Gaussian) and isinstance(new, Gaussian)):
+        if not (is_gaussian(self.channel) and is_gaussian(new)):
             return False
         before, after = least_noise(self.channel.variance), least_noise(new.variance)
         return abs(after - before) > max(0.05 * before, (self.problem.tol * self.problem.unit) ** 2)

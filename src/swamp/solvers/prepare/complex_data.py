@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from swamp.channels.base import Channel
-from swamp.channels.gaussian import Gaussian
+from swamp.channels.gaussian import Gaussian, is_gaussian
 from swamp.checks import Array
 from swamp.priors.base import Prior
 from swamp.solvers.design.matrix import Matrix, squared_norm
@@ -41,7 +41,7 @@ def check_complex(
             f"y is complex, but the matrix is real and the {prior.__name__} prior makes x real too; "
             "use ComplexBernoulliGauss for a complex x, or pass y.real"
         )
-    if channel is not Gaussian:
+    if not is_gaussian(channel):
         raise ValueError(
             f"the {prior.__name__} prior makes x real, and with a complex matrix that needs the Gaussian channel, "
             f"not {channel.__name__}; use ComplexBernoulliGauss"
@@ -50,7 +50,7 @@ def check_complex(
 
 def with_complex_data(solver: Callable[[Problem], Result], problem: Problem) -> Result:
     """Run the solver on Gaussian measurements that are complex if and only if the signal is."""
-    if not isinstance(problem.channel, Gaussian) or not (problem.prior.is_complex or problem.matrix.is_complex):
+    if not is_gaussian(problem.channel) or not (problem.prior.is_complex or problem.matrix.is_complex):
         return solver(problem)
     problem = replace(problem, y=problem.y.astype(complex))
     if problem.prior.is_complex:
@@ -60,7 +60,7 @@ def with_complex_data(solver: Callable[[Problem], Result], problem: Problem) -> 
         name = type(problem.prior).__name__
         doubt = f"{name} makes x real, but imaginary parts may explain the rest of y. Try ComplexBernoulliGauss."
         result = replace(result, doubts=(doubt, *result.doubts))
-    assert isinstance(result.channel, Gaussian)
+    assert is_gaussian(result.channel)
     return replace(
         result, channel=Gaussian(2 * result.channel.variance) if problem.channel_to_learn else problem.channel
     )
@@ -77,7 +77,7 @@ def _may_be_complex(problem: Problem, result: Result) -> bool:
 
 def _split_rows(problem: Problem) -> Problem:
     """To a real signal, a complex measurement is exactly two real ones, each with half of the noise."""
-    assert isinstance(problem.channel, Gaussian)
+    assert is_gaussian(problem.channel)
     if problem.intercept and not is_centred(problem):
         raise ValueError(
             "an intercept for a real x with complex measurements needs a dense matrix and one noise variance "

@@ -12,7 +12,6 @@ from swamp.solvers.design.repeated import repeated
 from swamp.solvers.prepare.intercept import is_centred
 from swamp.solvers.prepare.pose import Posed, start_models
 from swamp.solvers.prepare.standardise import Units
-from swamp.solvers.problem import with_rows
 from swamp.solvers.result import Result, Status
 
 _WORST_FIRST: tuple[Status, ...] = ("diverged", "max_iter", "converged")
@@ -72,7 +71,7 @@ def join(columns: Sequence[Posed]) -> Posed:
         matrix=matrix,
         y=y,
         prior=prior,
-        channel=with_rows(channel, np.tile(np.arange(m), copies)),
+        channel=channel.of_rows(np.tile(np.arange(m), copies)),
         groups=np.tile(np.arange(n) if first.groups is None else first.groups, copies),
         intercept=False,
         noise_shape=None,

@@ -30,7 +30,7 @@ _WIDEST_WEIGHTS = 1e10
 
 def is_collapsible(problem: Problem) -> bool:
     """Whether the coefficients can be integrated out."""
-    return type(problem.prior) is BernoulliGauss and type(problem.channel) is Gaussian
+    return type(problem.prior) is BernoulliGauss and problem.channel.is_conjugate
 
 
 def largest_support(n: int) -> int:

@@ -1,4 +1,4 @@
-"""A sampler for any prior and the built-in channels, which draws the coefficients themselves.
+"""A sampler for any prior and any channel, which draws the coefficients themselves.
 
 It mixes more slowly than the collapsed one, which is used where the model allows.
 """
@@ -9,15 +9,20 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from swamp.channels.base import noise_variance
+from swamp.channels.symmetry import blind_to_sign
+from swamp.channels.table import Table
 from swamp.checks import Array
 from swamp.model import Learned
 from swamp.solvers.design.columns import column_moments
 from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.message_passing.swept import swamp
+from swamp.solvers.prepare.intercept import with_intercept
 from swamp.solvers.prepare.standardise import learns_scale
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import CHAINS, Batch, run_chains
-from swamp.solvers.sampling.likelihoods import CHANNELS, Table, tabulate
+from swamp.solvers.sampling.likelihoods import likelihood_table
 from swamp.solvers.sampling.metropolis import (
     CURVATURE,
     LOG_LIKELIHOOD,
@@ -32,7 +37,7 @@ from swamp.solvers.sampling.metropolis import (
 )
 
 # A learned chance of error has the prior Beta(1/2, 20), with a mean of 2.4%.
-_RATES, _RATE_PRIOR = ("false_positive", "false_negative", "flip", "share"), (0.5, 20)
+_RATE_PRIOR = 0.5, 20
 # The log of a learned scale has a logistic prior around its start. A channel's noise starts at "all is noise"
 # and may be far less, so its prior is this much wider.
 _NOISE_WIDTH = 5
@@ -46,22 +51,50 @@ _CACHED_COSINES = 2**21
 
 
 def can_sample(problem: Problem) -> bool:
-    """Whether this sampler knows the problem's channel."""
-    return type(problem.channel) in CHANNELS
+    """Whether a chain's average means anything, as it does not where x and −x are equally likely."""
+    return not blind_to_sign(problem.channel, problem.y, problem.unit)
 
 
 def sample_any(problem: Problem) -> Result:
     """Run chains from x = 0 until they agree."""
     if not can_sample(problem):
-        known = ", ".join(channel.__name__ for channel in CHANNELS)
-        raise ValueError(f"method 'gibbs' takes the channels {known}, not {type(problem.channel).__name__}")
+        raise ValueError(
+            f"method 'gibbs' cannot take the {type(problem.channel).__name__} channel, which is blind to the sign: "
+            "its chains would average x and −x. 'auto' and 'swamp' take it"
+        )
+    if set(_learned(problem.channel_to_learn)) - set(problem.channel.sampled_parameters):
+        learned = with_intercept(swamp, replace(problem, max_iter=None, callback=None))
+        problem = replace(problem, channel=learned.channel)
     # Only the rows in use, and one precision, so that the kernels are compiled once for each layout.
     matrix = Matrix(problem.matrix.array().astype(np.float64, copy=False), keep_empty_rows=True)
     (m, n), (means, variances) = matrix.shape, column_moments(matrix)
     slots = int(np.clip(_CACHED_COSINES // n, 2, n + 1))
     norms, (cosines, affinities) = np.sqrt(m * (variances + means**2)), np.zeros((2, slots, n))
     neighbours = Neighbours(norms, np.full(slots, -1), cosines, affinities, np.zeros(m))
-    return run_chains(problem, [_Chain(problem, matrix, neighbours).advance for _ in range(CHAINS)])
+    chains = [_Chain(problem, matrix, neighbours) for _ in range(CHAINS)]
+    _cool(problem, chains)
+    return run_chains(problem, [chain.advance for chain in chains])
+
+
+def _cool(problem: Problem, chains: list["_Chain"]) -> None:
+    """Take the chains through ever less blur. They go in step, so that those with one channel share its table."""
+
+    def blur(variance: float) -> None:
+        channels = {id(chain.channel): chain.channel for chain in chains}
+        tables = {key: likelihood_table(item, problem.y, variance, problem.unit) for key, item in channels.items()}
+        for chain in chains:
+            chain.take(variance, tables[id(chain.channel)])
+
+    def noise() -> float:
+        return min(float(np.min(noise_variance(chain.channel))) for chain in chains)
+
+    for share in _BLURS:
+        if share >= 1e-3 or share * problem.unit**2 > noise() / 10:
+            blur(share * problem.unit**2)
+            for chain in chains:
+                chain.warm_up()
+    if noise() > 0:
+        blur(problem.least_variance if problem.channel.outcomes() is None else 1e-20 * problem.unit**2)
 
 
 class _Chain:
@@ -73,21 +106,24 @@ class _Chain:
         self.x, self.rows, self.sums, self.intercept = np.zeros(n), np.zeros((4, m)), np.zeros((3, n)), 0.0
         self.learns_rho = "rho" in _learned(problem.prior_to_learn)
         self.learns_size = learns_scale(problem.prior_to_learn)
-        self.channel_names = _learned(problem.channel_to_learn)
+        self.kinds = self.channel.sampled_parameters
+        self.channel_names = [name for name in _learned(problem.channel_to_learn) if name in self.kinds]
         if self.learns_size and self.channel.blind_to_scale:  # labels tell only the ratio of the slab to the noise
-            self.channel_names = [name for name in self.channel_names if name in _RATES]
+            self.channel_names = [name for name in self.channel_names if self.kinds[name] == "rate"]
         self.rho = self._drawn_rho() if self.learns_rho else prior.rho
         self.stretch = math.sqrt(prior.rho * n / min(_EFFECTS, n)) if self.learns_rho and self.learns_size else 1.0
         self.first_stretch, self.size = self.stretch, math.sqrt(prior.power() / prior.rho)
         self.alphabet = np.array(() if prior.alphabet() is None else prior.alphabet(), np.float64)
         self.entries, self.passes = matrix.storage[0].size / n if matrix.sparse else m, 1
-        for blur in _BLURS:
-            if blur >= 1e-3 or blur * problem.unit**2 > np.min(getattr(self.channel, "variance", 0)) / 10:
-                self._blur(blur * problem.unit**2)
-                # A small problem makes several passes a sweep, or Python's steps would take all the time.
-                self.passes = int(np.clip(2 * _PYTHON_COST * self.passes / self._sweep(), 1, 50))
-        if np.min(getattr(self.channel, "variance", 0)) > 0:
-            self._blur(problem.least_variance if self.channel.outcomes() is None else 1e-20 * problem.unit**2)
+
+    def take(self, blur: float, likelihood: Table) -> None:
+        """Go on with this likelihood, which has noise of the variance `blur` added to z."""
+        self.blur, self.likelihood = blur, likelihood
+        self.log_likelihood = evaluate_all(likelihood, self.rows)
+
+    def warm_up(self) -> None:
+        """Make a sweep. A small problem then gets several passes a sweep, or Python's steps would take all the time."""
+        self.passes = int(np.clip(2 * _PYTHON_COST * self.passes / self._sweep(), 1, 50))
 
     def advance(self, sweeps: int) -> Batch:
         """Make some sweeps, and average over them."""
@@ -105,10 +141,6 @@ class _Chain:
         mean, square, probability = self.sums / (sweeps * self.passes)
         variance = np.maximum(square - mean**2, 0)
         return Batch(mean, variance, probability, supports, intercept, prior, replace(self.channel, **averages), work)
-
-    def _blur(self, variance: float) -> None:
-        self.blur, self.likelihood = variance, tabulate(self.channel, self.problem.y, variance)
-        self.log_likelihood = evaluate_all(self.likelihood, self.rows)
 
     def _sweep(self) -> float:
         """Draw everything once, and x `passes` times; gives the cost of that last."""
@@ -171,15 +203,16 @@ class _Chain:
 
     def _draw_channel(self, name: str) -> None:
         factor, old = self._factor(self.rows.shape[1]), getattr(self.channel, name)
-        if name in _RATES:
+        if self.kinds[name] == "rate":
             if not 1e-12 < old * factor < 0.5:
                 return
             odds = _RATE_PRIOR[0] * math.log(factor) + (_RATE_PRIOR[1] - 1) * math.log((1 - old * factor) / (1 - old))
         else:
             ratio = float(np.max(old) / np.max(getattr(self.problem.channel, name)))
-            odds = _scale_odds(ratio, factor, 1 if name == "wild_variance" else _NOISE_WIDTH)
+            odds = _scale_odds(ratio, factor, 1 if self.kinds[name] == "scale" else _NOISE_WIDTH)
         channel = replace(self.channel, **{name: old * factor})
-        if self._accept(self.rows[Z], lambda _: odds, tabulate(channel, self.problem.y, self.blur)):
+        likelihood = likelihood_table(channel, self.problem.y, self.blur, self.problem.unit)
+        if self._accept(self.rows[Z], lambda _: odds, likelihood):
             self.channel = channel
 
     def _draw_size(self) -> None:

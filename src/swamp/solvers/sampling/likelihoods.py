@@ -1,97 +1,82 @@
-"""Each built-in channel's likelihood of one row, as a scalar function that a kernel can call.
-
-A function takes (y, z, the row's numbers) and gives ln P(y | z), its slope and its curvature in z.
-The last two only shape proposals, so they may be rough.
-"""
-
-import math
-from collections.abc import Callable
+"""Any channel's row likelihood: the one that it declares, or else a cubic spline through its `log_evidence`."""
 
 import numpy as np
 
-from swamp.channels import AnyPositive, Channel, Gaussian, Logistic, Outliers, Quantised, Sign, SignFlip
+from swamp.channels.base import Channel, RowLikelihood
+from swamp.channels.table import Table, tabulate
 from swamp.checks import Array
-from swamp.compiled.jit import compile_slab
 
-CHANNELS = (AnyPositive, Gaussian, Logistic, Outliers, Quantised, Sign, SignFlip)
-
-Likelihood = Callable[[float, float, Array], tuple[float, float, float]]
-Table = tuple[int, Array, Array]
-
-
-def tabulate(channel: Channel, y: Array, blur: float) -> Table:
-    """The likelihood as kernels take it: an address, y, and each row's numbers. `blur` is noise added to z."""
-    function, *numbers = _describe(channel, y, getattr(channel, "variance", 0.0) + blur)
-    table = np.empty((y.size, len(numbers)))
-    for place, number in enumerate(numbers):
-        table[:, place] = number
-    return compile_slab(function).address, y, table
+# A spline's first knots are ±y, and these multiples of the typical size of z.
+_FIRST_KNOTS = np.sinh(np.linspace(-5, 5, 17)) / 2
+# Each round splits a row's worst few pieces. Twenty-four rounds place a step to a millionth of the size of z.
+_ROUNDS, _SPLITS = 24, 4
+# They stop sooner once ln P is this precise. An error beyond the second number counts as no worse than that.
+_PRECISE, _USELESS = 1e-3, 10.0
+# A z that cannot have given y gets this ln P, since a cubic needs finite ends.
+_IMPOSSIBLE = -1e30
 
 
-def _describe(channel: Channel, y: Array, noise: Array | float) -> tuple[Likelihood, *tuple[Array | float, ...]]:
-    def sides(yes: Array, threshold: float) -> tuple[Array, Array]:
-        return np.where(yes, threshold, -np.inf), np.where(yes, np.inf, threshold)
-
-    match channel:
-        case Gaussian():
-            return _normal, 1 / noise, -np.log(noise) / 2
-        case Outliers(share=share):
-            wild = noise + channel.wild_variance
-            return _mixture, 1 / noise, np.log((1 - share) / noise**0.5), 1 / wild, np.log(share / wild**0.5)
-        case Logistic():
-            return _logistic, 1 / channel.scale
-        case Sign():
-            return _interval, *sides(y > 0, 0), noise**-0.5, 0, 1
-        case SignFlip():
-            return _interval, *sides(y > 0, 0), noise**-0.5, channel.flip, 1 - 2 * channel.flip
-        case AnyPositive(false_positive=up, false_negative=down):
-            return _interval, *sides(y > 0, channel.threshold), noise**-0.5, np.where(y > 0, up, down), 1 - up - down
-        case Quantised(step=step):
-            last = step * (2 ** (channel.bits - 1) - 1)
-            low, high = np.where(y < -last, -np.inf, y - step / 2), np.where(y > last, np.inf, y + step / 2)
-            return _interval, low, high, noise**-0.5, 0, 1
-    raise TypeError(f"{type(channel).__name__} is not one of CHANNELS")
+def likelihood_table(channel: Channel, y: Array, blur: float, size: float) -> Table:
+    """The likelihood of y, with noise of the variance `blur` added to a z of about this `size`."""
+    return tabulate(channel.row_likelihood(y, blur) or _interpolated(channel, y, blur, size), y)
 
 
-def _normal(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
-    precision = numbers[0]
-    return numbers[1] - precision * (y - z) ** 2 / 2, precision * (y - z), precision
+def _interpolated(channel: Channel, y: Array, blur: float, size: float) -> RowLikelihood:
+    """Each row has knots of its own, which gather where its likelihood is both high and unlike a cubic."""
+
+    def evaluated(knots: Array) -> Array:
+        """The knots, the values and the slopes, on a first axis. A channel is always shown all its rows at once."""
+        variance = np.full(y.size, blur)
+        values = np.array([channel.log_evidence(y, z, variance) for z in knots])
+        slopes = np.array([channel.score(y, z, variance)[0] for z in knots])
+        possible = (values > _IMPOSSIBLE) & np.isfinite(slopes)
+        return np.array([knots, np.where(possible, values, _IMPOSSIBLE), np.where(possible, slopes, 0)])
+
+    with np.errstate(all="ignore"):
+        points = evaluated(np.sort(np.vstack([np.outer(_FIRST_KNOTS, np.full(y.size, size)), y, -y]), axis=0))
+        errors = np.full(points.shape[1:], _USELESS)  # of the piece that starts at each knot
+        for count in (len(errors) - 1, *[_SPLITS] * _ROUNDS):
+            needs = _needs(points, errors[:-1])
+            if needs.max() < _PRECISE:
+                break
+            worst = np.argpartition(-needs, count - 1, axis=0)[:count]
+            left, right = (np.take_along_axis(points, worst[None] + end, axis=1) for end in (0, 1))
+            middle = evaluated((left[0] + right[0]) / 2)
+            misses = np.abs((left[1] + right[1]) / 2 + (left[2] - right[2]) * (right[0] - left[0]) / 8 - middle[1])
+            np.put_along_axis(errors, worst, misses, axis=0)
+            # Of equal knots the last starts the next piece, so the new ones go first.
+            points, errors = np.hstack([middle, points]), np.vstack([misses, errors])
+            order = np.argsort(points[0], axis=0, kind="stable")
+            points, errors = np.take_along_axis(points, order[None], axis=1), np.take_along_axis(errors, order, axis=0)
+    numbers: tuple[Array, ...] = tuple(points.reshape(-1, y.size))
+    return _spline, float(points.shape[1]), *numbers
 
 
-def _mixture(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
-    """Two normals, each with its precision and the log of its height."""
-    first, second = numbers[1] - numbers[0] * (y - z) ** 2 / 2, numbers[3] - numbers[2] * (y - z) ** 2 / 2
-    ratio = math.exp(-abs(first - second))
-    share = (1.0 if first > second else ratio) / (1 + ratio)
-    precision = share * numbers[0] + (1 - share) * numbers[2]
-    return max(first, second) + math.log(1 + ratio), precision * (y - z), precision
+def _needs(points: Array, errors: Array) -> Array:
+    """How much each piece needs splitting: its error, or the height of a peak inside it, over its depth."""
+    knots, values, slopes = points
+    peaks = np.maximum(np.minimum(slopes[:-1], -slopes[1:]), 0) * np.diff(knots, axis=0) / 2
+    depths = np.maximum(values.max(axis=0) - np.maximum(values[:-1], values[1:]) - 2 * peaks, 0)
+    return np.asarray(np.minimum(errors + peaks, _USELESS) / (1 + depths))
 
 
-def _logistic(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
-    margin = y * z * numbers[0]
-    ratio = math.exp(-abs(margin))
-    wrong = (ratio if margin > 0 else 1.0) / (1 + ratio)
-    return min(margin, 0.0) - math.log(1 + ratio), y * wrong * numbers[0], wrong * (1 - wrong) * numbers[0] ** 2
+def _spline(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
+    """Hermite's cubic, held below its higher end so that it cannot overshoot at a step. Outside, it falls or is flat.
 
-
-def _interval(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
-    """P = floor + gain × the chance that z plus normal noise lies between two edges."""
-    sharpness, floor, gain = numbers[2], numbers[3], numbers[4]
-    low, high = (numbers[0] - z) * sharpness, (numbers[1] - z) * sharpness
-    if low + high > 0:  # mirror to the side where the distribution function is small, and so precise
-        low, high, sharpness = -high, -low, -sharpness
-    if high < -30:  # it would underflow
-        if floor > 0:
-            return math.log(floor), 0.0, 0.0
-        return math.log(gain / (-high * math.sqrt(2 * math.pi))) - high * high / 2, high * sharpness, sharpness**2
-    chance, slope, bend = 1.0, 0.0, 0.0
-    if high < 8:
-        density = math.exp(-high * high / 2)
-        chance, slope, bend = math.erfc(-high * math.sqrt(0.5)) / 2, -density, high * density
-    if low > min(high, 0.0) - 8:
-        density = math.exp(-low * low / 2)
-        chance, slope, bend = chance - math.erfc(-low * math.sqrt(0.5)) / 2, slope + density, bend - low * density
-    chance = floor + gain * chance
-    factor = gain / (chance * math.sqrt(2 * math.pi))
-    slope *= factor
-    return math.log(chance), slope * sharpness, max(slope * slope + bend * factor, 0.0) * sharpness**2
+    The numbers are the count of knots, and then all knots, all values and all slopes.
+    """
+    count = int(numbers[0])
+    low, high = 1, count
+    if not numbers[low] < z < numbers[high]:
+        end = low if z <= numbers[low] else high
+        slope = numbers[end + 2 * count] if numbers[end + 2 * count] * (z - numbers[end]) < 0 else 0.0
+        return numbers[end + count] + slope * (z - numbers[end]), slope, 0.0
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if numbers[middle] <= z else (low, middle)
+    width, left, right = numbers[high] - numbers[low], numbers[low + count], numbers[high + count]
+    chord, share = (right - left) / width, (z - numbers[low]) / width
+    first, last = numbers[low + 2 * count] - chord, numbers[high + 2 * count] - chord
+    value = left + width * share * (chord + (1 - share) * (first * (1 - share) - last * share))
+    slope = chord + first * (1 - share) * (1 - 3 * share) - last * share * (2 - 3 * share)
+    return min(value, max(left, right)), slope, max(first * (4 - 6 * share) + last * (2 - 6 * share), 0.0) / width

@@ -15,13 +15,16 @@ Z, LOG_LIKELIHOOD, SLOPE, CURVATURE = range(4)
 _SMOOTHING = 1e-5
 # A pass picks at most this many effects to exchange, since each may cost a product with the matrix.
 _MOST_PICKS = 32
+# This share of the proposals comes from the prior. At a step of the likelihood, as where x = 0 under signs, the
+# curvature allows only tiny values, and a chain would stay there for hundreds of sweeps.
+_BLIND = 0.1
 
 
 class State(NamedTuple):
     """A chain's place. A move is tried in `trial`, which equals `rows` between moves."""
 
     storage: Any
-    likelihood: tuple[int, Array, Array]  # from `likelihoods.tabulate`
+    likelihood: tuple[int, Array, Array]  # from `likelihoods.likelihood_table`
     x: Array
     rows: Array  # each row's z, ln P(y | z), slope and curvature
     trial: Array
@@ -124,6 +127,8 @@ def _step_continuous(state: State, prior: Slab, i: int) -> int:
         field += value * trial[SLOPE, row]
     if old != 0:
         _settle(state, i, False)
+    if _uniform() < _BLIND:
+        precision, field = 0.0, 0.0
     mean, variance, log_evidence = _slab(prior, precision, field)
     deviation = math.sqrt(max(variance, 1e-300))
     new = mean + deviation * _normal() if _uniform() * (1 + math.exp(-prior.log_odds - log_evidence)) < 1 else 0.0

@@ -1,0 +1,18 @@
+"""A row likelihood in the form that kernels take."""
+
+import numpy as np
+
+from swamp.channels.base import RowLikelihood
+from swamp.checks import Array
+from swamp.compiled.jit import compile_slab
+
+Table = tuple[int, Array, Array]
+
+
+def tabulate(likelihood: RowLikelihood, y: Array) -> Table:
+    """The address of the compiled function, y, and each row's numbers."""
+    function, *numbers = likelihood
+    table = np.empty((y.size, len(numbers)))
+    for place, number in enumerate(numbers):
+        table[:, place] = number
+    return compile_slab(function).address, np.require(y, np.float64, ["C", "W"]), table
