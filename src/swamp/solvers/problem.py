@@ -14,7 +14,6 @@ from swamp.compiled.groups import compile_groups
 from swamp.model import Learned
 from swamp.priors.base import Prior
 from swamp.solvers.design.matrix import Matrix, squared_norm
-from swamp.solvers.design.operator import Operator
 from swamp.solvers.result import Result, Status
 
 Callback = Callable[[int, Array], object]
@@ -90,7 +89,7 @@ class Problem:
             # Only rows near a threshold inform. As a discrete estimate becomes certain, none would be
             # left, and it would fall back to the prior. So each row keeps some doubt of one coefficient.
             # Where most entries are zero, as in pools, that is an eighth of the square of one item's step in z.
-            filled = 1.0 if isinstance(self.matrix, Operator) else float((self.matrix.array() != 0).mean())
+            filled = float((self.matrix.array() != 0).mean()) if self.matrix.is_stored else 1.0
             return self.unit**2 / (2 * self.matrix.shape[1]) * max(1, (1 - filled) / (4 * self.prior.rho * filled))
         return max((10 * float(np.finfo(self.matrix.dtype).eps)) ** 2, 1e-24) * self.unit**2
 

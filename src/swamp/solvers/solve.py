@@ -15,7 +15,7 @@ from swamp.priors.base import Prior
 from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.registry import load, load_method
 from swamp.solvers.auto.doubts import with_doubts
-from swamp.solvers.design.operator import Operator, as_matrix, prior_for
+from swamp.solvers.design.operator import as_matrix, prior_for
 from swamp.solvers.prepare.complex_data import check_complex, with_complex_data
 from swamp.solvers.prepare.groups import number_groups
 from swamp.solvers.prepare.intercept import is_centred, with_constant_column, with_intercept
@@ -127,7 +127,7 @@ def solve(
     check_use(name, solver, family_of(prior), family_of(channel))
 
     learns_noise = isinstance(channel, Learned) and is_gaussian(channel.family) and not is_complex
-    pooled = learns_noise and not isinstance(checked, Operator)
+    pooled = learns_noise and checked.is_stored
     noise_shapes = [proportional_noise(checked, column) if pooled else None for column in y]
     # A norm to minimise, or a user's own solver, is meant for the columns as they are.
     rescale = is_built_in(solver) and traits_of(solver).learns and learns_scale(prior)

@@ -74,7 +74,7 @@ def runs_own_code(instance: Instance, settings: Settings) -> bool:
 def stored_as(matrix: Any, storage: str | None) -> Any:
     """The matrix as a solver's `storage` asks for it."""
     if storage and is_operator(matrix):
-        matrix = Operator(matrix).stored()
+        matrix = Operator(matrix).entries()
     if storage == "dense" and is_sparse(matrix):
         return matrix.toarray(order="F")
     if storage == "sparse":

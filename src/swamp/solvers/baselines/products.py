@@ -7,7 +7,6 @@ import numpy as np
 from swamp.checks import Array
 from swamp.compiled.jit import kernel
 from swamp.solvers.design.matrix import Matrix
-from swamp.solvers.design.operator import Operator
 
 
 def correlate(array: Any, residual: Array) -> Array:
@@ -19,7 +18,7 @@ def correlate(array: Any, residual: Array) -> Array:
 
 def multiply_sparse(matrix: Matrix, vector: Array) -> Array:
     """Φ x, in the matrix's precision."""
-    if matrix.sparse or isinstance(matrix, Operator) or np.iscomplexobj(vector):
+    if matrix.sparse or not matrix.is_stored or np.iscomplexobj(vector):
         return matrix.multiply(vector)
     support, result = np.flatnonzero(vector != 0), np.zeros(matrix.stored_rows, matrix.dtype)
     _add_columns(matrix.storage, support, vector[support].astype(matrix.dtype), result)

@@ -7,7 +7,6 @@ import numpy as np
 from swamp.checks import Array
 from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.baselines.products import multiply_sparse
-from swamp.solvers.design.operator import Operator
 from swamp.solvers.problem import Problem
 
 
@@ -31,7 +30,7 @@ class UnitColumns:
     def __init__(self, problem: Problem, each: bool = True) -> None:
         self._matrix = matrix = problem.matrix
         self.shape, self.rounding = matrix.shape, 10 * float(np.finfo(matrix.dtype).eps)
-        self._array: Any = None if isinstance(matrix, Operator) else matrix.array()
+        self._array: Any = matrix.array() if matrix.is_stored else None
         self.is_dense = isinstance(self._array, np.ndarray)
         self._weights, self._uneven = np.ones(self.shape[0]), np.ndim(getattr(problem.channel, "variance", 0)) > 0
         if self._uneven:
@@ -54,11 +53,7 @@ class UnitColumns:
 
     def take(self, chosen: Array) -> Array:
         """These columns, dense and in double precision."""
-        if isinstance(self._matrix, Operator):
-            columns = np.array([self._matrix.column(index) for index in chosen]).reshape(-1, self.shape[0]).T
-        else:
-            columns = self._array[:, chosen].toarray() if self._matrix.sparse else self._array.T[chosen].T
-        columns = columns.astype(self.y.dtype, copy=False)
+        columns = self._matrix.columns(chosen).astype(self.y.dtype, copy=False)
         columns *= self.factors[chosen]
         if self._uneven:
             columns *= self._weights[:, None]

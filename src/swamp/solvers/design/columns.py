@@ -40,7 +40,7 @@ def correlations_among(matrix: Matrix, columns: Array) -> Array:
 
 def typical_entries(matrix: Matrix, columns: Array) -> float:
     """The number of entries that carry the median one of these columns, counted as (Σ Φ²)² / Σ Φ⁴."""
-    array = matrix.array()[:, columns].astype(np.float64)
+    array = abs(matrix.array()[:, columns]).astype(np.float64)
     squares = (array / np.sqrt(matrix.row_squares.max())) ** 2
     return float(np.median(squares.sum(axis=0) ** 2 / ((squares**2).sum(axis=0) + 1e-300)))
 
@@ -59,9 +59,9 @@ def closest_correlation(matrix: Matrix, columns: Array) -> float:
 def _closest_overlap(matrix: Matrix, columns: Array) -> float:
     """In a very sparse matrix, few pairs of columns share a row, and only those can correlate."""
     array, (means, variances) = matrix.array(), column_moments(matrix)
-    products = (array.T @ array[:, columns]).tocoo()
+    products = (array.T @ array[:, columns].conj()).tocoo()
     first, second = products.row, columns[products.col]
-    covariances = products.data / matrix.stored_rows - means[first] * means[second]
+    covariances = products.data / matrix.stored_rows - means[first] * means[second].conj()
     correlations = covariances / np.sqrt(variances[first] * variances[second] + 1e-300)
     return float(np.abs(correlations[(first != second) & (variances[first] * variances[second] > 0)]).max(initial=0))
 
@@ -70,14 +70,14 @@ def _closest_in_sketch(matrix: Matrix, columns: Array) -> float:
     """Add the rows, with random signs, into a few buckets (a count sketch), and compare the closest pairs in full."""
     signs, rows = np.random.default_rng(0).choice([-1.0, 1.0], matrix.stored_rows), np.arange(matrix.stored_rows)
     centre = np.bincount(rows[matrix.rows] % _BUCKETS, signs[matrix.rows], _BUCKETS) / matrix.shape[0]
-    sketch = np.empty((matrix.shape[1], _BUCKETS), np.float32)
-    _sketch(matrix.storage, signs, centre, np.empty(_BUCKETS), sketch)
+    sketch = np.empty((matrix.shape[1], _BUCKETS), np.complex64 if matrix.is_complex else np.float32)
+    _sketch(matrix.storage, signs, centre, np.empty(_BUCKETS, np.promote_types(sketch.dtype, float)), sketch)
     rivals, closeness = np.empty_like(columns), np.empty(columns.size)
     for start in range(0, columns.size, _BAND):
         band = slice(start, start + _BAND)
-        products = sketch[columns[band]] @ sketch.T
+        products = np.abs(sketch[columns[band]].conj() @ sketch.T)
         products[np.arange(len(products)), columns[band]] = 0
-        rivals[band], closeness[band] = np.abs(products, out=products).argmax(axis=1), products.max(axis=1)
+        rivals[band], closeness[band] = products.argmax(axis=1), products.max(axis=1)
     # In a banded matrix the very closest can all be columns that only share their buckets, so others are added.
     order = np.argsort(-closeness)
     closest = np.append(order[:_PAIRS], order[:: 1 + order.size // _PAIRS])
@@ -110,7 +110,7 @@ def _sketch(storage: Any, signs: Array, centre: Array, sums: Array, sketch: Arra
             total += values[position]
         for bucket in range(sums.size):
             sums[bucket] -= total * centre[bucket]
-            square += sums[bucket] ** 2
+            square += sums[bucket].real ** 2 + sums[bucket].imag ** 2
         for bucket in range(sums.size):
             sketch[i, bucket] = sums[bucket] / math.sqrt(square + 1e-300)
 

@@ -1,4 +1,4 @@
-"""A checked measurement matrix, stored by columns."""
+"""A checked measurement matrix, stored by columns. Its methods are all that a solver asks of any design."""
 
 import sys
 from typing import Any
@@ -28,7 +28,8 @@ def in_double(values: Any) -> Array:
 class Matrix:
     """The matrix Φ without its all-zero rows, unless told to keep them.
 
-    The caller's data is never changed, and copied at most once.
+    The caller's data is never changed, and copied at most once. Other designs, such as an `Operator`, are subclasses.
+    A solver never asks which it has: `is_stored` says whether `storage` and `array` exist, and the rest always does.
 
     Attributes
     ----------
@@ -42,7 +43,15 @@ class Matrix:
         What kernels take: Φᵀ, or the three CSC arrays. It has `stored_rows` rows.
     row_sums, row_squares : ndarray
         Σᵢ Φ and Σᵢ |Φ|² for each used row.
+    uncentred : (Matrix, ndarray) or None
+        Where `centred` made this design without storing it: the one that it came from, and its columns' means.
+    nearly_constant : int or None
+        In such a design, a column that centring has left much smaller than the others.
     """
+
+    is_stored = True
+    uncentred: "tuple[Matrix, Array] | None" = None
+    nearly_constant: int | None = None
 
     def __init__(self, matrix: Any, keep_empty_rows: bool = False) -> None:
         self.sparse = is_sparse(matrix)
@@ -99,6 +108,36 @@ class Matrix:
         if vector.dtype == self.dtype:
             return in_double(array @ vector)
         return in_double(array @ vector.real.copy() + 1j * (array @ vector.imag.copy()))  # no complex copy of Φ
+
+    def columns(self, indices: Array) -> Array:
+        """These columns' used rows, as a new dense array in double precision."""
+        chosen = self._stored[:, indices].toarray() if self.sparse else self._stored.T[indices].T
+        return in_double(chosen[self.rows])
+
+    def column(self, index: int) -> Array:
+        """One of `columns`, as a vector."""
+        return self.columns(np.array([index]))[:, 0]
+
+    def column_share(self, index: int) -> float:
+        """A column's squared norm, relative to the mean of all."""
+        return squared_norm(self.column(index)) / float(self.row_squares.mean() * self.shape[0] / self.shape[1])
+
+    def scaled(self, factors: Array) -> "Matrix":
+        """The design whose columns are multiplied by these real factors. It uses the same rows."""
+        return Matrix(self.array() * factors.astype(self.real_dtype), keep_empty_rows=True)
+
+    def centred(self) -> "tuple[Matrix, Array]":
+        """The design whose columns have had their means taken off, and those means.
+
+        It uses all the stored rows, since an empty one still measures an intercept.
+        """
+        array = self._stored.toarray() if self.sparse else self._stored
+        means = in_double(array).mean(axis=0)
+        return Matrix((array - means).astype(self.dtype, copy=False), keep_empty_rows=True), means
+
+    def as_stored(self) -> "Matrix | None":
+        """A design with the same used rows that `is_stored`, or None if that would cost too much."""
+        return self
 
     def split_rows(self) -> "Matrix":
         """The real matrix in which each used row of this complex one is two: its real and its imaginary part."""

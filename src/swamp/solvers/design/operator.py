@@ -11,6 +11,7 @@ from swamp.checks import Array
 from swamp.memory import require_memory
 from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.solvers.design.checks import check_adjoint, check_gain, checked_product
+from swamp.solvers.design.entries import affordable_entries
 from swamp.solvers.design.matrix import Matrix, squared_norm
 
 Product = Callable[[Array], Array]
@@ -33,7 +34,7 @@ def as_matrix(matrix: Any, method: str, takes_operators: bool, keep_empty_rows: 
         return Matrix(matrix, keep_empty_rows)
     if not takes_operators:
         raise ValueError(f"method {method!r} {NO_COLUMNS}")
-    return Operator(matrix).dense_if_small()
+    return Operator(matrix, keep_empty_rows).dense_if_small()
 
 
 def prior_for(matrix: Matrix, prior: Any) -> Any:
@@ -51,7 +52,7 @@ def prior_for(matrix: Matrix, prior: Any) -> Any:
 
 
 class Operator(Matrix):
-    """A `Matrix` without columns. All rows count as used, and `row_squares` is one estimate for them all.
+    """A `Matrix` whose entries are not stored. Its `row_squares` is one estimate for all the used rows.
 
     Attributes
     ----------
@@ -59,16 +60,15 @@ class Operator(Matrix):
         Whether its values are complex but its adjoint's are real, so that it fits a real x only.
     declared_real : bool
         Whether it says that x is real: by its `dtype`, or by PyLops' `clinear`.
-    nearly_constant : int or None
-        After centring, a column that this has left much smaller than the others.
     """
 
-    def __init__(self, operator: Any) -> None:
+    is_stored = False
+
+    def __init__(self, operator: Any, keep_empty_rows: bool = False) -> None:
         if len(operator.shape) != 2 or 0 in operator.shape:
             raise ValueError(f"the operator must be 2-D (M × N) and not empty, but its shape is {operator.shape}")
         m, n = map(int, operator.shape)
         self.shape, self.stored_rows, self.rows, self.sparse = (m, n), m, slice(None), False
-        self.nearly_constant: int | None = None
         # Probes have their own generator, so that the checks do not depend on the solve's seed.
         rng, declared = np.random.default_rng(0), np.dtype(getattr(operator, "dtype", None))
         probe = rng.choice(np.array([-1, 1], np.float32 if _is_single(declared) else np.float64), n)
@@ -87,7 +87,13 @@ class Operator(Matrix):
         if self.is_complex and back.imag.any():
             check_adjoint(1j * probe, self.multiply(1j * probe), dual, back)
         self.real_only = self.is_complex and not back.imag.any()
-        self.row_squares = np.broadcast_to(np.mean(np.abs(image.astype(np.complex128)) ** 2), m)
+        self._keeps_empty_rows = keep_empty_rows
+        # Random signs can cancel in a row that is not empty. Gaussian values do not.
+        if not (keep_empty_rows or image.all()):
+            used = (image != 0) | (self.multiply(rng.standard_normal(n)) != 0)
+            if not used.all():
+                self.rows, self.shape = np.flatnonzero(used), (int(used.sum()), n)
+        self.row_squares = np.broadcast_to(np.mean(np.abs(image[self.rows].astype(complex)) ** 2), self.shape[0])
 
     @property
     def storage(self) -> NoReturn:
@@ -97,7 +103,7 @@ class Operator(Matrix):
         raise ValueError(f"this method {NO_COLUMNS}, or in a solver of your own, `problem.matrix.dense()`")
 
     def _entries(self) -> Array:
-        return self.stored()
+        return self.entries()[self.rows]
 
     @cached_property
     def row_sums(self) -> Array:  # type: ignore[override]
@@ -105,19 +111,20 @@ class Operator(Matrix):
 
     def multiply(self, vector: Array) -> Array:
         """Φ x."""
-        return self._apply(self._forward, vector.real if self.real_only else vector)
+        return self._apply(self._forward, vector.real if self.real_only else vector)[self.rows]
 
     def multiply_transposed(self, vector: Array) -> Array:
         """Φᴴ r."""
-        return self._apply(self._adjoint, vector)
+        return self._apply(self._adjoint, vector if isinstance(self.rows, slice) else self.pad(vector, vector.dtype))
+
+    def columns(self, indices: Array) -> Array:
+        """These columns, from one product each."""
+        columns = np.array([self.column(index) for index in indices], np.promote_types(self.dtype, float))
+        return columns.reshape(-1, self.shape[0]).T
 
     def column(self, index: int) -> Array:
         """One column, from one product."""
         return self.multiply(np.eye(1, self.shape[1], index)[0])
-
-    def column_share(self, index: int) -> float:
-        """A column's squared norm, relative to the mean of all."""
-        return squared_norm(self.column(index)) / float(self.row_squares[0] * self.shape[0] / self.shape[1])
 
     def project(self, mean: Array, variance: Array) -> tuple[Array, Array]:
         """Φ a, and Φ² v as if all entries had the same size."""
@@ -129,8 +136,11 @@ class Operator(Matrix):
             return self._apply(product, vector.real) + 1j * self._apply(product, vector.imag)
         return np.array(product(vector.astype(self.dtype)), np.complex128 if self.is_complex else np.float64)
 
-    def _derived(self, forward: Product, adjoint: Product) -> Self:
+    def _derived(self, forward: Product, adjoint: Product, rows: int) -> Self:
+        """The operator with these products, which uses all of its `rows` rows."""
         derived = copy.copy(self)
+        derived.shape, derived.stored_rows, derived.rows = (rows, self.shape[1]), rows, slice(None)
+        derived.uncentred = None
         vars(derived).pop("row_sums", None)
         derived._forward, derived._adjoint = forward, adjoint
         return derived
@@ -140,22 +150,26 @@ class Operator(Matrix):
         split = self._derived(
             lambda vector: self.multiply(vector).astype(np.complex128, copy=False).view(np.float64),
             lambda vector: self.multiply_transposed(vector.astype(np.float64).view(np.complex128)).real,
+            2 * self.shape[0],
         )
         split.dtype, split.is_complex, split.real_only = self.real_dtype, False, False
-        split.stored_rows = 2 * self.stored_rows
-        split.shape = (split.stored_rows, self.shape[1])
         split.row_squares = np.broadcast_to(self.row_squares[0] / 2, split.stored_rows)
         return split
 
     def centred(self) -> tuple[Self, Array]:
-        """The operator whose columns have had their means taken off, and those means."""
+        """The operator whose columns have had their means taken off, and those means. It uses all rows."""
+        if self.shape[0] < self.stored_rows:
+            return self._derived(self._forward, self._adjoint, self.stored_rows)._measured().centred()
         average = np.full(self.shape[0], 1 / self.shape[0])
         means = self.multiply_transposed(average).conj()
         if self.real_only:  # its adjoint gave only their real parts
             means += 1j * self.multiply_transposed(1j * average)
         centred = self._derived(
-            lambda vector: _centre(self.multiply(vector)), lambda vector: self.multiply_transposed(_centre(vector))
+            lambda vector: _centre(self.multiply(vector)),
+            lambda vector: self.multiply_transposed(_centre(vector)),
+            self.shape[0],
         )._measured()
+        centred.uncentred = self, means
         index = int(np.abs(means).argmax())
         left = squared_norm(centred.column(index))
         if left < self.shape[0] * abs(means[index]) ** 2 and centred.column_share(index) < 0.5:
@@ -165,7 +179,9 @@ class Operator(Matrix):
     def scaled(self, factors: Array) -> Self:
         """The operator whose columns are multiplied by these real factors."""
         return self._derived(
-            lambda vector: self.multiply(factors * vector), lambda vector: factors * self.multiply_transposed(vector)
+            lambda vector: self.multiply(factors * vector),
+            lambda vector: factors * self.multiply_transposed(vector),
+            self.shape[0],
         )._measured()
 
     def _measured(self) -> Self:
@@ -173,20 +189,25 @@ class Operator(Matrix):
         self.row_squares = np.broadcast_to(np.mean(np.abs(self.multiply(probe)) ** 2), self.shape[0])
         return self
 
+    def as_stored(self) -> Matrix | None:
+        """The matrix of the used rows, sparse if they are; or None beyond the limits in `entries.py`."""
+        entries = None if self.real_only else affordable_entries(self)  # `split_rows` mends a `real_only` adjoint
+        return None if entries is None else Matrix(entries, keep_empty_rows=True)
+
     def dense_if_small(self) -> Matrix:
         """A stored matrix with the same entries where they are few, and otherwise this operator."""
-        m, n = self.shape
+        m, n = self.stored_rows, self.shape[1]
         if n > _SMALL_COLUMNS or m * n > _SMALL_ENTRIES or self.real_only:
             return self
-        return Matrix(self.stored())
+        return Matrix(self.entries(), self._keeps_empty_rows)
 
-    def stored(self) -> Array:
-        """All the entries, by columns, from one product for each."""
-        m, n = self.shape
+    def entries(self) -> Array:
+        """All the entries, those of empty rows too, from one product for each column."""
+        m, n = self.stored_rows, self.shape[1]
         require_memory(m * n * self.dtype.itemsize, "storing the operator", "method 'vamp' needs only its products")
-        entries = np.empty((m, n), self.dtype, order="F")
+        entries = np.zeros((m, n), self.dtype, order="F")
         for i in range(n):
-            entries[:, i] = self.column(i)
+            entries[self.rows, i] = self.column(i)
         return entries
 
 

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.design.operator import Operator
+from swamp.solvers.design.matrix import Matrix
 
 # Columns are uneven where the variance of their squared norms is this share of the squared mean, and beyond chance.
 _UNEVEN = 0.2
@@ -16,15 +16,17 @@ _PROBES = 48
 _UNSEEN = 1e-7
 # Columns that correlate more than this compete for an effect; without noise, only those that are all but equal do.
 _RIVALS, _TWINS = 0.5, 0.99
+# Before a solve, so many columns are tried for a rival.
+_SAMPLES = 2
 # One column with less than this share of the typical square can be lost. So many that look weakest are measured.
 _WEAK, _SUSPECTS = 0.1, 3
 # A fit that leaves less than this share of y's variance has not traded a column for the intercept.
 _EXACT = 1e-11
 
-_SURVEYS: WeakKeyDictionary[Operator, tuple[int, bool]] = WeakKeyDictionary()
+_SURVEYS: WeakKeyDictionary[Matrix, tuple[int, bool]] = WeakKeyDictionary()
 
 
-def _squares(operator: Operator, count: int) -> Iterator[Array]:
+def _squares(operator: Matrix, count: int) -> Iterator[Array]:
     """Independent, unbiased estimates of each column's squared norm."""
     rng = np.random.default_rng(1)
     for _ in range(count):
@@ -36,7 +38,7 @@ def _are_uneven(first: Array, second: Array) -> bool:
     return bool(products.mean() - 1 > _UNEVEN + 4 * products.std() / np.sqrt(products.size))
 
 
-def _survey(operator: Operator) -> tuple[int, bool]:
+def _survey(operator: Matrix) -> tuple[int, bool]:
     """How many columns are not measured at all, and whether the others differ in size, if only by one weak column."""
     if operator not in _SURVEYS:
         n = operator.shape[1]
@@ -53,7 +55,7 @@ def _survey(operator: Operator) -> tuple[int, bool]:
     return _SURVEYS[operator]
 
 
-def evening_factors(operator: Operator) -> Array | None:
+def evening_factors(operator: Matrix) -> Array | None:
     """What gives each column the typical norm, the geometric mean of them all; None if they have it already."""
     if not _survey(operator)[1]:
         return None
@@ -62,10 +64,20 @@ def evening_factors(operator: Operator) -> Array | None:
     return np.asarray(np.divide(np.exp(np.log(norms[seen]).mean()), norms, out=np.ones(norms.size), where=seen))
 
 
-def about_columns(operator: Operator, estimate: Array, sharp: bool, unexplained: float) -> Iterator[str]:
+def mixes_well(operator: Matrix) -> bool:
+    """Whether the columns look as VAMP takes them to be. If not, it is slow as well as wrong."""
+    samples = np.random.default_rng(0).integers(operator.shape[1], size=_SAMPLES)
+    return not any(_survey(operator)) and all(_correlation(operator, index) < _rivals(operator) for index in samples)
+
+
+def _rivals(operator: Matrix) -> float:
+    """The correlation above which columns compete. With few rows, chance alone gives more than `_RIVALS`."""
+    return float(max(_RIVALS, 5.5 / operator.shape[0] ** 0.5))
+
+
+def about_columns(operator: Matrix, estimate: Array, sharp: bool, unexplained: float) -> Iterator[str]:
     """A doubt, if the columns break VAMP's assumption. It can then settle on a wrong answer that fits y."""
-    unseen, uneven = _survey(operator)
-    rivals = max(_RIVALS, 5.5 / operator.shape[0] ** 0.5)  # with few rows, chance alone makes some
+    (unseen, uneven), largest = _survey(operator), int(np.abs(estimate).argmax())
     if unseen:
         yield f"The operator does not measure {unseen} of the coefficients, whose estimates mean nothing. Drop them."
     elif operator.nearly_constant is not None and not (sharp and unexplained < _EXACT):
@@ -78,14 +90,14 @@ def about_columns(operator: Operator, estimate: Array, sharp: bool, unexplained:
             "The operator's columns differ in size, but VAMP gives all coefficients one error, so its variances are "
             "unreliable. Scale the columns, or spread the signal with random signs."
         )
-    elif (correlation := _correlation(operator, int(np.abs(estimate).argmax()))) > (_TWINS if sharp else rivals):
+    elif (correlation := _correlation(operator, largest)) > (_TWINS if sharp else _rivals(operator)):
         yield (
             f"Some of the operator's columns correlate at {correlation:.2f}, which makes VAMP overconfident. "
             "Take rows at random, or store the matrix and use method 'gibbs'."
         )
 
 
-def _correlation(operator: Operator, index: int) -> float:
+def _correlation(operator: Matrix, index: int) -> float:
     """The largest that this column has with another. What centring alone adds or takes away does not count."""
     column = operator.column(index)
     overlaps = np.abs(operator.multiply_transposed(column - column.mean()))

@@ -5,7 +5,6 @@ import numpy as np
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.solvers.design.matrix import Matrix
-from swamp.solvers.design.operator import Operator
 from swamp.solvers.problem import Problem
 
 # A row's weight is (t − 1)/(t + this), where t = E[z² | y]/E[z²]. Zero is the best in theory (Luo, Alghamdi and
@@ -40,7 +39,7 @@ def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
     That diagonal of Φᵀ diag(weights) Φ finds much of the support of a very sparse x, and says little otherwise.
     """
     matrix, prior, n = problem.matrix, problem.prior, problem.matrix.shape[1]
-    if isinstance(matrix, Operator) or not weights.std():
+    if not matrix.is_stored or not weights.std():
         return np.ones(n)
     weights, array = (weights - weights.mean()) / weights.std(), matrix.array()
     rows = _per_square(weights, matrix)

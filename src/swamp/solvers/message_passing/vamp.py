@@ -8,7 +8,6 @@ import numpy as np
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
-from swamp.solvers.design.operator import Operator
 from swamp.solvers.message_passing.iterate import Step, iterate
 from swamp.solvers.message_passing.linear_stage import LinearStage
 from swamp.solvers.message_passing.matrix_free import MatrixFree
@@ -33,7 +32,7 @@ def vamp(problem: Problem, *, damping: float = 0.2) -> Result:
     damping : float
         The share of the old message that each new one keeps.
     """
-    stage = MatrixFree(problem) if isinstance(problem.matrix, Operator) else Spectrum(problem)
+    stage = Spectrum(problem) if problem.matrix.is_stored else MatrixFree(problem)
     return solve_vamp(problem, stage, damping)
 
 

@@ -12,7 +12,6 @@ from swamp.checks import Array
 from swamp.model import Learned
 from swamp.solvers.design.columns import column_moments
 from swamp.solvers.design.matrix import Matrix
-from swamp.solvers.design.operator import Operator
 from swamp.solvers.problem import guess_prior
 from swamp.solvers.result import Result
 
@@ -69,10 +68,10 @@ def standardise(matrix: Matrix, intercept: bool, rescale: bool, given: Any) -> t
     With an intercept, columns are centred unless that would fill them in.
     With `rescale`, all columns get the same size. `given` is the caller's matrix, which is never changed.
     """
-    rescale = rescale and not isinstance(matrix, Operator)
+    rescale = rescale and matrix.is_stored
     if not (intercept or rescale):
         return matrix, _UNCHANGED
-    if isinstance(matrix, Operator):
+    if not matrix.is_stored:
         centred, means = matrix.centred()
         return centred, Units(means)
     means, variances = column_moments(matrix)
