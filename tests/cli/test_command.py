@@ -68,7 +68,7 @@ def test_no_convergence_is_status_1_with_an_estimate(signal, options, words):
         ),
         ("a.csv missing.txt", "missing.txt: No such file"),
         ("a.csv", "Missing argument 'Y'"),
-        ("a.csv a.csv", "y must be one row or one column"),
+        ("a.csv a.csv", "y is the matrix itself"),
         ("a.csv y.txt -o a.csv", "a.csv is one of the inputs"),
         ("a.csv y.txt -o link.csv", "link.csv is one of the inputs"),
         ("a.csv y.txt -o y.txt/out.csv", "cannot write in"),

@@ -91,7 +91,7 @@ def test_one_support_needs_fewer_rows(method, kind):
     assert decibels(result.mean, x) < -47
     np.testing.assert_array_equal(result.probability_nonzero > 0.95, x != 0)
     low, high = result.interval()
-    assert np.mean(((low.real <= x.real) & (x.real <= high.real))[x != 0]) > 0.85
+    np.testing.assert_allclose((low + high) / 2, x, atol=0.02)
     assert result.prior.rho == pytest.approx(0.1, abs=0.02)
 
 

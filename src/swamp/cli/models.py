@@ -68,6 +68,14 @@ def choose_models(
     ]
 
 
+def leave_defaults(
+    prior: Learned, channel: Learned, prior_name: str | None, channel_name: str | None, y: Table
+) -> tuple[Learned | None, Learned | None]:
+    """None for a model of which the user said nothing, so that the default solver may choose another."""
+    usual = channel.family.is_conjugate and set(np.unique(y.values).tolist()) != {-1, 1}
+    return prior if prior_name or prior.given else None, channel if channel_name or channel.given or not usual else None
+
+
 def _usual_channel(labels: set[float], matrix: Table, y: Table) -> str:
     if labels == {-1, 1} or ((labels == {0, 1} or y.yes_no) and bool(matrix.values.min() < 0)):
         y.notes.append("y has two values, so it is read as signs; if it is not, give --channel gaussian")

@@ -12,10 +12,11 @@ import numpy as np
 from tqdm import tqdm
 
 from swamp.checks import Array
-from swamp.cli.models import assignments, choose_models
+from swamp.cli.models import assignments, choose_models, leave_defaults
 from swamp.cli.report import report
 from swamp.io.atomic import check_writable
 from swamp.io.estimate import write_estimate
+from swamp.io.groups import read_groups
 from swamp.io.identifiers import share_names, without_identifiers
 from swamp.io.match import match
 from swamp.io.read import can_hold_both, read_matrix, read_vector
@@ -38,6 +39,16 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
 @click.option("--channel", help=f"One of {', '.join(BUILT_IN['channel'])}. By default it suits the values of Y.")
 @click.option("--method", default="auto", help=f"One of {', '.join(BUILT_IN['method'])}.", show_default=True)
 @click.option("--intercept", is_flag=True, help="Also fit a constant that is added to every measurement.")
+@click.option("--groups", type=_FILE, help="A file with each column's group, which is zero or not as a whole.")
+@click.option("--joint", is_flag=True, help="Give the signals behind all the columns of Y one support.")
+@click.option(
+    "--interval",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    is_flag=False,
+    flag_value=0.95,
+    metavar="[LEVEL]",
+    help="Also write bounds that hold each coefficient with this probability, by default 0.95.",
+)
 @click.option("--rho", metavar="NUMBER", help="The share of non-zero coefficients, if it is known.")
 @click.option("--noise", metavar="NUMBER", help="The noise variance, if it is known.")
 @click.option("--set", "parameters", multiple=True, metavar="NAME=VALUE", help="Any other known parameter.")
@@ -57,40 +68,45 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
 def solve_command(matrix_path: Path, y_path: Path | None, output: Path, plot: str | None, **given: Any) -> None:
     """Estimate a sparse x from the measurements Y of MATRIX · x, learning what is not given.
 
-    The files may be .npy, .npz, .mtx, .mat, .xlsx or text. Without Y, one file holds both. The exit status
-    is 0 if the solver converged, 1 if it did not (the estimate is still written), and 2 for bad input.
+    Y may have a column for each of several signals. The files may be .npy, .npz, .mtx, .mat, .xlsx or text.
+    Without Y, one file holds both. The exit status is 0 if the solver converged, 1 if it did not (the estimate
+    is still written), and 2 for bad input.
     """
     sys.path.append(os.getcwd())  # for a user's own module:object
     if y_path is None and not can_hold_both(matrix_path):
         raise click.UsageError("Missing argument 'Y'. Only a .mat, .npz, .xlsx or LIBSVM file holds both MATRIX and Y.")
     y_path = y_path or matrix_path
     picture = None if plot is None else Path(plot) if plot else output.with_suffix(".png")
-    _check_outputs(output, picture, [matrix_path, y_path])
+    _check_outputs(output, picture, [matrix_path, y_path, *filter(None, [given["groups"]])])
     shortcuts = [f"{name}={given[name]}" for name in ("rho", "noise") if given[name] is not None]
     parameters, options = assignments([*given["parameters"], *shortcuts]), assignments(given["options"])
     check_options(given["method"], load("method", given["method"]), options)
 
     matrix, y = _read_inputs(matrix_path, y_path, given)
+    groups = read_groups(given["groups"], matrix, given["encoding"]) if given["groups"] else Table(None)
     try:
         match(matrix, y, matrix_path, y_path, given["by_position"])
         prior, channel = choose_models(given["prior"], given["channel"], parameters, matrix, y)
     finally:
-        for note in matrix.notes + y.notes:
+        for note in matrix.notes + y.notes + groups.notes:
             click.echo(f"Note: {note}", err=True)
 
-    settings = {name: given[name] for name in ("method", "intercept", "max_iter", "tol", "seed")}
+    settings = {name: given[name] for name in ("method", "intercept", "max_iter", "tol", "seed", "joint")}
+    models = leave_defaults(prior, channel, given["prior"], given["channel"], y)
+    settings["groups"] = groups.values
     start = time.perf_counter()
     with _Progress() as progress, warnings.catch_warnings(action="ignore", category=DivergenceWarning):
-        result = solve(matrix.values, y.values, prior, channel, callback=progress.record, **settings, **options)
+        result = solve(matrix.values, y.values, *models, callback=progress.record, **settings, **options)
     seconds = time.perf_counter() - start
-    write_estimate(output.resolve(), result, matrix.column_names, given["intercept"])
+    write_estimate(output.resolve(), result, matrix.column_names, given["intercept"], y.column_names, given["interval"])
     if picture:
         from swamp.plots.estimate import save_estimate
 
         save_estimate(picture, result, progress.changes)
 
     click.echo("{} measurements of {} coefficients.".format(*matrix.values.shape))
-    click.echo("\n".join(report(result, prior, channel, matrix.column_names, given["intercept"], seconds)))
+    for line in report(result, prior, channel, matrix.column_names, given["intercept"], seconds, y.column_names):
+        click.echo(line)
     click.echo(f"Wrote {output}{f' and {picture}' if picture else ''}.")
     sys.exit(0 if result.status == "converged" else 1)
 
@@ -99,7 +115,10 @@ def _read_inputs(matrix_path: Path, y_path: Path, given: dict[str, Any]) -> tupl
     layout = _DELIMITERS.get(given["delimiter"]), given["decimal"], given["header"], given["index_column"]
     matrix = read_matrix(matrix_path, given["matrix_variable"], TextOptions(given["encoding"], *layout))
     matrix = matrix.transposed() if given["transpose"] else matrix
-    y = read_vector(y_path, given["y_variable"], TextOptions(given["encoding"], decimal=given["decimal"]), matrix)
+    text = TextOptions(given["encoding"], decimal=given["decimal"])
+    y = read_vector(y_path, given["y_variable"], text, matrix, several=True)
+    if y.values.shape == matrix.values.shape and not (y.values != matrix.values).any():
+        raise ValueError(f"{y_path}: y is the matrix itself, and not its readings")
     declared = given["header" if given["transpose"] else "index_column"] is False
     if y.row_labels and not declared and not share_names(matrix, y):
         matrix = without_identifiers(matrix, y, matrix_path)

@@ -36,7 +36,9 @@ def choose(shapes: Mapping[str, Shape], name: str | None, vector: bool, kind: st
         return name
     if not shapes:
         raise ValueError("the file holds no numeric array")
-    fitting = [name for name, shape in shapes.items() if sum(size > 1 for size in shape) == (1 if vector else 2)]
+    vectors, tables = ([name for name in shapes if sum(size > 1 for size in shapes[name]) == axes] for axes in (1, 2))
+    readings = [name for name in tables if name in ("y", "Y")]  # with a column for each of several signals
+    fitting = (vectors or readings) if vector else ([name for name in tables if name not in readings] or tables)
     if len(fitting) == 1 or len(shapes) == 1:
         return (fitting or list(shapes))[0]
     if (usual := "y" if vector else "matrix") in fitting:

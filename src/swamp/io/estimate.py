@@ -7,29 +7,48 @@ from pathlib import Path
 
 import numpy as np
 
+from swamp.checks import Array
 from swamp.io.atomic import write_text
+from swamp.solvers.prepare.snapshots import Snapshots
 from swamp.solvers.result import Result
 
 
-def write_estimate(path: Path, result: Result, names: list[str] | None, intercept: bool = False) -> None:
-    """A row for each coefficient. What a solver does not give is left empty."""
-    size = result.mean.size
-    columns: dict[str, Sequence[object]] = {"index": range(size)}
+def write_estimate(
+    path: Path,
+    result: Result,
+    names: list[str] | None,
+    intercept: bool = False,
+    signals: list[str] | None = None,
+    level: float | None = None,
+) -> None:
+    """A row for each coefficient, and with several `signals`, for each of them. What a solver lacks is left empty."""
+    size, count = len(result.mean), result.mean.size // len(result.mean)
+    columns: dict[str, Sequence[object]] = {"index": [*range(size)] * count}
     for name in ("mean", "variance", "probability_nonzero"):
-        columns[name] = [_number(value) for value in getattr(result, name)]
+        columns[name] = _numbers(getattr(result, name))
     if names:
-        # The apostrophe stops a spreadsheet from running a name as a formula.
-        columns["name"] = [f"'{name}" if name.startswith(tuple("=+-@\t\r")) else name for name in names]
-    if result.sets:
-        numbers = {column: number for number, members in enumerate(result.sets, start=1) for column in members}
-        columns["set"] = [numbers.get(column, "") for column in range(size)]
+        columns["name"] = list(map(_as_text, names)) * count
+    parts = result.parts if isinstance(result, Snapshots) and len(result.parts) > 1 else [result] * count
+    if any(part.sets for part in parts):
+        numbers = [{n: number for number, members in enumerate(part.sets, 1) for n in members} for part in parts]
+        columns["set"] = [known.get(column, "") for known in numbers for column in range(size)]
     if intercept:
-        columns["intercept"] = [_number(result.intercept)] * size
+        columns["intercept"] = _numbers(np.repeat(result.intercept, size))
+    if level is not None:
+        bounds = result.interval(level) if np.isfinite(result.variance).all() else [np.nan * result.variance] * 2
+        columns["lower"], columns["upper"] = map(_numbers, bounds)
+    if count > 1:
+        columns["y"] = [_as_text(signal) for signal in signals or map(str, range(count)) for _ in range(size)]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
     write_text(path, text.getvalue())
 
 
-def _number(value: complex) -> str:
-    """A complex number is such as 1.5-2j, without the brackets that only Python reads."""
-    return "" if np.isnan(value) else str(value).strip("()")
+def _as_text(name: str) -> str:
+    """The apostrophe stops a spreadsheet from running a name as a formula."""
+    return f"'{name}" if name.startswith(tuple("=+-@\t\r")) else name
+
+
+def _numbers(values: Array) -> list[str]:
+    """Column after column. A complex number is such as 1.5-2j, without the brackets that only Python reads."""
+    return ["" if np.isnan(value) else str(value).strip("()") for value in values.T.flat]

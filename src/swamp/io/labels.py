@@ -97,7 +97,7 @@ def _spellings(ours: Label, theirs: Label) -> list[Iterator[Sequence[object]]]:
 
     def spell(label: Label) -> Iterator[Sequence[object]]:
         yield label.cells
-        yield list(map(_as_it_looks, label.cells))
+        yield list(map(as_it_looks, label.cells))
         yield (names := list(map(words, label.cells)))
         if ours.is_titled_like(theirs):
             title = words(label.title)
@@ -106,7 +106,7 @@ def _spellings(ours: Label, theirs: Label) -> list[Iterator[Sequence[object]]]:
     return [spell(ours), spell(theirs)]
 
 
-def _as_it_looks(name: str) -> str:
+def as_it_looks(name: str) -> str:
     """Without invisible characters, and with one form for each letter and space."""
     visible = "".join(letter for letter in name if unicodedata.category(letter) != "Cf")
     return " ".join(unicodedata.normalize("NFKC", visible).split())
@@ -114,5 +114,5 @@ def _as_it_looks(name: str) -> str:
 
 def words(name: str) -> tuple[str, ...]:
     """The same for "pool 1", "Pool_01" and "POOL1", and for "7" and "7.0"."""
-    text = re.sub(r"^(\d+)\.0+$", r"\1", _as_it_looks(name).casefold())
+    text = re.sub(r"^(\d+)\.0+$", r"\1", as_it_looks(name).casefold())
     return tuple(word.lstrip("0") or "0" for word in _WORD.findall(text))

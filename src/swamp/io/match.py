@@ -32,11 +32,12 @@ def match(matrix: Table, y: Table, matrix_path: Path, y_path: Path, by_position:
 
 
 def _check_sizes(matrix: Table, y: Table, matrix_path: Path, y_path: Path) -> None:
-    (m, n), size = matrix.values.shape, y.values.size
+    (m, n), size = matrix.values.shape, len(y.values)
     unlabelled = not y.column_labels and not y.row_labels
-    if size == m + 1 and y.values[0] == 0 and (y.values != y.values.round()).any() and unlabelled:
-        y.values, size = y.values[1:], m
-        y.notes.append(f"{y_path}: the leading 0 is read as the header that pandas writes")
+    rest = y.values[1:]
+    if size == m + 1 and unlabelled and (rest != rest.round()).any() and np.all(y.values[0] == np.arange(rest[0].size)):
+        y.values, size = rest, m
+        y.notes.append(f"{y_path}: the leading 0{', 1 …' * (rest.ndim - 1)} is read as the header that pandas writes")
     if size != m:
         hint = "; the matrix looks transposed: give --transpose, or save it with a row per measurement" * (size == n)
         if size < m <= size + len(y.gaps):
@@ -46,7 +47,8 @@ def _check_sizes(matrix: Table, y: Table, matrix_path: Path, y_path: Path) -> No
         for pair in pair_up(matrix.row_labels, y.row_labels):
             if not (pair.labels[0].counts and pair.labels[1].counts):
                 hint = f"; {lack}" if (lack := _lack([pair], matrix_path, y_path)) else hint
-        raise FileError(f"{y_path} has {size} values, but {matrix_path} has {m} rows and {n} columns{hint}")
+        values = "values" if rest.ndim == 1 else "rows"
+        raise FileError(f"{y_path} has {size} {values}, but {matrix_path} has {m} rows and {n} columns{hint}")
 
 
 def _find_key(matrix: Table, y: Table, matrix_path: Path, y_path: Path) -> list[Pair]:

@@ -38,18 +38,30 @@ def read_matrix(path: Path, variable: str | None = None, options: TextOptions = 
 
 
 def read_vector(
-    path: Path, variable: str | None = None, options: TextOptions = _DETECT, matrix: Table | None = None
+    path: Path,
+    variable: str | None = None,
+    options: TextOptions = _DETECT,
+    matrix: Table | None = None,
+    several: bool = False,
 ) -> Table:
-    """A vector, from a row or a column. A column beside it that the `matrix` has too holds the rows' names."""
+    """A vector, from a row or a column. A column beside it that the `matrix` has too holds the rows' names.
+
+    With `several`, the file may hold more than one, each with a value for every row of the matrix; they are columns.
+    """
     table = _read(path, variable, options, vector=True)
-    shape = table.values.shape
-    if len(shape) == 2 and shape[1] > shape[0]:
+    shape, rows = table.values.shape, matrix.values.shape[0] if matrix and several else None
+    if len(shape) == 2 and shape[0] != rows and (shape[1] > shape[0] or shape[1] == rows):
         table = table.transposed()
     if matrix is not None:
         table = without_identifiers(table, matrix, path)
-    if table.values.shape[1:] not in ((), (1,)):
-        raise FileError(f"{path}: y must be one row or one column, but the shape is {spell(shape)}")
-    values = np.ravel(table.values.toarray() if issparse(table.values) else table.values)
+    values = table.values.toarray() if issparse(table.values) else table.values
+    if values.shape[1:] in ((), (1,)):
+        values = np.ravel(values)
+    elif several and values.ndim == 2:
+        names = ", ".join((table.column_names or [])[:5])
+        table.notes.append(f"{path}: it holds the readings of {values.shape[1]} signals{f' ({names})' * bool(names)}")
+    else:
+        raise FileError(f"{path}: y must be one row or one column{', or a table' * several}, not {spell(shape)}")
     table.values = values.astype(np.complex128 if np.iscomplexobj(values) else np.float64)
     return table
 
@@ -77,7 +89,7 @@ def _dispatch(path: Path, variable: str | None, options: TextOptions, vector: bo
     name = path.name.lower()
     if not start:
         raise ValueError("the file is empty")
-    with _errors_mean_damage():
+    with errors_mean_damage():
         if start.startswith(b"PK\x03\x04"):
             return _read_archive(path, variable, options, vector)
         if start.startswith(b"MATLAB 7.3") or (start.startswith(b"MATLAB") and start[_MATLAB_BANNER:] == _HDF5):
@@ -112,7 +124,7 @@ def _read_archive(path: Path, variable: str | None, options: TextOptions, vector
 
 
 @contextlib.contextmanager
-def _errors_mean_damage() -> Iterator[None]:
+def errors_mean_damage() -> Iterator[None]:
     """On a damaged file, the libraries raise errors of every type."""
     try:
         yield

@@ -53,6 +53,17 @@ def read_workbook(path: Path, sheet: str | None, options: TextOptions, vector: b
     return tables[title]
 
 
+def read_words(path: Path) -> list[list[str]]:
+    """The text of each row, from the first to the last that holds any, in the workbook's only visible sheet."""
+    with _opened(path, stored_values=False) as book:
+        pages = [_read_rows(path, page) for page in book.worksheets if page.sheet_state == "visible"]
+    texts = [{number: [_text(value, ".") for value in values] for number, values in rows.items()} for rows in pages]
+    filled = [sheet for rows in texts if (sheet := {number: row for number, row in rows.items() if any(row)})]
+    if len(filled) != 1:
+        raise ValueError(f"it must have one sheet with content, but has {len(filled)}")
+    return [filled[0].get(number, []) for number in range(min(filled[0]), max(filled[0]) + 1)]
+
+
 @contextlib.contextmanager
 def _opened(path: Path, stored_values: bool) -> Iterator[Any]:
     """openpyxl gives either a cell's formula or its stored value. It warns of styles and extensions that it drops."""

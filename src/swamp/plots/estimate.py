@@ -15,10 +15,10 @@ def save_estimate(path: Path, result: Result, changes: list[float]) -> None:
     """The estimate with two posterior deviations, over the relative change that each iteration made."""
     figure = Figure(figsize=(8, 5.5), layout="constrained")
     top, bottom = figure.subplots(2, height_ratios=[3, 2])
-    index, many = np.arange(result.mean.size), result.mean.size > 10_000
-    parts = {"real part": result.mean.real, "imaginary part": result.mean.imag}
-    parts = parts if np.iscomplexobj(result.mean) else {"": result.mean}
-    spread = 2 * np.sqrt(result.variance / len(parts))
+    index, many = np.indices(result.mean.shape)[0].ravel(), result.mean.size > 10_000
+    parts = {"real part": result.mean.real.ravel(), "imaginary part": result.mean.imag.ravel()}
+    parts = parts if np.iscomplexobj(result.mean) else {"": result.mean.ravel()}
+    spread = 2 * np.sqrt(result.variance.ravel() / len(parts))
     for (label, mean), colour in zip(parts.items(), _COLOURS, strict=False):
         top.vlines(index, mean - spread, mean + spread, color=colour, alpha=0.35, rasterized=many)
         top.plot(index, mean, ".", color=colour, markersize=4, rasterized=many, label=label)
