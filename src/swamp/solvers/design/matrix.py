@@ -47,11 +47,14 @@ class Matrix:
         Where `centred` made this design without storing it: the one that it came from, and its columns' means.
     nearly_constant : int or None
         In such a design, a column that centring has left much smaller than the others.
+    repeats : (Matrix, int) or None
+        Where `repeated` made this design: the block on its diagonal, and how often it stands there.
     """
 
     is_stored = True
     uncentred: "tuple[Matrix, Array] | None" = None
     nearly_constant: int | None = None
+    repeats: "tuple[Matrix, int] | None" = None
 
     def __init__(self, matrix: Any, keep_empty_rows: bool = False) -> None:
         self.sparse = is_sparse(matrix)

@@ -140,7 +140,7 @@ class Operator(Matrix):
         """The operator with these products, which uses all of its `rows` rows."""
         derived = copy.copy(self)
         derived.shape, derived.stored_rows, derived.rows = (rows, self.shape[1]), rows, slice(None)
-        derived.uncentred = None
+        derived.uncentred = derived.repeats = None
         vars(derived).pop("row_sums", None)
         derived._forward, derived._adjoint = forward, adjoint
         return derived

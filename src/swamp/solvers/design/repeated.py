@@ -15,6 +15,7 @@ class Repeated(Matrix):
 
     def __init__(self, block: Matrix, copies: int) -> None:
         self.block, self.copies, self.sparse = block, copies, True
+        self.repeats = block, copies
         self.is_complex, self.dtype, self.real_dtype = block.is_complex, block.dtype, block.real_dtype
         self.row_sums, self.row_squares = np.tile(block.row_sums, copies), np.tile(block.row_squares, copies)
         self.shape = (copies * block.shape[0], copies * block.shape[1])
@@ -68,19 +69,22 @@ def repeated(block: Matrix, copies: int) -> Matrix:
 
     if copies == 1:
         return block
-    if not isinstance(block, Operator):
+    if block.is_stored:
         return Repeated(block, copies)
 
     def each(product: Any) -> Any:
         return lambda vector: np.concatenate([product(part) for part in np.split(np.ravel(vector), copies)])
 
     shape = (copies * block.shape[0], copies * block.shape[1])
-    return Operator(LinearOperator(shape, each(block.multiply), each(block.multiply_transposed), dtype=block.dtype))
+    products = each(block.multiply), each(block.multiply_transposed)
+    operator = Operator(LinearOperator(shape, *products, dtype=block.dtype), keep_empty_rows=True)
+    operator.repeats = block, copies
+    return operator
 
 
 def blocks_of(matrix: Matrix) -> tuple[Matrix, int]:
     """The block that a matrix is known to repeat, and how often; or else the matrix itself, once."""
-    return (matrix.block, matrix.copies) if isinstance(matrix, Repeated) else (matrix, 1)
+    return matrix.repeats or (matrix, 1)
 
 
 def times(block: Any, vector: Array) -> Array:
