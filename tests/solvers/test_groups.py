@@ -94,3 +94,10 @@ def test_other_storage_and_an_intercept(method, form):
     result = solve(form(matrix), y + 0.5, groups=groups, method=method, intercept=True)
     assert error_db(result, x) < -40
     assert result.intercept == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_first_slab_that_is_too_wide_does_not_rule_out_every_group(seed):
+    matrix, y, x, groups = grouped(1500, [400] * 5, 1, BernoulliGauss(1, variance=0.8), deviation=1, seed=seed)
+    result = solve(matrix, y, groups=groups, method="swamp")
+    np.testing.assert_array_equal(result.probability_nonzero > 0.5, x != 0)

@@ -36,12 +36,9 @@ def least_width(beliefs: Beliefs) -> float:
     The data cannot tell a narrower slab from a point. Left alone, EM would shrink it to one, and report certainty.
     A group of B coefficients shows a slab that is √B times narrower.
     """
-    precision = float(beliefs.precision.mean())
-    return (
-        (1 + _LEAST_EFFECT / max(float(beliefs.probability.sum()), 1)) / (precision * beliefs.group_size**0.5)
-        if precision > 0
-        else 0.0
-    )
+    precision, size = float(beliefs.precision.mean()), beliefs.group_size
+    count = max(float(beliefs.probability.sum()), size)
+    return (size**-0.5 + _LEAST_EFFECT / count) / precision if precision > 0 else 0.0
 
 
 @dataclass(frozen=True)

@@ -135,16 +135,25 @@ class Problem:
         """`prior` after an EM step, if it is being learned. With groups, ρ is the share of them that are not zero."""
         if self.prior_to_learn is None:
             return prior
-        if self.groups is None:
-            learned = prior.learn(beliefs)
-        else:
-            count = float(self.group_means(beliefs.probability).sum())
-            size = float(beliefs.probability.sum()) / count if count else 1.0
-            learned = prior.learn(Beliefs(beliefs.table, size))
-            learned = replace(learned, rho=(count + 0.5) / (self.group_sizes.size + 1))
+        learned = prior.learn(beliefs) if self.groups is None else self._learn_from_groups(prior, beliefs)
         if self.channel.blind_to_scale and (excess := learned.power() / self._most_power) > 1:
             learned = learned.rescaled(excess**-0.5)
         return self.prior_to_learn.hold(learned)
+
+    def _learn_from_groups(self, prior: Prior, beliefs: Beliefs) -> Prior:
+        """A slab that is too wide counts against a group once for each member, and can so rule out every group.
+
+        Nothing would then be left to narrow it. So it is learned as if the likeliest group had at least even odds.
+        """
+        assert self.groups is not None
+        address, parameters, log_odds = prior.compiled
+        count = float(self.group_means(beliefs.probability).sum())
+        if (even_odds := -float(np.bincount(self.groups, beliefs.log_slab).max())) > log_odds:
+            beliefs = beliefs.copy()
+            denoise_groups((address, parameters, even_odds), self.compiled_groups, beliefs.table)
+        weights = np.bincount(self.groups, beliefs.probability)
+        size = float(weights.sum() / np.sum(weights / self.group_sizes)) if weights.any() else 1.0
+        return replace(prior.learn(Beliefs(beliefs.table, size)), rho=(count + 0.5) / (weights.size + 1))
 
     @cached_property
     def _most_power(self) -> float:
