@@ -9,8 +9,9 @@ from scipy.special import ndtri
 
 from swamp.channels.base import Channel
 from swamp.channels.gaussian import Gaussian, is_gaussian
-from swamp.checks import Array
+from swamp.checks import Array, check_count
 from swamp.priors.base import Prior
+from swamp.theory.groups import group_mmse
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # Beyond this many outcomes, sampling y is cheaper than summing over it.
@@ -54,12 +55,13 @@ def linear_noise(theory: str, channel: Channel, *priors: Prior) -> float:
     return float(channel.variance)
 
 
-def mmse_function(prior: Prior) -> Callable[[float], float]:
+def mmse_function(prior: Prior, group_size: int = 1) -> Callable[[float], float]:
     """mmse(s): the posterior variance averaged over r = x + N(0, 1/s), whose density the prior also gives.
 
     The Gauss-Legendre panels are as fine as the noise around the prior's atoms and ends, and follow
     its quantiles in between. A complex prior is circular, so its integral runs over |r|.
     """
+    check_count("group_size", group_size)
     sample = prior.sample_slab(np.random.default_rng(0), 100_000)
     if prior.is_complex:
         sample = np.abs(sample)
@@ -76,6 +78,8 @@ def mmse_function(prior: Prior) -> Callable[[float], float]:
         edges = edges[edges >= 0] if prior.is_complex else edges
         half = np.diff(edges)[:, None] / 2
         r = (edges[:-1, None] + half * (1 + _NODES)).ravel()
+        if group_size > 1 and prior.rho < 1:
+            return group_mmse(prior, group_size, precision, r, (half * _WEIGHTS).ravel())
         beliefs = prior.denoise(precision, precision * r)
         log_density = prior.log_partition(beliefs) - precision * r**2 / 2
         if prior.is_complex:

@@ -21,6 +21,7 @@ def coupled_state_evolution(
     window: int = Design.window,
     forward: float = Design.forward,
     seed_rows: float = Design.seed_rows,
+    group_size: int = 1,
     max_iter: int = 10_000,
     tol: float = 1e-8,
 ) -> Array:
@@ -30,7 +31,7 @@ def coupled_state_evolution(
     sequence starts and ends as that of `state_evolution` does.
     """
     check_number("alpha", alpha, "(0, inf)")
-    design, table = Design(blocks, window, forward, seed_rows), Tabulated(prior, channel)
+    design, table = Design(blocks, window, forward, seed_rows), Tabulated(prior, channel, group_size)
     variances, rates = design.variances(), alpha * design.row_shares()
 
     def steps() -> Iterator[Array]:

@@ -27,6 +27,7 @@ def state_evolution(
     alpha: float,
     *,
     assumes: Prior | None = None,
+    group_size: int = 1,
     max_iter: int = 1000,
     tol: float = 1e-8,
 ) -> Array:
@@ -38,17 +39,21 @@ def state_evolution(
     `assumes` is the prior that AMP is told, where that is not the signal's. Only it then needs a `slab`, and
     the channel must be Gaussian. Entry 0 is the error of its mean, and 1e12 times the mean square stands
     for divergence.
+
+    Groups of `group_size` coefficients are zero together, and AMP is told so.
     """
     check_models(prior, channel)
     check_number("alpha", alpha, "(0, inf)")
     if assumes is not None and assumes != prior:
+        if group_size != 1:
+            raise ValueError("state evolution under a wrong prior is for single coefficients only, not for groups")
         noise = linear_noise("state evolution under a wrong prior", channel, prior, assumes)
         wrong = wrong_prior_steps(prior, assumes, noise, alpha)
         return until_settled(first_wrong_error(prior, assumes), wrong, prior.power(), max_iter, tol)
     prior.require_slab("state evolution without `assumes`")
 
     def steps() -> Iterator[float]:
-        mmse, power, error = mmse_function(prior), prior.power(), first_error(prior)
+        mmse, power, error = mmse_function(prior, group_size), prior.power(), first_error(prior)
         while True:
             yield (error := mmse(alpha * information(channel, power, error, prior.is_complex).value))
 
@@ -62,6 +67,7 @@ def vamp_state_evolution(
     n: int,
     *,
     m: int | None = None,
+    group_size: int = 1,
     max_iter: int = 1000,
     tol: float = 1e-8,
 ) -> Array:
@@ -73,7 +79,7 @@ def vamp_state_evolution(
         Those of the M × N matrix; zeros may be left out.
     n, m : int
         N and M. Only a channel other than the Gaussian needs M, which is by default the number of singular values.
-    max_iter, tol
+    group_size, max_iter, tol
         As for `state_evolution`, whose result this one's resembles.
     """
     check_models(prior, channel)
@@ -86,12 +92,13 @@ def vamp_state_evolution(
     values = values[values > values.max() * max(m, n) * np.finfo(np.float64).eps]
     if values.size > min(m, n):
         raise ValueError(f"a {m} × {n} matrix cannot have {values.size} non-zero singular values")
-    return until_settled(prior.moments()[1], _vamp_steps(prior, channel, values**2, m, n), prior.power(), max_iter, tol)
+    steps = _vamp_steps(prior, channel, values**2, m, n, group_size)
+    return until_settled(prior.moments()[1], steps, prior.power(), max_iter, tol)
 
 
-def _vamp_steps(prior: Prior, channel: Channel, squares: Array, m: int, n: int) -> Iterator[float]:
+def _vamp_steps(prior: Prior, channel: Channel, squares: Array, m: int, n: int, group_size: int) -> Iterator[float]:
     """`variance` and `noise` belong to the messages into the linear stage, `width` and `spread` to those out of it."""
-    mmse, gain = mmse_function(prior), squares.sum() / m
+    mmse, gain = mmse_function(prior, group_size), squares.sum() / m
     variance = first_error(prior)
     spread = gain * variance
     while True:

@@ -40,8 +40,8 @@ class PhaseBoundaries(NamedTuple):
 class FixedPoints:
     """The fixed points of state evolution at every rate, from the largest error to the least."""
 
-    def __init__(self, prior: Prior, channel: Channel) -> None:
-        table = Tabulated(prior, channel)
+    def __init__(self, prior: Prior, channel: Channel, group_size: int = 1) -> None:
+        table = Tabulated(prior, channel, group_size)
         precisions = np.geomspace(*table.precisions, _POINTS)
         self._errors = np.minimum.accumulate(table.mmse(precisions))
         information = table.information(self._errors)
@@ -70,16 +70,17 @@ class FixedPoints:
         return float(np.interp(alpha, self._optimal_rates, self._errors, right=0))
 
 
-def phase_boundaries(prior: Prior, channel: Channel) -> PhaseBoundaries:
+def phase_boundaries(prior: Prior, channel: Channel, group_size: int = 1) -> PhaseBoundaries:
     """The information and algorithmic thresholds of any prior and channel.
 
     Without noise they are those of exact recovery, and coincide where there is no hard phase. With noise the
-    error jumps at them, to its lowest branch; with enough noise it falls smoothly, and both are None.
+    error jumps at them, to its lowest branch; with enough noise it falls smoothly, and both are None. Groups of
+    `group_size` coefficients are zero together.
     """
-    return FixedPoints(prior, channel).boundaries()
+    return FixedPoints(prior, channel, group_size).boundaries()
 
 
-def bayes_optimal_error(prior: Prior, channel: Channel, alpha: float) -> float:
+def bayes_optimal_error(prior: Prior, channel: Channel, alpha: float, group_size: int = 1) -> float:
     """The least MSE that any method can reach, however long it runs. It is 0 for exact recovery."""
     check_number("alpha", alpha, "(0, inf)")
-    return FixedPoints(prior, channel).optimal_error(alpha)
+    return FixedPoints(prior, channel, group_size).optimal_error(alpha)

@@ -32,13 +32,13 @@ class Tabulated:
         The range of s over which mmse(s) falls from the variance to `LEAST_SHARE` of the mean square.
     """
 
-    def __init__(self, prior: Prior, channel: Channel) -> None:
+    def __init__(self, prior: Prior, channel: Channel, group_size: int = 1) -> None:
         check_models(prior, channel)
         self.power, self.variance = prior.power(), prior.moments()[1]
         self._least = LEAST_SHARE * self.power
         if not self.variance > self._least:
             raise ValueError(f"{prior} allows only one value, so there is nothing to recover")
-        precisions, errors = self._prior_table(prior)
+        precisions, errors = self._prior_table(prior, group_size)
         self._log_mmse = CubicSpline(np.log(precisions), np.log(errors))
         self.precisions = precisions[0], precisions[-1] * max(errors[-1] / self._least, 1)
         self._log_information = self._channel_spline(channel, errors[0], prior.is_complex)
@@ -56,8 +56,8 @@ class Tabulated:
         exponent = np.clip(np.round(2 * spline(spline.x[-1], 1)) / 2, 0, 1)
         return np.asarray(np.exp(_continued(spline, known, exponent)))
 
-    def _prior_table(self, prior: Prior) -> tuple[Array, Array]:
-        mmse, precisions, errors = mmse_function(prior), _PRECISIONS * prior.rho / self.power, []
+    def _prior_table(self, prior: Prior, group_size: int) -> tuple[Array, Array]:
+        mmse, precisions, errors = mmse_function(prior, group_size), _PRECISIONS * prior.rho / self.power, []
         for precision in precisions:
             errors.append(mmse(precision))
             if not np.isfinite(errors[-1]):

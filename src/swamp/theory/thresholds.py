@@ -7,14 +7,18 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import entr, gammaln, ndtr, xlog1py, xlogy
 
-from swamp.checks import check_number
+from swamp.checks import check_count, check_number
 from swamp.theory.bernoulli_gauss import mmse, normal_density
 
 
-def amp_threshold(rho: float) -> float:
-    """The α above which Bayesian AMP recovers a Bernoulli-Gauss signal: the maximum of s · mmse(s)."""
+def amp_threshold(rho: float, group_size: int = 1) -> float:
+    """The α above which Bayesian AMP recovers a Bernoulli-Gauss signal: the maximum of s · mmse(s).
+
+    Groups of `group_size` coefficients are zero together. A complex coefficient is a group of two.
+    """
     check_number("rho", rho, "(0, 1]")
-    return -_minimum(lambda log_s: -np.exp(log_s) * float(mmse(rho, np.exp(log_s))), -3, 25)[1]
+    check_count("group_size", group_size)
+    return -_minimum(lambda log_s: -np.exp(log_s) * float(mmse(rho, np.exp(log_s), group_size)), -3, 25)[1]
 
 
 def l1_threshold(rho: float, nonnegative: bool = False, *, is_complex: bool = False) -> float:
