@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from swamp.channels import AnyPositive, Gaussian, Logistic, Magnitude, Outliers, Quantised, Sign, SignFlip
+from swamp.channels import (
+    AnyPositive,
+    Clipped,
+    Gaussian,
+    Logistic,
+    Magnitude,
+    Outliers,
+    Poisson,
+    Quantised,
+    Sign,
+    SignFlip,
+)
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, GaussianMixture, NonNegative
 from swamp.registry import load
 
@@ -16,6 +27,7 @@ PRIORS = [
 ]
 CHANNELS = [Gaussian(0.01), Sign(), Sign(0.02), SignFlip(0.05), Logistic(0.1), Quantised(3, step=0.3, variance=1e-3)]
 CHANNELS += [AnyPositive(0.01, 0.05, threshold=0.1), AnyPositive(0, 0), Outliers(0.01, 0.05, 4), Magnitude(0.01)]
+CHANNELS += [Clipped(0.01, -0.6, 0.3), Clipped(0.01, low=0), Poisson()]
 
 
 def name_of(model):

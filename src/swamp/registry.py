@@ -20,10 +20,12 @@ BUILT_IN = {
     },
     "channel": {
         "any_positive": "swamp.channels.any_positive:AnyPositive",
+        "clipped": "swamp.channels.clipped:Clipped",
         "gaussian": "swamp.channels.gaussian:Gaussian",
         "logistic": "swamp.channels.logistic:Logistic",
         "magnitude": "swamp.channels.magnitude:Magnitude",
         "outliers": "swamp.channels.outliers:Outliers",
+        "poisson": "swamp.channels.poisson:Poisson",
         "quantised": "swamp.channels.quantised:Quantised",
         "sign": "swamp.channels.sign:Sign",
         "sign_flip": "swamp.channels.sign_flip:SignFlip",

@@ -8,7 +8,18 @@ from problems import CHANNELS, PRIORS, SPARSE, direction_db, make, mse, name_of
 from scipy import integrate, special, stats
 
 import swamp
-from swamp.channels import AnyPositive, Gaussian, Logistic, Magnitude, Outliers, Quantised, Sign, SignFlip
+from swamp.channels import (
+    AnyPositive,
+    Clipped,
+    Gaussian,
+    Logistic,
+    Magnitude,
+    Outliers,
+    Poisson,
+    Quantised,
+    Sign,
+    SignFlip,
+)
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, GaussianMixture, NonNegative
 from swamp.registry import BUILT_IN, load
 
@@ -31,6 +42,12 @@ def slab_on_a_grid(prior):
 def likelihood(channel, y, z):
     if isinstance(channel, Gaussian):
         return stats.norm.pdf(y, z, channel.variance**0.5)
+    if isinstance(channel, Clipped):
+        gap = (y - z) / channel.variance**0.5
+        density = np.exp(-(gap**2) / 2) / np.sqrt(2 * np.pi * channel.variance)
+        return special.ndtr(gap) if y == channel.low else special.ndtr(-gap) if y == channel.high else density
+    if isinstance(channel, Poisson):
+        return np.exp(y * z - np.exp(z) - special.gammaln(y + 1))
     if isinstance(channel, Outliers):
         ordinary, wild = stats.norm.pdf(y, z, np.sqrt(channel.variance + np.array([0, channel.wild_variance])))
         return (1 - channel.share) * ordinary + channel.share * wild
@@ -48,6 +65,12 @@ def likelihood(channel, y, z):
     low, high = y - channel.step / 2, y + channel.step / 2
     low, high = -np.inf if low < -3.5 * channel.step else low, np.inf if high > 3.5 * channel.step else high
     return special.ndtr((high - z) / channel.variance**0.5) - special.ndtr((low - z) / channel.variance**0.5)
+
+
+def some_readings(channel):
+    if isinstance(channel, Poisson):
+        return [0.0, 1.0, 7.0]
+    return [0.3] if channel.outcomes() is None else channel.outcomes()[[0, 1, -1]]
 
 
 def test_the_suites_cover_every_built_in_model():
@@ -94,8 +117,7 @@ def test_prior_samples_its_own_moments_and_em_keeps_them(prior):
 
 @pytest.mark.parametrize("channel", CHANNELS, ids=name_of)
 def test_channel_score_matches_integration(channel):
-    outcomes = [0.3] if channel.outcomes() is None else channel.outcomes()[[0, 1, -1]]
-    for y in outcomes:
+    for y in some_readings(channel):
         for omega, variance in [(0.1, 0.5), (-0.6, 0.04), (0.5, 0.09), (0, 9)]:
             sigma = variance**0.5
             steps = [(edge - omega) / sigma for edge in [0.1, 0.5, *np.arange(-3, 4) * 0.3]]
@@ -122,7 +144,7 @@ def test_channel_score_matches_integration(channel):
 @pytest.mark.parametrize("channel", CHANNELS, ids=name_of)
 def test_channel_is_finite_in_its_tails(channel):
     omega, variance = (grid.ravel() for grid in np.meshgrid([-1e8, -300, -1, 0, 1, 300, 1e8], [1e-20, 1e-6, 1, 1e8]))
-    for value in [0.3] if channel.outcomes() is None else channel.outcomes():
+    for value in some_readings(channel) if channel.outcomes() is None else channel.outcomes():
         y = np.full(omega.size, value)
         slope, curvature = channel.score(y, omega, variance)
         assert np.isfinite([slope, curvature, channel.log_evidence(y, omega, variance)]).all()
@@ -148,7 +170,8 @@ def test_channel_samples_its_own_likelihood(channel):
 @pytest.mark.parametrize("channel", [c for c in CHANNELS if not isinstance(c, Magnitude)], ids=name_of)
 @pytest.mark.parametrize("prior", PRIORS, ids=name_of)
 def test_any_prior_runs_with_any_channel(prior, channel, method):
-    matrix, signal, y = make(n=128, alpha=3, prior=prior, channel=channel)
+    alpha = 20 if isinstance(channel, Poisson) else 3  # a count near 1 is as noisy as Δ = 1
+    matrix, signal, y = make(n=128, alpha=alpha, prior=prior, channel=channel)
     result = swamp.solve(matrix, y, prior, channel, method=method, max_iter=40)
     assert result.status != "diverged"
     assert direction_db(result.mean, signal) < -8
@@ -176,6 +199,8 @@ def test_every_prior_is_learned(prior):
         (Outliers(0.01, 0.1, 100), "share"),
         (Outliers(0.01, 0.1, 100), "wild_variance"),
         (Quantised(3, 0.3, 0.02), "variance"),
+        (Clipped(0.01, -0.6, 0.3), "variance"),
+        (Clipped(0.01, -0.6, 0.3), "high"),
     ],
 )
 def test_every_channel_is_learned(channel, name):

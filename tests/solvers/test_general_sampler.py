@@ -9,7 +9,20 @@ from problems import name_of
 from scipy import sparse, special, stats
 
 import swamp
-from swamp.channels import AnyPositive, Channel, Gaussian, Logistic, Magnitude, Outliers, Quantised, Sign, SignFlip
+from swamp.channels import (
+    AnyPositive,
+    Channel,
+    Clipped,
+    Gaussian,
+    Logistic,
+    Magnitude,
+    Outliers,
+    Poisson,
+    Quantised,
+    Sign,
+    SignFlip,
+)
+from swamp.channels.weighted import Weighted
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, NonNegative
 
 
@@ -25,6 +38,7 @@ def similar_columns(rng, m, n):
 
 def log_likelihoods(channel, y, projections):
     """For each row of `projections`, from the channel's own evidence."""
+    channel = channel.of_rows(np.tile(np.arange(y.size), len(projections)))
     flat = np.tile(y, len(projections)), projections.ravel(), np.full(projections.size, 1e-14)
     return channel.log_evidence(*flat).reshape(projections.shape).sum(axis=1)
 
@@ -70,6 +84,9 @@ def test_an_alphabet_with_weights():
         (BernoulliGauss(0.3), Logistic(0.5)),
         (BernoulliGauss(0.3), Quantised(2, 1.0, 0.5)),
         (BernoulliGauss(0.3), Outliers(0.5, 0.2, 50)),
+        (BernoulliGauss(0.3), Clipped(0.5, -0.3, 0.3)),
+        (BernoulliGauss(0.3), Poisson()),
+        (BernoulliGauss(0.3), Weighted(Logistic(), np.linspace(0, 3, 12))),
         (BernoulliGauss(0.3), undeclared(Sign())),
         (BernoulliGauss(0.3), undeclared(Outliers(0.5, 0.2, 50))),
     ],
@@ -96,7 +113,9 @@ def test_an_intercept_with_rare_labels_and_empty_rows(layout):
     *places, steps = np.indices((41, 41, 41)).reshape(3, -1)
     points, levels = values[places].T, np.linspace(-9, 1, 41)[steps]
     log_weights = log_prior[places].sum(axis=0) + log_likelihoods(channel, y, points @ matrix.T + levels[:, None])
-    result = swamp.solve(layout(matrix), y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0)
+    result = swamp.solve(
+        layout(matrix), y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0, max_iter=1500
+    )
     assert_is_the_posterior(result, points, log_weights)
     assert result.intercept == pytest.approx(special.softmax(log_weights) @ levels, abs=0.1)
 

@@ -38,6 +38,9 @@ class Channel(Model, ABC):
     usual_prior: ClassVar[str] = "bernoulli_gauss"
     """The name of the prior that a solve learns if it is given none."""
 
+    anneals: ClassVar[bool] = True
+    """Whether SwAMP may assume more noise while the residual is large. It never does where there are `outcomes`."""
+
     two_labels: ClassVar[tuple[float, float] | None] = None
     """The values of y for no and for yes, if it takes no others."""
 
@@ -89,10 +92,19 @@ class Channel(Model, ABC):
         """
         return None
 
+    def row_weights(self) -> Array | float:
+        """The factors on the rows' log likelihoods, which `row_likelihood` leaves out."""
+        return 1.0
+
     def of_rows(self, rows: Any) -> Self:
         """The channel of some of the rows, which differs only if it holds a number for each."""
         noise = noise_variance(self)
         return replace(self, variance=noise[rows]) if np.ndim(noise) else self  # type: ignore[call-arg]
+
+    @classmethod
+    def rough_projection(cls, y: Array, intercept: bool) -> Array:
+        """Numbers of about the size of Φx, from which a learned prior takes its first size."""
+        return y
 
     @classmethod
     def guess(cls, y: Array, power: float, given: dict[str, Any]) -> Self:

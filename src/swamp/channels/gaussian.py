@@ -74,10 +74,14 @@ class Gaussian(Channel):
         return cls(**{"variance": power, **given})
 
     def learn(self, y: Array, mean: Array, variance: Array) -> Self:
-        # M rows tell noise from the projections' own variance V only down to about V/√M, so it goes no lower.
         noise = self.variance * self.noise_step(y, mean, variance, self.variance)
-        least = float(variance.mean() / variance.size**0.5)
-        return replace(self, variance=least if np.max(noise) < least else noise)
+        return replace(self, variance=learned_noise(noise, variance))
+
+
+def learned_noise(noise: Any, variance: Array) -> Any:
+    """M rows tell noise from the projections' own variance V only down to about V/√M, so EM goes no lower."""
+    least = float(variance.mean() / variance.size**0.5)
+    return least if np.max(noise) < least else noise
 
 
 def _normal(y: float, z: float, numbers: Array) -> tuple[float, float, float]:

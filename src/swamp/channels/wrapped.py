@@ -18,5 +18,12 @@ class Wrapped(Channel):
     def blind_to_scale(self) -> bool:  # type: ignore[override]
         return self.inner.blind_to_scale
 
+    @property
+    def anneals(self) -> bool:  # type: ignore[override]
+        return self.inner.anneals
+
+    def rough_projection(self, y: Array, intercept: bool) -> Array:  # type: ignore[override]
+        return self.inner.rough_projection(y, intercept)
+
     def outcomes(self) -> Array | None:
         return self.inner.outcomes()

@@ -1,4 +1,4 @@
-"""How a kernel reaches any prior, and a column of a dense or a sparse matrix."""
+"""How a kernel reaches any prior or channel, and a column of a dense or a sparse matrix."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
-from swamp.compiled.jit import SLAB
+from swamp.compiled.jit import SLAB, inner
 
 
 @intrinsic
@@ -23,6 +23,14 @@ def call_slab(context: Any, address: Any, precision: Any, field: Any, parameters
         return target.make_tuple(builder, SLAB.return_type, results)
 
     return SLAB.return_type(types.intp, types.float64, types.float64, parameters), generate
+
+
+@inner
+def call_row(table: Any, row: int, z: float) -> tuple[float, float, float]:
+    """A row's weighted log likelihood, with its slope and its curvature, from a table of channels/table.py."""
+    address, y, numbers = table
+    (value, slope, curvature), weight = call_slab(address, y[row], z, numbers[row]), numbers[row, -1]
+    return weight * value, weight * slope, weight * curvature
 
 
 def polar(number: Any) -> tuple[float, Any]:

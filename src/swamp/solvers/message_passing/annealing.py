@@ -23,7 +23,7 @@ class Annealing:
     def __init__(self, problem: Problem, enabled: bool) -> None:
         self_annealing = problem.channel_to_learn and np.ndim(getattr(problem.channel, "variance", ())) == 0
         enabled = enabled and problem.initial is None  # much noise would wipe out a first estimate
-        self.enabled = enabled and problem.channel.outcomes() is None and not self_annealing
+        self.enabled = enabled and problem.channel.anneals and problem.channel.outcomes() is None and not self_annealing
         lowest = problem.least_variance
         # The start is Δ = 1 for the paper's ensemble and prior, and follows the units of any other.
         start, highest = (problem.unit**2 / problem.prior.rho, 1e20 * problem.unit**2) if self.enabled else (lowest, 0)

@@ -54,7 +54,8 @@ class Watch:
         self.kept, self.tally = np.zeros((3, n), complex if self.prior.is_complex else float), np.zeros(VARIANCE + 1)
         self.expected = n * self.prior.power()
         if not self.channel.blind_to_scale:
-            self.expected = max(self.expected, n * signal_power(problem.matrix, problem.y))
+            rough = self.channel.rough_projection(problem.y, problem.intercept)
+            self.expected = max(self.expected, n * signal_power(problem.matrix, rough))
         rounding = _ROUNDINGS * float(number.eps) if problem.default_tol and problem.tol > 0 else 0.0
         self._entry_square = float(problem.matrix.row_squares.mean()) / n
         self._bounds = float(number.max), _HOPELESS * self.expected

@@ -36,6 +36,9 @@ class _Shifted(Wrapped):
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         return self.inner.sample(rng, projection + self.level)
 
+    def rough_projection(self, y: Array, intercept: bool) -> Array:  # type: ignore[override]
+        return self.inner.rough_projection(y, True)
+
     def learn_level(self, y: Array, mean: Array, variance: Array) -> Self:
         """One Newton step."""
         residual, noise = self.linearise(y, mean, variance)

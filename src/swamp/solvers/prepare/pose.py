@@ -48,7 +48,7 @@ def pose(
     """The problem of a standardised matrix. The `settings` are further fields of `Problem`."""
     if settings["intercept"]:
         y, units = centre(y, family_of(channel), units)
-    first_prior, first_channel = start_models(matrix, y, prior, channel)
+    first_prior, first_channel = start_models(matrix, y, prior, channel, settings["intercept"])
     first_channel.check(y)
     problem = Problem(
         matrix,
@@ -66,15 +66,17 @@ def pose(
     return Posed(problem, units, first_channel)
 
 
-def start_models(matrix: Matrix, y: Array, prior: Any, channel: Any) -> tuple[Prior, Channel]:
+def start_models(matrix: Matrix, y: Array, prior: Any, channel: Any, intercept: bool) -> tuple[Prior, Channel]:
     """The models as given, or where they are learned, a start that follows the units of the data."""
     if not (isinstance(prior, Learned) or isinstance(channel, Learned)):
         return prior, channel
     row_squares = float(matrix.row_squares.mean())
+    declared = channel.family if isinstance(channel, Learned) else channel
+    rough = declared.rough_projection(y[matrix.rows], intercept)
     if isinstance(prior, Learned):
-        power = 1 / row_squares if family_of(channel).blind_to_scale else signal_power(matrix, y[matrix.rows])
+        power = 1 / row_squares if declared.blind_to_scale else signal_power(matrix, rough)
         prior = guess_prior(prior, matrix.shape, power)
     if isinstance(channel, Learned):
-        power = prior.power() if prior.power() < np.inf else signal_power(matrix, y[matrix.rows])
+        power = prior.power() if prior.power() < np.inf else signal_power(matrix, rough)
         channel = channel.family.guess(y, power * row_squares, dict(channel.given))
     return prior, channel

@@ -65,7 +65,7 @@ def join(columns: Sequence[Posed]) -> Posed:
         )
     (m, n), matrix = first.matrix.shape, repeated(first.matrix, copies)
     y, channel = np.concatenate([column.problem.y for column in columns]), first.channel_to_learn or first.channel
-    prior, channel = start_models(matrix, y, first.prior_to_learn or first.prior, channel)
+    prior, channel = start_models(matrix, y, first.prior_to_learn or first.prior, channel, first.intercept)
     problem = replace(
         first,
         matrix=matrix,

@@ -31,7 +31,9 @@ def stored(problem: Problem) -> tuple[Problem, Units] | None:
     if np.ndim(units.factors):
         units = replace(units, factors=np.tile(units.factors, copies))
     matrix, report = repeated(block, copies), problem.callback
-    prior, _ = start_models(matrix, problem.y, problem.prior_to_learn or problem.prior, problem.channel)
+    prior, _ = start_models(
+        matrix, problem.y, problem.prior_to_learn or problem.prior, problem.channel, problem.intercept
+    )
     problem = replace(
         problem,
         matrix=matrix,

@@ -18,7 +18,7 @@ _IMPOSSIBLE = -1e30
 
 def likelihood_table(channel: Channel, y: Array, blur: float, size: float) -> Table:
     """The likelihood of y, with noise of the variance `blur` added to a z of about this `size`."""
-    return tabulate(channel.row_likelihood(y, blur) or _interpolated(channel, y, blur, size), y)
+    return tabulate(channel.row_likelihood(y, blur) or _interpolated(channel, y, blur, size), y, channel.row_weights())
 
 
 def _interpolated(channel: Channel, y: Array, blur: float, size: float) -> RowLikelihood:

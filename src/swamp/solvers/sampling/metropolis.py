@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swamp.checks import Array
-from swamp.compiled.access import call_slab, column, row_number
+from swamp.compiled.access import call_row, call_slab, column, row_number
 from swamp.compiled.jit import kernel
 
 Z, LOG_LIKELIHOOD, SLOPE, CURVATURE = range(4)
@@ -243,8 +243,7 @@ def _settle(state: State, i: int, accepted: bool) -> None:
 
 @kernel
 def _evaluate(likelihood: tuple[int, Array, Array], rows: Array, row: int) -> float:
-    address, y, numbers = likelihood
-    value, rows[SLOPE, row], rows[CURVATURE, row] = call_slab(address, y[row], rows[Z, row], numbers[row])
+    value, rows[SLOPE, row], rows[CURVATURE, row] = call_row(likelihood, row, rows[Z, row])
     rows[LOG_LIKELIHOOD, row] = value
     return value
 

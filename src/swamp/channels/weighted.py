@@ -1,0 +1,61 @@
+"""Rows that count more or less than once."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from swamp.channels.base import RowLikelihood
+from swamp.channels.smooth import Smooth
+from swamp.checks import Array, check_number, finite_vector
+
+
+@dataclass(frozen=True, eq=False)
+class Weighted(Smooth):
+    """The channel `inner`, with each row's log likelihood multiplied by its weight. A weight of 2 is the row twice."""
+
+    inner: Smooth
+    weights: Array
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.inner, Smooth) or self.inner.row_likelihood(np.ones(1), 0.0) is None:
+            raise ValueError(
+                f"rows can be weighted under a given Logistic or Poisson channel, not under {self.inner!r}"
+            )
+        object.__setattr__(self, "weights", finite_vector("the weights", self.weights))
+        check_number("the weight of each row", self.weights.min(initial=0), "[0, inf)")
+
+    @property
+    def blind_to_scale(self) -> bool:  # type: ignore[override]
+        return self.inner.blind_to_scale
+
+    @property
+    def tolerance(self) -> float:  # type: ignore[override]
+        return self.inner.tolerance
+
+    @property
+    def reach(self) -> float:
+        return self.inner.reach
+
+    def check(self, y: Array) -> None:
+        if self.weights.size != y.size:
+            raise ValueError(f"there are {self.weights.size} weights, but y has {y.size} rows")
+        self.inner.check(y)
+
+    def outcomes(self) -> Array | None:
+        return self.inner.outcomes()
+
+    def _likelihood(self, y: Array) -> RowLikelihood:
+        return self.inner._likelihood(y)
+
+    def row_weights(self) -> Array:
+        return self.weights
+
+    def of_rows(self, rows: Any) -> Self:
+        return replace(self, weights=self.weights[rows])
+
+    def sample(self, rng: np.random.Generator, projection: Array) -> Array:
+        return self.inner.sample(rng, projection)
+
+    def rough_projection(self, y: Array, intercept: bool) -> Array:  # type: ignore[override]
+        return self.inner.rough_projection(y, intercept)
