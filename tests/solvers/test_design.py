@@ -12,7 +12,7 @@ from swamp.solvers.design import entries
 from swamp.solvers.design.columns import closest_correlation, typical_entries
 from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.design.operator import Operator
-from swamp.solvers.design.probes import mixes_well
+from swamp.solvers.design.probes import about_columns, mixes_well
 
 FORMS = {"dense": Matrix, "sparse": lambda a: Matrix(csc_array(a)), "operator": lambda a: Operator(aslinearoperator(a))}
 
@@ -94,8 +94,17 @@ def test_only_outside_an_experiment_does_the_machines_memory_decide(monkeypatch)
 
 
 def test_a_random_transform_mixes_well_and_a_blur_does_not():
-    assert mixes_well(Operator(dct(2048, 800)))
+    for operator in (dct(2048, 800), hadamard(2048, 800), dct(2048, 2048)):
+        assert mixes_well(Operator(operator))
     assert not mixes_well(Operator(blur(2048)))
+
+
+def test_whole_lines_of_a_transform_are_seen_to_be_separate_problems():
+    mask = np.zeros((48, 48), bool)
+    mask[np.random.default_rng(0).choice(48, 30, replace=False)] = True
+    lines = Operator(dct((48, 48), mask, signs=True))
+    assert not mixes_well(lines)
+    assert "falls into small parts" in next(about_columns(lines, np.ones(48 * 48), sharp=True, unexplained=0))
 
 
 @pytest.mark.parametrize(("form", "filled"), [("dense", 1.0), ("sparse", 0.5), ("sparse", 0.1)])
@@ -105,3 +114,11 @@ def test_complex_twins_are_found_whatever_their_phase(form, filled):
     array[:, 70] = np.exp(1j) * array[:, 3]
     assert closest_correlation(FORMS[form](array), np.arange(5)) == pytest.approx(1)
     assert typical_entries(FORMS[form](np.full((7, 2), 1j)), np.arange(2)) == pytest.approx(7)
+
+
+@pytest.mark.parametrize("transform", [dct, hadamard])
+def test_an_operator_whose_signs_share_the_probes_seed_is_measured_rightly(transform):
+    operator = Operator(transform(2048, np.arange(1, 1000), signs=True, seed=0))
+    for design in (operator, operator.centred()[0]):
+        assert design.shape == (999, 2048)
+        assert design.row_squares.mean() == pytest.approx(1, rel=0.3)

@@ -10,6 +10,7 @@ from swamp.channels import Gaussian
 from swamp.operators import dct, fourier
 from swamp.priors import BernoulliGauss, ComplexBernoulliGauss
 from swamp.solvers.design import entries, operator
+from swamp.solvers.message_passing.matrix_free import MatrixFree
 from swamp.solvers.prepare.storing import stored
 from swamp.solvers.traits import traits
 
@@ -81,3 +82,21 @@ def test_masked_rows_count_for_nothing_where_the_operator_is_too_large_to_store(
     assert result.status == "converged"
     assert result.channel.variance == pytest.approx(1e-3, rel=0.3)
     np.testing.assert_allclose(result.mean, expected.mean, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("transform", "prior", "copies"), [(dct, None, 1), (dct, None, 3), (fourier, BernoulliGauss, 1)]
+)
+def test_the_rows_that_centring_takes_are_not_read_as_free_of_noise(transform, prior, copies):
+    found = []
+
+    @traits(operators=True, intercept=True, takes_complex=True, groups=True, doubts=True)
+    def spy(problem):
+        found.append(MatrixFree(problem))
+        return problem.result(np.zeros(problem.matrix.shape[1]))
+
+    design = transform(2048, np.arange(1, 1000, 2), signs=True)
+    y = design @ np.random.default_rng(0).normal(size=(2048, copies))
+    swamp.solve(design, y + 3, prior, method=spy, intercept=True, joint=True, max_iter=1)
+    assert found[0].null_rows == pytest.approx(0, abs=0.01)
+    assert found[0].counts.sum() == pytest.approx(499 * copies * (2 if prior else 1))

@@ -47,6 +47,8 @@ class Matrix:
         Where `centred` made this design without storing it: the one that it came from, and its columns' means.
     nearly_constant : int or None
         In such a design, a column that centring has left much smaller than the others.
+    centred_together : ndarray or None
+        In such a design and those made from it, a label for each row. The rows of one label sum to zero.
     repeats : (Matrix, int) or None
         Where `repeated` made this design: the block on its diagonal, and how often it stands there.
     """
@@ -54,6 +56,7 @@ class Matrix:
     is_stored = True
     uncentred: "tuple[Matrix, Array] | None" = None
     nearly_constant: int | None = None
+    centred_together: Array | None = None
     repeats: "tuple[Matrix, int] | None" = None
 
     def __init__(self, matrix: Any, keep_empty_rows: bool = False) -> None:

@@ -20,6 +20,9 @@ Product = Callable[[Array], Array]
 # spectrum cannot be estimated well from so few rows.
 _SMALL_COLUMNS, _SMALL_ENTRIES = 2**10, 2**18
 
+# A probe has cancelled if its product is this much smaller than the adjoint's.
+_CANCELLED = 1e-4
+
 NO_COLUMNS = "needs the matrix's columns, which an operator does not give; use method 'vamp', 'auto' or 'l1'"
 
 
@@ -76,13 +79,18 @@ class Operator(Matrix):
         self.real_dtype = np.dtype(np.float32 if _is_single(declared) or _is_single(image.dtype) else np.float64)
         self.is_complex = "c" in (declared.kind, image.dtype.kind)
         self.dtype = np.result_type(self.real_dtype, np.complex64) if self.is_complex else self.real_dtype
-        check_gain(image)
         self._forward: Product = lambda vector: np.reshape(operator.matvec(vector), m)
         self._adjoint: Product = lambda vector: np.reshape(operator.rmatvec(vector), n)
         self.real_only, self.declared_real = False, declared.kind != "c" or not getattr(operator, "clinear", True)
 
         dual = rng.standard_normal(2 * m).view(np.complex128) if self.is_complex else rng.standard_normal(m)
         back = checked_product(operator, "rmatvec", dual.astype(self.dtype), n)
+        self._probe_seed = 0
+        # An operator whose own random signs came from the same seed turns the probe into a constant.
+        if np.abs(image).max() <= _CANCELLED * np.abs(back).max():
+            self._probe_seed = int(rng.integers(2**62))
+            image = checked_product(operator, "matvec", (probe := self._probe()).astype(self.dtype), m)
+        check_gain(image)
         check_adjoint(probe, image, dual, back)
         if self.is_complex and back.imag.any():
             check_adjoint(1j * probe, self.multiply(1j * probe), dual, back)
@@ -154,6 +162,8 @@ class Operator(Matrix):
         )
         split.dtype, split.is_complex, split.real_only = self.real_dtype, False, False
         split.row_squares = np.broadcast_to(self.row_squares[0] / 2, split.stored_rows)
+        if self.centred_together is not None:
+            split.centred_together = (2 * self.centred_together[:, None] + np.arange(2)).ravel()
         return split
 
     def centred(self) -> tuple[Self, Array]:
@@ -169,7 +179,7 @@ class Operator(Matrix):
             lambda vector: self.multiply_transposed(_centre(vector)),
             self.shape[0],
         )._measured()
-        centred.uncentred = self, means
+        centred.uncentred, centred.centred_together = (self, means), np.broadcast_to(0, self.shape[0])
         index = int(np.abs(means).argmax())
         left = squared_norm(centred.column(index))
         if left < self.shape[0] * abs(means[index]) ** 2 and centred.column_share(index) < 0.5:
@@ -184,9 +194,11 @@ class Operator(Matrix):
             self.shape[0],
         )._measured()
 
+    def _probe(self) -> Array:
+        return np.random.default_rng(self._probe_seed).choice([-1.0, 1.0], self.shape[1])
+
     def _measured(self) -> Self:
-        probe = np.random.default_rng(0).choice([-1.0, 1.0], self.shape[1])
-        self.row_squares = np.broadcast_to(np.mean(np.abs(self.multiply(probe)) ** 2), self.shape[0])
+        self.row_squares = np.broadcast_to(np.mean(np.abs(self.multiply(self._probe())) ** 2), self.shape[0])
         return self
 
     def as_stored(self) -> Matrix | None:

@@ -1,6 +1,7 @@
 """What a few products tell of an operator's columns, which VAMP takes to be alike and nearly orthogonal."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,10 +19,15 @@ _UNSEEN = 1e-7
 _RIVALS, _TWINS = 0.5, 0.99
 # Before a solve, so many columns are tried for a rival.
 _SAMPLES = 2
+# A column that overlaps under this share of the others belongs to a separate part, such as one line of an image.
+# In a part of fewer columns than the second number, chance makes it much harder or easier than the average.
+_LOCAL, _SMALL_PART = 0.25, 128
 # One column with less than this share of the typical square can be lost. So many that look weakest are measured.
 _WEAK, _SUSPECTS = 0.1, 3
 # A fit that leaves less than this share of y's variance has not traded a column for the intercept.
 _EXACT = 1e-11
+# An overlap within this many roundings of a column's own square is zero.
+_ROUNDINGS = 100
 
 _SURVEYS: WeakKeyDictionary[Matrix, tuple[int, bool]] = WeakKeyDictionary()
 
@@ -67,7 +73,8 @@ def evening_factors(operator: Matrix) -> Array | None:
 def mixes_well(operator: Matrix) -> bool:
     """Whether the columns look as VAMP takes them to be. If not, it is slow as well as wrong."""
     samples = np.random.default_rng(0).integers(operator.shape[1], size=_SAMPLES)
-    return not any(_survey(operator)) and all(_correlation(operator, index) < _rivals(operator) for index in samples)
+    seen = (_neighbours(operator, index) for index in samples)
+    return not any(_survey(operator)) and all(each.correlation < _rivals(operator) and not each.part for each in seen)
 
 
 def _rivals(operator: Matrix) -> float:
@@ -90,16 +97,40 @@ def about_columns(operator: Matrix, estimate: Array, sharp: bool, unexplained: f
             "The operator's columns differ in size, but VAMP gives all coefficients one error, so its variances are "
             "unreliable. Scale the columns, or spread the signal with random signs."
         )
-    elif (correlation := _correlation(operator, largest)) > (_TWINS if sharp else _rivals(operator)):
+    elif (seen := _neighbours(operator, largest)).correlation > (_TWINS if sharp else _rivals(operator)):
         yield (
-            f"Some of the operator's columns correlate at {correlation:.2f}, which makes VAMP overconfident. "
+            f"Some of the operator's columns correlate at {seen.correlation:.2f}, which makes VAMP overconfident. "
             "Take rows at random, or store the matrix and use method 'gibbs'."
+        )
+    elif 0 < seen.part < _SMALL_PART:
+        yield (
+            f"A column of the operator overlaps only {seen.part} others, so the problem falls into small parts, and "
+            "VAMP can fit y with a wrong answer in some. Take rows at random, or solve each part as a stored matrix."
         )
 
 
-def _correlation(operator: Matrix, index: int) -> float:
-    """The largest that this column has with another. What centring alone adds or takes away does not count."""
+class _Neighbours(NamedTuple):
+    correlation: float
+    part: int
+
+
+def _neighbours(operator: Matrix, index: int) -> _Neighbours:
     column = operator.column(index)
+    return _Neighbours(_correlation(operator, index, column), _part(operator, index, column))
+
+
+def _part(operator: Matrix, index: int, column: Array) -> int:
+    """How many others this column overlaps before any centring, if they are few; otherwise 0."""
+    if operator.uncentred:
+        operator, means = operator.uncentred
+        column = column + means[index]
+    overlaps = np.abs(operator.multiply_transposed(column))
+    count = int(np.count_nonzero(overlaps > _ROUNDINGS * np.finfo(operator.dtype).eps * overlaps[index])) - 1
+    return count if 0 < count < _LOCAL * operator.shape[1] else 0
+
+
+def _correlation(operator: Matrix, index: int, column: Array) -> float:
+    """The largest that this column has with another. What centring alone adds or takes away does not count."""
     overlaps = np.abs(operator.multiply_transposed(column - column.mean()))
     overlaps[index] = -1
     rival = operator.column(int(overlaps.argmax()))

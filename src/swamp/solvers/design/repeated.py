@@ -79,6 +79,8 @@ def repeated(block: Matrix, copies: int) -> Matrix:
     products = each(block.multiply), each(block.multiply_transposed)
     operator = Operator(LinearOperator(shape, *products, dtype=block.dtype), keep_empty_rows=True)
     operator.repeats = block, copies
+    if (labels := block.centred_together) is not None:
+        operator.centred_together = (labels + (labels.max() + 1) * np.arange(copies)[:, None]).ravel()
     return operator
 
 

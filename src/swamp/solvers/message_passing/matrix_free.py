@@ -29,7 +29,7 @@ class MatrixFree(LinearStage):
     values, counts : ndarray
         The squared singular values, as nodes of a quadrature rule, and how many each stands for.
     null_rows : float
-        The dimension of y outside the operator's range.
+        The dimension of y outside the operator's range, less what centring has taken.
     least_ridge : float
         Above zero where the operator is so ill-conditioned that its weakest directions go unused.
     """
@@ -38,13 +38,18 @@ class MatrixFree(LinearStage):
         super().__init__(problem, _QUIETEST)
         self._problem, (m, n) = problem, problem.matrix.shape
         self._weighted = bool(self.weights.min() < 1)
+        # Centring leaves directions in which y and Φx are both zero. As readings, they would deny any noise.
+        labels = None if self._weighted else problem.matrix.centred_together
+        free_rows = m if labels is None else m - int(labels.max()) - 1
         # The smaller Gram matrix has the same non-zero eigenvalues, and fewer zeros to blur their count.
         first, second = (self._adjoint, self._forward) if m <= n else (self._forward, self._adjoint)
         probe = problem.rng.choice([-1.0, 1.0], min(m, n))
+        if labels is not None and m <= n:
+            probe -= (np.bincount(labels, probe) / np.bincount(labels))[labels]
         rounding = max(30 * float(np.finfo(problem.matrix.dtype).eps), 1e-12)
         self.values, shares, resolved = spectral_density(lambda vector: second(first(vector)), probe, rounding)
-        self.counts = shares * min(m, n)
-        self.null_rows = max(round(m - float(self.counts.sum()), 6), 0.0)
+        self.counts = shares * (free_rows if m <= n else n)
+        self.null_rows = max(round(free_rows - float(self.counts.sum()), 6), 0.0)
         self.least_ridge = 0.0 if resolved else _TRUSTED_ABOVE * float(self.values[0])
         self._last: Array | None = None
 
