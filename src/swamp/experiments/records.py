@@ -16,6 +16,8 @@ Selection = dict[str, list[Value]]
 """An `only` filter: the values to keep, by axis."""
 
 Kind = Literal["ensemble", "prior", "channel"]
+Structure = Literal["group_size", "snapshots"]
+STRUCTURE: tuple[Structure, ...] = ("group_size", "snapshots")
 KINDS: tuple[Kind, ...] = ("ensemble", "prior", "channel")
 MODELS: tuple[Kind, ...] = ("prior", "channel")
 
@@ -39,6 +41,8 @@ class CellProblem(TypedDict):
     prior: Piece
     channel: Piece
     snr_db: NotRequired[float]  # sets the channel's variance from each instance's own mean of |z|²
+    group_size: NotRequired[int]  # each run of so many coefficients is zero or not as a whole; left out if 1
+    snapshots: NotRequired[int]  # so many signals share the matrix and the support; left out if 1
 
 
 class Cell(TypedDict):
@@ -71,6 +75,7 @@ class Settings(TypedDict):
     timing: bool
     time_limit: NotRequired[float]  # seconds for one trial
     assumes: NotRequired[dict[Kind, Assumed]]  # where it is not told the truth
+    ignores: NotRequired[list[Structure]]  # what the cell has of these, and the solver is not told
     metrics: NotRequired[list[str]]  # the user's own, as "module:function"
 
 

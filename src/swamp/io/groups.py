@@ -18,7 +18,7 @@ def read_groups(path: Path, matrix: Table, encoding: str | None = None) -> Table
     """A label for each column, from a list of labels in order, or from lines of a column's name and its label."""
     notes: list[str] = []
     binary = path.suffix.lower() in (".npy", ".npz", ".mat", ".mtx")
-    rows = [[str(value)] for value in read_vector(path).values] if binary else []
+    rows = [[str(value)] for value in _array(path).values] if binary else []
     try:
         rows = rows or _rows(path, encoding, matrix.column_names or [], notes)
         labels = _labels(rows, matrix.values.shape[1], matrix.column_names, notes)
@@ -29,6 +29,14 @@ def read_groups(path: Path, matrix: Table, encoding: str | None = None) -> Table
     sizes = sorted(Counter(labels).values())
     notes.append(f"{len(sizes)} groups of {' to '.join(map(str, sorted({sizes[0], sizes[-1]})))} columns")
     return Table(labels, notes=[f"{path}: {note}" for note in notes])
+
+
+def _array(path: Path) -> Table:
+    """The file's variable `groups`, if it has one, or else its vector."""
+    try:
+        return read_vector(path, "groups")
+    except FileError:
+        return read_vector(path)
 
 
 def _rows(path: Path, encoding: str | None, names: list[str], notes: list[str]) -> list[list[str]]:

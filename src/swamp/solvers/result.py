@@ -11,6 +11,7 @@ from swamp.priors.base import Prior
 from swamp.solvers.marginals import Marginals, credible_interval
 
 Status = Literal["converged", "max_iter", "diverged"]
+WORST_FIRST: tuple[Status, ...] = ("diverged", "max_iter", "converged")
 
 
 class DivergenceWarning(RuntimeWarning):

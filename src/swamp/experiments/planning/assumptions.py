@@ -8,9 +8,10 @@ import numpy as np
 
 from swamp.checks import check_count, check_number
 from swamp.experiments.config.values import canonical
+from swamp.experiments.planning.grid import Place
 from swamp.experiments.planning.parameters import SNR_RANGE, Family
 from swamp.experiments.planning.vocabulary import unknown_parameter
-from swamp.experiments.records import MODELS, Assumed, CellProblem, Kind, Parameters, Settings
+from swamp.experiments.records import MODELS, STRUCTURE, Assumed, CellProblem, Kind, Parameters, Settings, Structure
 from swamp.experiments.running.instance import noise_at
 from swamp.experiments.running.told import assumed_model
 from swamp.model import Learned
@@ -29,6 +30,17 @@ def _with_models(truth: Family, prior: str, channel: str) -> Family:
     return Family(truth.names | {"prior": prior, "channel": channel})
 
 
+def split_structure(stated: Parameters, place: Place) -> tuple[Parameters, list[Structure]]:
+    """What `assumes` says of the models, and the structure that it withholds by setting it to 1."""
+    declared = told_family(stated, place.family).declared
+    named = [name for name in STRUCTURE if name in stated and name not in declared]
+    for name in named:
+        if stated[name] not in (1, truth := place.cell["problem"].get(name, 1)):
+            raise ValueError(f"{name} must be 1, to withhold it, or the cell's own {truth}; not {stated[name]!r}")
+    rest = {name: value for name, value in stated.items() if name not in named}
+    return rest, [name for name in named if stated[name] == 1]
+
+
 def assumptions(stated: Parameters, truth: Family, cell: Parameters, learn: bool) -> dict[Kind, Assumed]:
     """The models that a solver's `assumes` changes, in the cell with these parameters.
 
@@ -36,7 +48,7 @@ def assumptions(stated: Parameters, truth: Family, cell: Parameters, learn: bool
     told only what is stated, and the set-up.
     """
     told, stated = told_family(stated, truth), dict(stated)
-    valid = {*MODELS, "k"}.union(*(_names(told, kind) for kind in MODELS))
+    valid = {*MODELS, "k", *STRUCTURE}.union(*(_names(told, kind) for kind in MODELS))
     for name in stated:
         if name not in valid:
             raise ValueError(unknown_parameter(name, valid))

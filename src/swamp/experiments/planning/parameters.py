@@ -11,7 +11,7 @@ from swamp.checks import check_number, unknown
 from swamp.experiments.config.formula import Formula
 from swamp.experiments.planning.files import files_of, path_parameters
 from swamp.experiments.planning.quantities import Quantities
-from swamp.experiments.records import KINDS, CellProblem, Kind, Parameters, Piece
+from swamp.experiments.records import KINDS, STRUCTURE, CellProblem, Kind, Parameters, Piece
 from swamp.priors.base import Prior
 from swamp.registry import BUILT_IN, load
 
@@ -23,7 +23,8 @@ SNR_RANGE = "[-1000, 1000]"
 class Family:
     """An ensemble, a prior and a channel, which share one set of parameter names.
 
-    A piece may have a parameter `k_over_m` or `snr_db` of its own, and the name then means only that.
+    A piece may have a parameter `k_over_m`, `snr_db`, `group_size` or `snapshots` of its own, and the name then
+    means only that.
     """
 
     def __init__(self, names: dict[Kind, str]) -> None:
@@ -55,7 +56,7 @@ class Family:
 
     def parameter_names(self) -> set[str]:
         """All that mean something to these pieces."""
-        return {*_RESERVED, "k_over_m", *self.declared, *["snr_db"] * self.takes_snr}
+        return {*_RESERVED, "k_over_m", *STRUCTURE, *self.declared, *["snr_db"] * self.takes_snr}
 
     def quantities(self, given: Parameters, formulas: Mapping[str, Formula]) -> Quantities:
         """The parameters of the cell with these values."""
@@ -79,6 +80,9 @@ class Family:
         )
         if self.takes_snr and "snr_db" in shown:
             problem["snr_db"] = values["snr_db"]
+        for name in STRUCTURE:
+            if (count := values.structure(name)) > 1:
+                problem[name] = count
         return shown, problem
 
     def model(self, kind: Kind, problem: CellProblem) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 from swamp.checks import check_count, check_number
 from swamp.experiments.config.formula import CONSTANTS, Formula
 from swamp.experiments.config.values import canonical
-from swamp.experiments.records import Parameters
+from swamp.experiments.records import STRUCTURE, Parameters, Structure
 
 SIZES = ("n", "m", "k", "alpha", "rho")
 """Every cell has these, whichever of them the config gives."""
@@ -62,9 +62,21 @@ class Quantities:
         if natural and m > natural[0]:
             raise ValueError(f"M = {m} (alpha = {m / n:g}) is more than the matrix's {natural[0]} rows")
         self._one_of(*self._sparsities)
+        self._check_whole_groups("n")
         if (k := self._count("k")) > n:
             raise ValueError(f"k = {k} is more than n = {n}: K > N")
+        self._check_whole_groups("k")
         return {name: self[name] for name in (*SIZES, *self._given, *self._formulas)}
+
+    def structure(self, name: Structure) -> int:
+        """The group size or the number of snapshots: 1 unless it is stated, and no piece has taken the name."""
+        return self._count(name) if name in self and name not in self._declared else 1
+
+    def _check_whole_groups(self, name: str) -> None:
+        count, size = self[name], self.structure("group_size")
+        if left := count % size:
+            nearest = " or ".join(str(whole) for whole in (count - left, count - left + size) if whole)
+            raise ValueError(f"{name} = {count} is not a multiple of group_size = {size}; use {name} = {nearest}")
 
     def _derive(self, name: str) -> Any:
         formula, values = self._formulas[name], {}
@@ -97,6 +109,8 @@ class Quantities:
                 return canonical(self._count("k") / self._count("n"))
             case "k_over_m":
                 return canonical(self._count("k") / self._count("m"))
+            case unstated if unstated in STRUCTURE and unstated not in self._declared:
+                return 1
             case constant if constant in CONSTANTS:
                 return CONSTANTS[constant]
         hint = "; with snr_db, each instance has its own" if name == "noise" and "snr_db" in self else ""
@@ -115,9 +129,10 @@ class Quantities:
     def _non_zeros(self) -> int:
         name = self._one_of(*self._sparsities)
         check_number(name, self[name], "(0, 1]" if name == "rho" else "(0, inf)")
-        whole = "n" if name == "rho" else "m"
-        if (k := round(float(self[name]) * self._count(whole))) < 1:
-            raise ValueError(f"{name} = {self[name]} leaves no non-zero at {whole} = {self[whole]}")
+        whole, size = "n" if name == "rho" else "m", self.structure("group_size")
+        if (k := size * round(float(self[name]) * (self._count(whole) / size))) < 1:
+            groups = f" and group_size = {size}" if size > 1 else ""
+            raise ValueError(f"{name} = {self[name]} leaves no non-zero at {whole} = {self[whole]}{groups}")
         return k
 
     def _count(self, name: str) -> int:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, cast
 
 from swamp.experiments.records import CellProblem, Job, Settings
 from swamp.experiments.running.pool import quarters
+from swamp.experiments.structure import used
 from swamp.registry import load
 from swamp.solvers.traits import Traits, traits_of
 
@@ -39,9 +40,11 @@ def memory_mb(problem: CellProblem, solvers: list[Settings], threads: int = 1) -
         converted = 0 if held.form == drawn.form else held.entries * (40 if held.form == "sparse" else 8)
         dense_copies = 0 if held.form == "operator" else needs.dense_copies
         private = stored * (bool(quarters(solver)) or "metrics" in solver)  # a user's code gets a copy of its own
-        working.append(private + converted + 8 * (needs.copies * held.entries + dense_copies * held.full))
+        # With one support for all snapshots, the sweep and AMP store the matrix for each, and copy that once.
+        joined = 24 * held.entries * copies if (copies := used("snapshots", problem, solver)) > 1 else 0
+        working.append(private + converted + joined + 8 * (needs.copies * held.entries + dense_copies * held.full))
     vectors = (800 if _load("prior", problem["prior"]["name"]).is_complex else 400) * (problem["m"] + problem["n"])
-    trial = stored + max(working) + vectors
+    trial = stored + max(working) + vectors * problem.get("snapshots", 1)
     idle = _IDLE_MB * (len(set(map(quarters, solvers))) - 1)
     return math.ceil(threads * (_PROCESS_MB + idle + 1.2 * trial / 1e6))
 
@@ -77,7 +80,9 @@ def _sweep_seconds(problem: CellProblem, solver: Settings) -> float:
     """The time of a sweep over the matrix as this solver holds it, fitted to the presets' tables."""
     held = _held(_drawn(problem), solver)
     is_dense = held.form == "dense" or (held.form == "sparse" and _traits(solver).dense_copies)
-    return (6e-10 * held.full if is_dense else 2e-9 * held.entries) + 1e-7 * (problem["m"] + problem["n"]) + 5e-5
+    is_dense = is_dense and used("snapshots", problem, solver) == 1
+    once = (6e-10 * held.full if is_dense else 2e-9 * held.entries) + 1e-7 * (problem["m"] + problem["n"]) + 5e-5
+    return once * problem.get("snapshots", 1)
 
 
 def _drawn(problem: CellProblem) -> _Matrix:

@@ -9,13 +9,13 @@ from swamp.experiments.config.mistakes import within
 from swamp.experiments.config.schema import Config, Experiment, Solver
 from swamp.experiments.config.verbatim import may_be_text, parameters_of
 from swamp.experiments.metrics import is_own
-from swamp.experiments.planning.assumptions import assumptions, check_assumed, told_family
+from swamp.experiments.planning.assumptions import assumptions, check_assumed, split_structure, told_family
 from swamp.experiments.planning.grid import Place
 from swamp.experiments.planning.keys import solver_key, texts_of
 from swamp.experiments.planning.parameters import Family
 from swamp.experiments.planning.quantities import Quantities
 from swamp.experiments.planning.vocabulary import unknown_parameter
-from swamp.experiments.records import MODELS, Parameters, PlannedSolver, Settings, Value, Variant
+from swamp.experiments.records import MODELS, STRUCTURE, Parameters, PlannedSolver, Settings, Structure, Value, Variant
 from swamp.registry import load
 from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, needs_slab, traits_of
 
@@ -79,10 +79,15 @@ class SolverPlanner:
             with within("options"):
                 changes["options"] = self._filled(self.solver.options, place.values)
         stated: Parameters = {}
+        withheld: list[Structure] = []
         if self.solver.assumes:
             with within("assumes"):
-                stated = self._filled(self.solver.assumes, place.values)
-                changes["assumes"] = assumptions(stated, place.family, place.cell["parameters"], self.solver.learn)
+                stated, withheld = split_structure(self._filled(self.solver.assumes, place.values), place)
+                if stated:
+                    changes["assumes"] = assumptions(stated, place.family, place.cell["parameters"], self.solver.learn)
+        present = [name for name in STRUCTURE if name in place.cell["problem"]]
+        if ignored := [name for name in present if name in withheld or not traits_of(self._function).groups]:
+            changes["ignores"] = ignored
         if (which := f"{code}{changes}") not in self.variants:
             settings = self._settings | changes
             self._check_options(settings["options"])

@@ -23,6 +23,8 @@ _USUAL_WORDS = {
         "the variance of the noise, not its deviation",
         "sigma sigma2 σ σ2 std noisevar noisevariance noisestd noiselevel wvar",
     ),
+    "group_size": ("the number of coefficients that are zero together", "groupsize blocksize blocklength groups block"),
+    "snapshots": ("the number of signals with one support", "snapshot nsnapshots tasks ntasks mmv"),
     "snr_db": ("the signal-to-noise ratio in decibels", "snr snrdb"),
 }
 _MEANT = {word: (name, meaning) for name, (meaning, words) in _USUAL_WORDS.items() for word in words.split()}

@@ -14,7 +14,7 @@ from swamp.experiments.reopening.find import StoredTrial
 from swamp.experiments.running.instance import Instance, draw
 from swamp.experiments.running.isolation import seed_globals
 from swamp.experiments.running.job import check_files
-from swamp.experiments.running.told import told
+from swamp.experiments.running.told import told, told_structure
 from swamp.experiments.running.trial import runs_own_code, stored_as
 from swamp.experiments.store import CODE
 from swamp.io.atomic import atomic_write
@@ -40,6 +40,7 @@ def export(trial: StoredTrial, path: Path) -> tuple[Instance, list[str]]:
     instance = draw(trial.cell["problem"], trial.row["trial"])
     matrix = stored_as(instance.matrix, trial.solver["settings"]["storage"])
     arrays = {"matrix": matrix, "signal": instance.signal, "y": instance.y}
+    arrays |= {} if instance.groups is None else {"groups": instance.groups}
     if is_operator(matrix) and math.prod(matrix.shape) > _MOST_OPERATOR_ENTRIES:
         del arrays["matrix"]
     elif is_operator(matrix):
@@ -68,6 +69,9 @@ def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]
         matrix = f"draw({problem!r}, {trial.row['trial']}).matrix"
     sparse_as_array = ", spmatrix=False" if is_sparse(instance.matrix) else ""  # only a .mat file holds one
     options = _keywords({"method": settings["method"], **settings["options"]})
+    spelled = {"groups": ', groups=data["groups"].ravel()', "joint": ", joint=True"}
+    options += "".join(spelled[name] for name in told_structure(instance, settings))
+    y = 'data["y"]' if instance.y.ndim == 2 else 'data["y"].ravel()'
     (prior, channel), seeding = told(instance, settings), []
     if runs_own_code(instance, settings):
         imports.append((seed_globals.__module__, "seed_globals"))
@@ -85,7 +89,7 @@ def python_call(trial: StoredTrial, instance: Instance, path: Path) -> list[str]
         *_lines_of("channel", channel, trial),
         f"seed = {instance.solver_seed}",
         *seeding,
-        f'result = swamp.solve(matrix, data["y"].ravel(), prior, channel, {options}, seed=seed)',
+        f"result = swamp.solve(matrix, {y}, prior, channel, {options}, seed=seed)",
     ]
 
 
@@ -102,6 +106,7 @@ def shell_call(trial: StoredTrial, instance: Instance, path: Path) -> str | None
     words = ["swamp", "solve", str(path), str(path), "--matrix-variable=matrix", "--y-variable=y"]
     words += [f"--method={settings['method']}", *(f"--{kind}={_piece(kind, trial)['name']}" for kind in MODELS)]
     words += [f"--{name.replace('_', '-')}={options.pop(name)}" for name in ("max_iter", "tol") if name in options]
+    words += [{"groups": f"--groups={path}", "joint": "--joint"}[name] for name in told_structure(instance, settings)]
     given: list[tuple[str, str, object]] = [("option", name, value) for name, value in options.items()]
     for kind, model in zip(MODELS, told(instance, settings), strict=True):  # the command learns what it is not given
         for name, known in (model.given if isinstance(model, Learned) else dataclasses.asdict(model)).items():

@@ -11,7 +11,7 @@ import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.checks import Array
-from swamp.experiments.records import MODELS, CellProblem, Kind, Piece
+from swamp.experiments.records import MODELS, STRUCTURE, CellProblem, Kind, Piece
 from swamp.experiments.running.isolation import is_own, seed_globals
 from swamp.priors.base import Prior
 from swamp.registry import load
@@ -22,7 +22,10 @@ _encode = json.JSONEncoder(sort_keys=True).encode
 
 
 class Instance(NamedTuple):
-    """A problem with its answer, and the seed that its solvers share."""
+    """A problem with its answer, and the seed that its solvers share.
+
+    With snapshots, `signal` and `y` have a column for each. `groups` labels the matrix's columns, if they have groups.
+    """
 
     matrix: Any
     signal: Array
@@ -32,6 +35,12 @@ class Instance(NamedTuple):
     solver_seed: int
     power: float = math.nan  # the mean of |z|², before the noise
     own_models: bool = False  # whether the prior or the channel is the user's
+    groups: Array | None = None
+
+    def snapshots(self) -> list["Instance"]:
+        """An instance for each column of the signal, if it has columns."""
+        pairs = zip(self.signal.T, self.y.T, strict=True) if self.signal.ndim == 2 else ()
+        return [self._replace(signal=signal, y=y) for signal, y in pairs]
 
     def private(self) -> "Instance":
         """A copy that may be changed in place. An operator gives only its products, and so is shared."""
@@ -39,6 +48,7 @@ class Instance(NamedTuple):
             matrix=self.matrix if is_operator(self.matrix) else copy.deepcopy(self.matrix),
             signal=self.signal.copy(),
             y=self.y.copy(),
+            groups=copy.copy(self.groups),
             prior=copy.deepcopy(self.prior),
             channel=copy.deepcopy(self.channel),
         )
@@ -48,7 +58,9 @@ def draw(problem: CellProblem, trial: int) -> Instance:
     """The instance of this trial. It depends on the seed, the sizes and the models, and on nothing else."""
     shape, snr_db = (problem["m"], problem["n"]), problem.get("snr_db")
     identity = [problem["seed"], *shape, problem["ensemble"], problem["prior"], problem["channel"]]
-    setup = _set_up(_encode(identity if snr_db is None else [*identity, snr_db]))
+    identity += [] if snr_db is None else [snr_db]
+    identity += [[name, problem[name]] for name in STRUCTURE if name in problem]
+    setup = _set_up(_encode(identity), snr_db is not None)
     matrix_rng, signal_rng, noise_rng = _generators(setup.entropy, trial)
     solver_seed, name = _solver_seed(setup.entropy, trial), problem["ensemble"]["name"]
     ensemble, own_models = load("ensemble", name), setup.prior is None or is_own("channel", problem["channel"]["name"])
@@ -61,14 +73,27 @@ def draw(problem: CellProblem, trial: int) -> Instance:
     matrix = ensemble(matrix_rng, *shape, **problem["ensemble"]["arguments"])
     if np.shape(matrix) != shape:
         raise ValueError(f"the ensemble {name!r} returned the shape {np.shape(matrix)} instead of {shape}")
-    matrix, signal = _in_precision(matrix, problem["dtype"]), prior.sample(signal_rng, problem["n"])
+    matrix, signal = _in_precision(matrix, problem["dtype"]), _signal(prior, signal_rng, problem)
     checked = Operator(matrix) if is_operator(matrix) else Matrix(matrix)
-    projection = checked.project(signal, np.zeros(signal.size))[0]
-    projection = checked.pad(projection, projection.dtype)
+    parts = [checked.project(column, np.zeros(shape[1]))[0] for column in np.atleast_2d(signal.T)]
+    projection = np.concatenate([checked.pad(part, part.dtype) for part in parts])
     power = squared_norm(projection) / projection.size
     channel = setup.channel or _model("channel", problem["channel"], **noise_at(snr_db, power))
     y = np.asarray(channel.sample(noise_rng, projection))
-    return Instance(matrix, signal, y, prior, channel, solver_seed, power, own_models)
+    y = y if signal.ndim == 1 else y.reshape(len(parts), -1).T
+    groups = np.arange(shape[1]) // problem["group_size"] if "group_size" in problem else None
+    return Instance(matrix, signal, y, prior, channel, solver_seed, power, own_models, groups)
+
+
+def _signal(prior: Prior, rng: np.random.Generator, problem: CellProblem) -> Array:
+    """A share ρ of the groups is not zero, in any snapshot. Their values are independent."""
+    n, size, snapshots = problem["n"], problem.get("group_size", 1), problem.get("snapshots", 1)
+    if size == snapshots == 1:
+        return prior.sample(rng, n)
+    signal = np.zeros((snapshots, n // size, size), complex if prior.is_complex else float)
+    chosen = rng.choice(n // size, round(prior.rho * (n // size)), replace=False)
+    signal[:, chosen] = np.reshape(prior.sample_slab(rng, snapshots * chosen.size * size), (snapshots, -1, size))
+    return signal.reshape(snapshots, n).T if snapshots > 1 else signal.ravel()
 
 
 def noise_at(snr_db: float | None, power: float) -> dict[str, float]:
@@ -85,12 +110,12 @@ class _Setup(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _set_up(identity: str) -> _Setup:
-    _, _, _, _, prior, channel, *snr_db = json.loads(identity)
+def _set_up(identity: str, by_snr: bool) -> _Setup:
+    _, _, _, _, prior, channel, *_ = json.loads(identity)
     return _Setup(
         int.from_bytes(hashlib.sha256(identity.encode()).digest()),
         None if is_own("prior", prior["name"]) else _model("prior", prior),
-        None if is_own("channel", channel["name"]) or snr_db else _model("channel", channel),
+        None if is_own("channel", channel["name"]) or by_snr else _model("channel", channel),
     )
 
 

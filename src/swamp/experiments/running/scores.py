@@ -21,18 +21,19 @@ _ROUNDING = 1e-6
 class Scorer:
     """Scores estimates of one instance. As a solver's callback, it keeps each iterate's error and the best iterate.
 
-    Where the channel cannot tell x from −x, an estimate is scored with whichever sign is nearer.
+    Where the channel cannot tell x from −x, an estimate is scored with whichever sign is nearer. Each snapshot has
+    its own sign and its own direction.
     """
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._signal = instance, np.asarray(instance.signal, np.result_type(instance.signal, float))
+        self.instance, self._signal = instance, np.asarray(instance.signal, np.result_type(instance.signal, float))
         self._energy = squared_norm(self._signal)
         self.errors: list[float] = []
         self._best: Array | None = None
         self._least = np.inf
-        self._any_sign = False
+        self._any_sign, self.snapshots = False, [Scorer(part) for part in instance.snapshots()]
         with contextlib.suppress(Exception):  # a channel whose score raises is reported by the solvers that use it
-            self._any_sign = blind_to_sign(instance.channel, instance.y.copy())
+            self._any_sign = blind_to_sign(instance.channel, instance.y.flatten())
 
     def __call__(self, iteration: int, estimate: Array) -> None:
         if np.shape(estimate) != self._signal.shape:
@@ -56,6 +57,8 @@ class Scorer:
 
     def direction_error(self, estimate: Array) -> float:
         """‖x̂/‖x̂‖ − x/‖x‖‖². An estimate of zero has no direction, and scores 2 like a random one."""
+        if self.snapshots:
+            return float(np.mean([part.direction_error(x) for part, x in zip(self.snapshots, estimate.T, strict=True)]))
         if not (self._energy and (largest := np.abs(estimate).max())):
             return 2.0
         estimate = self._aligned(estimate) / largest
@@ -75,19 +78,21 @@ class Scorer:
 
     def is_exact(self, estimate: Array) -> bool | None:
         """Whether it rounds to the signal; None unless the prior is discrete."""
-        if (alphabet := self._instance.prior.alphabet()) is None:
+        if (alphabet := self.instance.prior.alphabet()) is None:
             return None
-        rounded = alphabet[np.abs(self._aligned(estimate)[:, None] - alphabet).argmin(axis=1)]
+        rounded = alphabet[np.abs(self._aligned(estimate)[..., None] - alphabet).argmin(axis=-1)]
         return bool(np.array_equal(rounded, self._signal))
 
     def _aligned(self, estimate: Array) -> Array:
+        if self.snapshots:
+            return np.column_stack([part._aligned(x) for part, x in zip(self.snapshots, estimate.T, strict=True)])
         return -estimate if self._any_sign and np.vdot(estimate, self._signal).real < 0 else estimate
 
     def _squared_error(self, estimate: Array) -> float:
         return squared_norm(self._aligned(estimate) - self._signal)
 
     def _error(self, estimate: Array) -> float:
-        return self.direction_error(estimate) if self._instance.channel.blind_to_scale else self.mse(estimate)
+        return self.direction_error(estimate) if self.instance.channel.blind_to_scale else self.mse(estimate)
 
 
 def _capped(error: float) -> float:

@@ -23,6 +23,13 @@ def told(instance: Instance, settings: Settings) -> list[Any]:
     ]
 
 
+def told_structure(instance: Instance, settings: Settings) -> dict[str, Any]:
+    """The arguments of `solve` that say which coefficients are zero together."""
+    ignored = settings.get("ignores", ())
+    groups = {"groups": instance.groups} if instance.groups is not None and "group_size" not in ignored else {}
+    return groups | ({"joint": True} if instance.y.ndim == 2 and "snapshots" not in ignored else {})
+
+
 def to_learn(model: Model) -> Learned:
     """The model's family, with only its set-up given."""
     return model.learned(**{name: getattr(model, name) for name in model.settings})

@@ -17,7 +17,9 @@ from swamp.experiments.running.instance import Instance, draw
 from swamp.experiments.running.isolation import contained, is_own
 from swamp.experiments.running.outcome import Outcome, checked, describe
 from swamp.experiments.running.scores import Scorer, own_metric
-from swamp.experiments.running.told import told
+from swamp.experiments.running.snapshots import mean_trace, side_by_side
+from swamp.experiments.running.told import told, told_structure
+from swamp.experiments.structure import what_is_ignored
 from swamp.memory import as_on_any_machine
 from swamp.registry import load
 from swamp.solvers.design.matrix import is_sparse
@@ -39,13 +41,16 @@ def run_trial(problem: CellProblem, trial: int, solvers: dict[str, Settings]) ->
 def run_solver(instance: Instance, key: str, trial: int, settings: Settings) -> Row:
     """One solver's row. If it raises, or returns nonsense, the row says so. The instance is left as it is."""
     scorer, watch = Scorer(instance), _Stopwatch()
+    watched = settings["trace"] or settings["oracle"]
+    parts = scorer.snapshots if watched and "snapshots" in settings.get("ignores", ()) else [scorer]
     try:
         if settings["timing"]:
             _solve(instance, settings, _Stopwatch(), max_iter=2)
-        callback = scorer if settings["trace"] or settings["oracle"] else None
-        outcome = checked(_solve(instance, settings, watch, callback=callback))
-        if settings["oracle"]:
-            outcome = outcome._replace(estimate=scorer.best(outcome.estimate))
+        outcomes = []
+        for part in parts:
+            outcome = checked(_solve(part.instance, settings, watch, callback=part if watched else None))
+            outcomes.append(outcome._replace(estimate=part.best(outcome.estimate)) if settings["oracle"] else outcome)
+        outcome = side_by_side(outcomes) if len(parts) > 1 else outcomes[0]
     except _FATAL:
         raise
     except BaseException as error:
@@ -55,7 +60,7 @@ def run_solver(instance: Instance, key: str, trial: int, settings: Settings) -> 
     else:
         row = _row(instance, scorer, outcome, key, trial, settings, watch.seconds)
     if settings["trace"]:
-        row["trace"] = [float(f"{error:.5g}") for error in scorer.errors]
+        row["trace"] = [float(f"{error:.5g}") for error in mean_trace([part.errors for part in parts])]
     return row
 
 
@@ -95,7 +100,7 @@ class _Stopwatch:
         self._start = time.perf_counter()
 
     def __exit__(self, *_: object) -> None:
-        self.seconds = time.perf_counter() - self._start - (self._compiling.duration if self._compiling.done else 0)
+        self.seconds += time.perf_counter() - self._start - (self._compiling.duration if self._compiling.done else 0)
         event.unregister("numba:compiler_lock", self._compiling)
 
 
@@ -115,6 +120,7 @@ def _solve(instance: Instance, settings: Settings, watch: _Stopwatch, **changes:
             instance = instance._replace(matrix=np.empty(0)).private()
     matrix, models = stored_as(matrix, settings["storage"]), told(instance, settings)
     options: dict[str, Any] = {**settings["options"], **oracle, **changes, **WITHOUT_DOUBTS}
+    options |= told_structure(instance, settings)
     with (
         warnings.catch_warnings(action="ignore", category=DivergenceWarning),
         contained(instance.solver_seed, "solve") if own else contextlib.nullcontext(),
@@ -133,7 +139,7 @@ def _row(
         trial=trial,
         status=outcome.status,
         n_iter=outcome.n_iter,
-        method=outcome.method,
+        method=f"{outcome.method} ({what_is_ignored(settings)})" if "ignores" in settings else outcome.method,
         error="",
         seconds=seconds,
         mse=scorer.mse(estimate),

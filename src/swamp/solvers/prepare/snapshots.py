@@ -12,9 +12,7 @@ from swamp.solvers.design.repeated import repeated
 from swamp.solvers.prepare.intercept import is_centred
 from swamp.solvers.prepare.pose import Posed, start_models
 from swamp.solvers.prepare.standardise import Units
-from swamp.solvers.result import Result, Status
-
-_WORST_FIRST: tuple[Status, ...] = ("diverged", "max_iter", "converged")
+from swamp.solvers.result import WORST_FIRST, Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +95,7 @@ def gather(results: Sequence[Result], columns: Sequence[Posed]) -> Snapshots:
         shared |= {name: _named([getattr(result, name) for result in results]) for name in ("doubts", "mends")}
         intercepts = [result.intercept for result in results]
     shared["intercept"] = np.array(intercepts)
-    status = min((result.status for result in results), key=_WORST_FIRST.index)
+    status = min((result.status for result in results), key=WORST_FIRST.index)
     method = ", ".join(dict.fromkeys(result.method for result in results))
     n_iter = max(result.n_iter for result in results)
     return Snapshots(mean, variance, probability, status, n_iter, method=method, parts=tuple(results), **shared)
