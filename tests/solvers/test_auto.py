@@ -44,7 +44,7 @@ def cut_short(monkeypatch):
         results.append(replace(sample(replace(problem, max_iter=2), NOTHING), status="max_iter"))
         return results[-1]
 
-    monkeypatch.setattr("swamp.solvers.auto.ladder.sample", sampler)
+    monkeypatch.setattr("swamp.solvers.sampling.gibbs.sample", sampler)
     return results
 
 
@@ -62,7 +62,7 @@ def test_an_exact_fit_is_kept_where_the_chains_agree_that_all_is_noise(monkeypat
         return swamp.Result(zeros, zeros, zeros, "converged", 100, problem.prior, channel, "gibbs")
 
     asked = []
-    monkeypatch.setattr("swamp.solvers.auto.ladder.sample", sampler)
+    monkeypatch.setattr("swamp.solvers.sampling.gibbs.sample", sampler)
     matrix, signal, y = make(n=60, alpha=0.9, prior=BernoulliGauss(0.15))
     assert (mse(swamp.solve(matrix, y), signal) < 1e-6, len(asked)) == (True, 1)
 
@@ -75,7 +75,7 @@ def test_a_sound_answer_gives_way_to_chains_that_did_not_mix_only_if_it_is_suspe
 
 
 def test_swamp_without_annealing_is_tried_on_a_matrix_too_large_for_an_svd(monkeypatch):
-    monkeypatch.setattr("swamp.solvers.auto.escalation._LARGEST_TO_DENSIFY", 0)
+    monkeypatch.setattr("swamp.solvers.auto.routes.LARGEST_TO_DENSIFY", 0)
     matrix, signal, y = make(n=512, alpha=0.5, ensemble="conditioned", condition=30)
     assert mse(swamp.solve(matrix, y, SPARSE, QUIET, method="swamp"), signal) > 1e-3
     assert mse(swamp.solve(csc_array(matrix), y, SPARSE, QUIET), signal) < 1e-6

@@ -124,7 +124,7 @@ def test_auto_escalates_only_where_swamp_fails(models, problem, escalates):
 
 
 def test_auto_does_not_factorise_iid_or_large_sparse_matrices(monkeypatch):
-    monkeypatch.setattr("swamp.solvers.auto.escalation.Spectrum", None)
+    monkeypatch.setattr("swamp.solvers.message_passing.spectrum._decompose", None)
     matrix, signal, y = make(n=512, alpha=0.25)
     assert mse(swamp.solve(matrix, y, SPARSE, QUIET), signal) > 1e-2
     design, _, y = make(n=6000, alpha=0.2, prior=Binary(0.3), ensemble="pooling")

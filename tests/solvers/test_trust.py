@@ -141,7 +141,7 @@ def changed(change, **problem):
         (cases.hidden_baseline(np.random.default_rng(0))[::2], {"max_iter": 100}, "intercept=True"),
         (changed(lambda y: y + 0.3, channel=Gaussian(0.01)), {}, "intercept=True"),
         (changed(lambda y: np.sign(y + 0.5), alpha=3), {}, "intercept=True"),
-        (cases.wild_readings(np.random.default_rng(0))[::2], {}, "outliers"),
+        (cases.wild_readings(np.random.default_rng(0))[::2], {"channel": Gaussian}, "outliers"),
         (changed(np.copy, alpha=0.27), {"prior": SPARSE, "channel": QUIET}, "too few rows"),
         (changed(np.copy, alpha=2, channel=Gaussian(0.1)), {"prior": SPARSE, "channel": Gaussian(0.01)}, "misses y"),
         (changed(lambda y: y > 0, alpha=2), {"method": "swamp"}, "two values"),
@@ -173,7 +173,7 @@ def test_columns_with_a_mean_raise_no_doubt_without_a_baseline():
 
 
 def test_a_large_mean_needs_no_decomposition(monkeypatch):
-    monkeypatch.setattr("swamp.solvers.auto.escalation.Spectrum", None)
+    monkeypatch.setattr("swamp.solvers.message_passing.spectrum._decompose", None)
     matrix, _, y = make(gamma=1000, channel=Gaussian(1e-4))
     result = swamp.solve(matrix, y)
     assert (result.method, result.doubts) == ("amp_mean_removal", ())

@@ -14,7 +14,7 @@ from swamp.model import Learned, family_of
 from swamp.priors.base import Prior
 from swamp.priors.complex_bernoulli_gauss import ComplexBernoulliGauss
 from swamp.registry import load, load_method
-from swamp.solvers.auto.doubts import with_doubts
+from swamp.solvers.auto.messages import with_doubts
 from swamp.solvers.design.operator import as_matrix, prior_for
 from swamp.solvers.prepare.complex_data import check_complex, with_complex_data
 from swamp.solvers.prepare.groups import number_groups

@@ -1,99 +1,48 @@
-"""The default solver: message passing where the data bear out its assumptions, and the sampler elsewhere.
-
-docs/choosing.md explains the rule.
-"""
+"""The default solver: one ordered table of what to try, and when. docs/choosing.md gives it in words."""
 
 from dataclasses import replace
 
-import numpy as np
-
-from swamp.channels.gaussian import Gaussian
-from swamp.checks import Array
-from swamp.solvers.auto.attempts import solve_operator
-from swamp.solvers.auto.diagnosis import Diagnosis
-from swamp.solvers.auto.doubts import about_memory, with_doubts
-from swamp.solvers.auto.escalation import escalate, first_attempt, lacking_memory
-from swamp.solvers.baselines.lasso_paths import lasso
-from swamp.solvers.design.operator import Operator
+from swamp.solvers.auto import rungs as to
+from swamp.solvers.auto import when
+from swamp.solvers.auto.climb import Climb, Rung
+from swamp.solvers.auto.messages import about_memory, doubts
+from swamp.solvers.auto.routes import can_decompose, svd_bytes
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
-from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
-from swamp.solvers.sampling.general import can_sample
-from swamp.solvers.sampling.gibbs import NOTHING, sample
-from swamp.solvers.traits import is_built_in, traits
+from swamp.solvers.traits import traits
 
-# Up to this many non-zeros the sampler is cheap, so a slight reason is enough to run it.
-_FEW = 50
-# The exact path is tried where message passing leaves less than this share of y's variance in the residual.
-_QUIET = 1e-3
-# Its limit, and the share of its largest coefficient below which one is taken for rounding.
-_MOST_KNOTS, _ROUNDING = 5000, 1e-6
-# An estimate is pinned if it leaves less than this share of y's variance, and expects less than this relative error.
-_EXACT, _CERTAIN = 1e-6, 1e-4
+LADDER = (
+    Rung("distinct_rows", when.rows_repeat, to.drop_copies),
+    # An operator is tried by its products first, and stored only if that leaves a finding.
+    Rung("products", when.products_may_do, to.vamp_by_products),
+    Rung("stored", when.products_fell_short, to.store),
+    Rung("damped_products", when.only_products_are_left, to.damped_vamp_by_products),
+    # Message passing, the cheapest first.
+    Rung("mean_removal", when.mean_is_large, to.remove_mean),
+    Rung("swamp", when.nothing_was_tried, to.swamp),
+    Rung("vamp", when.spectrum_may_be_the_cause, to.vamp),
+    Rung("whitened", when.whitening_may_help, to.whitened),
+    Rung("unannealed", when.annealing_may_be_the_cause, to.unannealed),
+    Rung("damped", when.swamp_may_yet_settle, to.damped),
+    # Other priors, and no approximation.
+    Rung("many_sizes", when.one_slab_may_be_the_cause, to.many_sizes),
+    Rung("sampler", when.messages_are_not_to_be_trusted, to.sample),
+    Rung("ridge", when.signal_may_be_dense, to.ridge),
+    # Mends of the noise. Each climbs the ladder again.
+    Rung("clipped_channel", when.may_change_channel("clipped"), to.clipped_channel),
+    Rung("unclipped_rows", when.may_change_rows("clipped"), to.drop_clipped),
+    Rung("filtered_rows", when.may_change_rows("serial"), to.filter_rows),
+    Rung("noise_trend", when.may_change_rows("uneven_noise"), to.weigh_by_trend),
+    Rung("tame_outliers", when.may_change_rows("outliers"), to.weigh_by_residual),
+)
 
 
-@traits(copies=DENSE_COPIES, cost=20, operators=True, intercept=True, doubts=True, takes_complex=True)
+@traits(copies=DENSE_COPIES, cost=20, operators=True, intercept=True, doubts=True, takes_complex=True, groups=True)
 def auto(problem: Problem) -> Result:
-    """Pass messages, check the answer, and sample if the check fails."""
-    if isinstance(problem.matrix, Operator):
-        return solve_operator(problem)
-    (m, n), (best, final) = problem.matrix.shape, first_attempt(problem)
-    # With rows to spare, the sampler finds whatever a dearer message passing would.
-    spare = best.suspect and m >= 2 * n and n <= largest_support(n) and is_collapsible(problem)
-    skipped: tuple[str, ...] = ()
-    if not (final or spare):
-        best = escalate(problem, best, thorough=not best.suspect)
-        if not best.conclusive and (size := lacking_memory(problem)):
-            skipped = (about_memory(size),)
-    if _needs_sampler(problem, best, final):
-        best = _better(best, Diagnosis(problem, sample(problem, _start(problem, best))))
-    result = with_doubts(problem, best.result, best)
-    return replace(result, doubts=result.doubts + skipped)
-
-
-def _needs_sampler(problem: Problem, found: Diagnosis, even: bool) -> bool:
-    """Whether an assumption of message passing fails, and the sampler can hold the support."""
-    n, support = problem.matrix.shape[1], float(found.likely.size)
-    if not problem.prior_to_learn:
-        support = max(support, problem.prior.rho * n)
-    if problem.tol == 0 or found.result.mean.dtype.kind == "c" or not problem.y.any():
-        return False
-    if not is_built_in(type(problem.prior)):  # its slab may have atoms, which a chain finds only if they are listed
-        return False
-    # Only the collapsed sampler can be started from an exact fit, and so be trusted to keep it.
-    if not (is_collapsible(problem) if found.sharp else can_sample(problem)):
-        return False
-    if found.suspect:
-        return support <= largest_support(n) or bool(problem.prior_to_learn and not found.sound)
-    return support <= _FEW and not found.sharp and not (even and (found.sound or found.loose))
-
-
-def _start(problem: Problem, found: Diagnosis) -> Array:
-    """The support that the chains start from: none, unless a small one is known to explain y.
-
-    Without noise a chain can hardly leave a wrong support, so the exact Lasso path is asked for the right one.
-    """
-    half = problem.matrix.shape[0] / 2
-    known = [found.likely] if found.sharp and found.likely.size <= half else []
-    if is_collapsible(problem) and found.correlated and found.unexplained < _QUIET:
-        path = lasso(replace(problem, channel=Gaussian(0), max_iter=_MOST_KNOTS, callback=None))
-        sizes = np.abs(path.mean)
-        support = np.flatnonzero(sizes > _ROUNDING * sizes.max())
-        known += [support] if path.status == "converged" and support.size <= half else []
-    return min(known, key=len, default=NOTHING)
-
-
-def _better(passed: Diagnosis, sampled: Diagnosis) -> Diagnosis:
-    """The sampler's answer, unless it missed an exact fit, or failed where message passing may not have."""
-    if (passed.sharp and not sampled.sharp) or (not sampled.sound and _is_pinned(passed)):
-        return passed
-    n = passed.problem.matrix.shape[1]
-    overflowed = n > largest_support(n) < 1.1 * sampled.result.probability_nonzero.sum()
-    return passed if passed.sound and not sampled.sound and (overflowed or not passed.suspect) else sampled
-
-
-def _is_pinned(found: Diagnosis) -> bool:
-    """Whether it fits y exactly and is sure of x. An uneven spectrum can keep such a result from being `sharp`."""
-    certain = found.result.variance.sum() < _CERTAIN * np.sum(found.result.mean**2)
-    return bool(found.sound and found.unexplained < _EXACT and certain and not found.twins)
+    """Pass messages, check the answer, and go on only as far as the findings call for."""
+    result, found, _ = Climb(problem, LADDER, set()).run()
+    said = doubts(found.problem, found.result, found, named=False)
+    if (size := svd_bytes(problem)) and not can_decompose(problem) and when.spectrum_is_in_the_way(found):
+        said += (about_memory(size),)
+    return replace(result, doubts=said)

@@ -1,0 +1,209 @@
+"""Checks of the rows against the channel: the residual's size and shape, and whether rows are independent.
+
+Each gives its evidence, or None if it finds nothing. A pattern must be beyond chance, and also large enough to
+matter, since with many rows no real table passes an exact test.
+"""
+
+import numpy as np
+
+from swamp.checks import Array
+from swamp.solvers.auto.answer import Answer
+from swamp.solvers.problem import Problem
+
+# The standard errors at which a pattern is beyond chance, though a few dozen are looked for in each solve.
+_BEYOND_CHANCE = 4.5
+# A wild residual is beyond this many robust deviations, and beyond the second number of the channel's own.
+_WILD = 5, 3
+# A pool's reading is not accounted for if this share of it is left.
+_UNACCOUNTED = 0.85
+# Rows are put into so many bins to see a trend, and need this many in each.
+BINS, _BIN_ROWS = 6, 6
+# The noise is uneven if its variance in one bin is this many times that of all.
+_UNEVEN = 1.6
+# The response is curved if a cubic in the prediction explains this share of the residual.
+_CURVED = 0.2
+# Rows up to so far apart are compared, and a correlation of this size between their residuals matters.
+LAGS, _SERIAL = 8, 0.25
+# Noise, even a random walk, keeps its direction from one row to the next half of the time at most. This is a curve.
+_SMOOTH = 0.85
+# Readings pile up at an extreme if at least so many share it, and so many times more than share any other value.
+_PILE = 3
+# Rows are copies if this share of those that repeat in the matrix repeat their reading too.
+_COPIED = 0.95
+
+
+def misfit(answer: Answer) -> bool | None:
+    """The residual is larger than the channel allows."""
+    return None if answer.fits else True
+
+
+def two_values(answer: Answer) -> bool | None:
+    """Classes were taken for numbers."""
+    y = answer.problem.y
+    return True if _is_noisy(answer) and y.size > 2 and np.unique(y).size == 2 and not answer.sharp else None
+
+
+def one_value(answer: Answer) -> bool | None:
+    """All labels are the same, and there is an intercept to explain that."""
+    problem = answer.problem
+    channel, y = problem.channel, problem.y
+    extreme = channel.outcomes() is not None or not (answer.gaussian or channel.additive or y.any())  # no counts
+    return True if problem.intercept and extreme and np.ptp(y) == 0 else None
+
+
+def unaccounted(answer: Answer) -> int | None:
+    """The number of positive pools whose reading is mostly left in the residual."""
+    if (shape := answer.problem.noise_shape) is None or answer.sharp:
+        return None
+    count = np.count_nonzero((shape > shape.min()) & (answer.residual > _UNACCOUNTED * np.sqrt(shape)))
+    return int(count) if count > 1 else None
+
+
+def repeated_rows(problem: Problem) -> Array | None:
+    """For each row, the first of which it is a copy, reading and all; None if there are no copies.
+
+    Repeated measurements of one row are no copies: each has noise of its own.
+    """
+    y, matrix = problem.y, problem.matrix
+    labels = problem.channel.outcomes() is not None
+    if (labels and not problem.channel_to_learn) or np.unique(y).size == y.size:
+        return None
+    marks = matrix.multiply(np.random.default_rng(0).standard_normal(matrix.shape[1])).real
+    order = np.argsort(marks, kind="stable")
+    rounding = 8 * np.finfo(matrix.dtype).eps * np.sqrt(matrix.row_squares[order[1:]])
+    twins = (np.diff(marks[order]) <= rounding) & (np.abs(np.diff(matrix.row_sums[order])) <= rounding)
+    agree = y[order[1:]] == y[order[:-1]]
+    copies, others = twins & agree, agree[~twins]
+    # Where readings take few values, as labels do, some would agree by chance.
+    by_chance = (others.mean() if others.size else 1.0) ** copies.sum() > np.exp(-(_BEYOND_CHANCE**2) / 2)
+    if by_chance or copies.sum() < (1 if labels else _COPIED) * twins.sum():
+        return None
+    starts, originals = np.append(True, ~copies), np.empty(y.size, int)
+    originals[order] = np.minimum.reduceat(order, np.flatnonzero(starts))[np.cumsum(starts) - 1]
+    return originals
+
+
+def repeats(answer: Answer) -> int | None:
+    """The number of rows that are copies. Without noise they do no harm."""
+    y = answer.problem.y
+    if (originals := repeated_rows(answer.problem)) is None:
+        return None
+    distinct = np.unique(originals).size
+    return None if answer.sharp and 2 * answer.count < distinct and not _is_noisy(answer) else y.size - distinct
+
+
+def clipped(answer: Answer) -> Array | None:
+    """The rows whose reading, or its size or a part of it, piles up at an extreme."""
+    if not _is_noisy(answer):
+        return None
+    y, piled = answer.problem.y, np.zeros(answer.problem.y.size, bool)
+    for values in (y.real, y.imag, np.abs(y).astype(np.float32)) if np.iscomplexobj(y) else (y,):
+        levels, counts = np.unique(values, return_counts=True)
+        if levels.size > 2 * _PILE:
+            for end in (0, -1):
+                piled |= (values == levels[end]) & (counts[end] >= _PILE * counts[1:-1].max())
+    return np.flatnonzero(piled) if piled.any() else None
+
+
+def outliers(answer: Answer) -> int | None:
+    """The number of rows that lie far from the fit."""
+    if not _is_noisy(answer):
+        return None
+    sizes, deviation = robust_sizes(answer.residual / np.sqrt(answer.noise))
+    # The noise that is learned includes the outliers, so it is a limit only as far as the other rows bear it out.
+    own = min(1.0, 2 * deviation * np.sqrt(1 + np.mean(answer.spread / answer.noise)))
+    fitted = answer.count > sizes.size / 4  # then so many residuals may be zero that their median says little
+    least = _WILD[1] * (own if answer.problem.channel_to_learn and not fitted else 1)
+    return int(np.count_nonzero(sizes > max(_WILD[0] * deviation, least))) or None
+
+
+def robust_sizes(residual: Array) -> tuple[Array, float]:
+    """Each residual's distance from the median, and the deviation that the median distance implies."""
+    middle = np.median(residual.real) + (1j * np.median(residual.imag) if np.iscomplexobj(residual) else 0)
+    sizes = np.abs(residual - middle)
+    factor = 1.2011 if np.iscomplexobj(residual) else 1.4826
+    return sizes, factor * float(np.median(sizes)) * (1 + 10 / sizes.size)  # this allows for the median's own error
+
+
+def uneven_noise(answer: Answer) -> tuple[str, Array] | None:
+    """What the size of the noise follows, in words and for each row."""
+    m, prediction = answer.problem.y.size, answer.prediction
+    if not _is_noisy(answer) or m < BINS * _BIN_ROWS:
+        return None
+    squares = answer.squares / answer.noise
+    leads = [
+        ("the prediction", prediction.real),
+        ("the prediction", np.abs(prediction - prediction.mean())),
+        ("the size of the row", answer.problem.matrix.row_squares),
+        ("the order of the rows", np.arange(m)),
+    ]
+    ranks, strongest, found = _ranks(squares), _BEYOND_CHANCE, None
+    for words, values in leads:
+        order = np.argsort(values, kind="stable")
+        strength = abs(ranks[order] @ np.linspace(-1, 1, m)) * np.sqrt(3 / m)
+        if strength > strongest and max(map(np.mean, np.array_split(squares[order], BINS))) > _UNEVEN:
+            strongest, found = strength, (words, values)
+    return found
+
+
+def curved(answer: Answer) -> float | None:
+    """The share of the residual that a bend in the response would explain."""
+    m, prediction = answer.problem.y.size, answer.prediction - answer.prediction.mean()
+    if not _is_noisy(answer) or m < BINS * _BIN_ROWS or not prediction.any():
+        return None
+    unit = prediction / np.abs(prediction).max()
+    basis = np.linalg.qr(np.column_stack([np.ones(m), unit, np.abs(unit) ** 2, unit * np.abs(unit) ** 2]))[0][:, 2:]
+    bends = np.abs(answer.centred @ basis.conj()) ** 2
+    # Each row's own square stands for its noise, so that a few large residuals do not pass for a bend.
+    strength = np.sum(bends / (answer.squares @ np.abs(basis) ** 2))
+    share = float(bends.sum() / answer.squares.sum())
+    return share if share > _CURVED and strength > (_BEYOND_CHANCE - 1) ** 2 else None
+
+
+def serial(answer: Answer) -> float | None:
+    """The largest correlation between the residuals of nearby rows."""
+    y, m = answer.problem.y, answer.problem.y.size
+    if not _is_noisy(answer) or m < BINS * _BIN_ROWS or _is_sorted(y):
+        return None
+    residual = answer.centred / np.sqrt(answer.noise)
+    energy, largest = np.vdot(residual, residual).real, 0.0
+    for lag in range(1, LAGS + 1):
+        products = residual[:-lag].conj() * residual[lag:]
+        # A fit by smooth columns itself leaves neighbours opposed.
+        least = _SERIAL + (products.sum().real < 0) * 2 * answer.count / m
+        if abs(products.sum()) > max(least * energy, _BEYOND_CHANCE * energy / m**0.5, 3 * np.linalg.norm(products)):
+            largest = max(largest, float(abs(products.sum()) / energy))
+    return largest or None
+
+
+def smooth(answer: Answer) -> bool | None:
+    """The residual is a smooth curve along the rows: it nearly always goes on in the direction that it has."""
+    steps = np.sign(np.diff(answer.residual.real))
+    if not _is_noisy(answer) or steps.size < BINS * _BIN_ROWS or _is_sorted(answer.problem.y):
+        return None
+    return True if np.mean(steps[1:] * steps[:-1] > 0) > _SMOOTH else None
+
+
+def _is_sorted(y: Array) -> bool:
+    """In a table that is sorted by y, neighbours are alike whatever the noise."""
+    steps = np.diff(y.real)
+    return bool(steps.min() >= 0 or steps.max() <= 0)
+
+
+def _is_noisy(answer: Answer) -> bool:
+    """Whether the residual should be Gaussian noise, and is more than what the iteration has left undone."""
+    if (
+        not answer.gaussian
+        or answer.problem.noise_shape is not None
+        or answer.loose
+        or np.ptp(answer.problem.y.real) == 0
+    ):
+        return False
+    return bool(answer.squares.mean() > answer.resolution)
+
+
+def _ranks(values: Array) -> Array:
+    """The ranks, with a mean of 0 and a variance of 1."""
+    ranks = np.empty(values.size)
+    ranks[np.argsort(values)] = np.linspace(-(3**0.5), 3**0.5, values.size)
+    return ranks

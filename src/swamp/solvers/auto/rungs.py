@@ -1,0 +1,181 @@
+"""What each rung of the ladder does."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from swamp.channels.clipped import Clipped
+from swamp.channels.gaussian import is_gaussian
+from swamp.checks import Array
+from swamp.solvers.auto import mends, routes
+from swamp.solvers.auto import ridge as dense
+from swamp.solvers.auto.climb import Attempt, Climb
+from swamp.solvers.auto.mends import Mend
+from swamp.solvers.auto.rows import repeated_rows
+from swamp.solvers.design.probes import evening_factors
+from swamp.solvers.message_passing import swept
+from swamp.solvers.message_passing.vamp import vamp as plain_vamp
+from swamp.solvers.message_passing.whitened import swamp_whitened
+from swamp.solvers.prepare.intercept import with_intercept
+from swamp.solvers.prepare.standardise import Units, learns_scale
+from swamp.solvers.prepare.storing import stored
+from swamp.solvers.sampling import gibbs
+
+# Undamped, VAMP settles in far fewer iterations than this where the operator mixes the signal well.
+_UNDAMPED_LIMIT = 100
+# Structure, such as low frequencies taken of wavelets, needs one of these dampings.
+_DAMPED, _HEAVILY_DAMPED = 0.5, 0.8
+# A fit that the wildest rows have spoilt hides the others, so rows are weighed up to so many times.
+_WEIGHINGS = 4
+# A sparse answer's error is known only roughly, so ridge's squared errors must be less by those of so many rows.
+_RIDGE_MARGIN = 15
+
+
+def swamp(climb: Climb, **options: float) -> Attempt:
+    return climb.solve("swamp", partial(with_intercept, partial(swept.swamp, **options)))  # type: ignore[arg-type]
+
+
+unannealed, damped = partial(swamp, anneal=False), partial(swamp, damping=_DAMPED)
+
+
+def remove_mean(climb: Climb) -> Attempt:
+    return climb.solve("amp_mean_removal", routes.remove_mean)
+
+
+def vamp(climb: Climb) -> Attempt:
+    return climb.solve("vamp", partial(with_intercept, plain_vamp))
+
+
+def whitened(climb: Climb) -> Attempt:
+    return climb.solve("swamp_whitened", partial(with_intercept, swamp_whitened))
+
+
+def vamp_by_products(climb: Climb) -> Attempt:
+    return _by_products(climb, None, 0.0)
+
+
+def damped_vamp_by_products(climb: Climb) -> Attempt:
+    """The first that is sound, or else the best. Columns of one size suit mixed units, but not an image's scales."""
+    problem, attempts = climb.problem, []
+    factors = evening_factors(problem.matrix) if learns_scale(problem.prior_to_learn) else None
+    evened = [] if factors is None else [factors]
+    undamped = [] if "products" in climb.attempts else [(units, 0.0) for units in (*evened, None)]
+    for units, damping in [
+        *undamped,
+        (None, _DAMPED),
+        (None, _HEAVILY_DAMPED),
+        *((units, _DAMPED) for units in evened),
+    ]:
+        if damping == _HEAVILY_DAMPED and not evened and (last := attempts[-1].found.answer) and last.fits:
+            break  # it is slow, not unstable, and more damping would be slower
+        attempts.append(_by_products(climb, units, damping))
+        if attempts[-1].found.sound or (problem.tol == 0 and attempts[-1].found.answer):
+            return attempts[-1]
+    return min(attempts, key=lambda attempt: attempt.found.score)
+
+
+def _by_products(climb: Climb, factors: Array | None, damping: float) -> Attempt:
+    problem, units = climb.problem, Units(factors=1.0 if factors is None else factors)
+    if factors is not None:
+        matrix, callback = problem.matrix.scaled(factors), problem.callback
+        problem = replace(
+            problem,
+            matrix=matrix,
+            prior=problem.prior.rescaled((problem.matrix.row_squares[0] / matrix.row_squares[0]) ** 0.5),
+            callback=callback and (lambda iteration, estimate: callback(iteration, units.coefficients(estimate))),
+        )
+    limit = problem.max_iter or (_UNDAMPED_LIMIT if problem.tol and not damping else None)
+    solver = partial(with_intercept, partial(plain_vamp, damping=damping))
+    result, found, _ = climb.solve("vamp", solver, replace(problem, max_iter=limit))
+    return Attempt(units.restore(result), found)
+
+
+def store(climb: Climb) -> Attempt | None:
+    if (whole := stored(climb.problem)) is None:
+        return None
+    return climb.again(Mend(whole[0], whole[1].restore, ""))
+
+
+def many_sizes(climb: Climb) -> Attempt | None:
+    return None
+
+
+def sample(climb: Climb) -> Attempt:
+    start = routes.chains_start(climb.problem, climb.found.answer)
+    return climb.solve("gibbs", lambda problem: gibbs.sample(problem, start))
+
+
+def ridge(climb: Climb) -> Attempt | None:
+    """Its error is exact, so it would win on trust alone; it has to predict better."""
+    attempt, rival = climb.solve("ridge", dense.ridge), climb.found.answer
+    assert attempt.found.answer
+    margin = np.exp(_RIDGE_MARGIN / climb.problem.y.size)
+    return attempt if rival is None or margin * attempt.found.answer.error < rival.error else None
+
+
+def drop_copies(climb: Climb) -> Attempt | None:
+    """Keep one of each row. Copies may also stand for weights, which the residual then shows."""
+    problem = climb.problem
+    if (originals := repeated_rows(problem)) is None:
+        return None
+    climb.mended.add("repeats")
+    copies, counts = np.flatnonzero(originals != np.arange(originals.size)), np.unique(originals, return_counts=True)[1]
+    mend = mends.without_rows(problem, copies, f"{copies.size} rows are copies of others, and were counted once.")
+    attempt = climb.again(mend)
+    if not (problem.channel_to_learn and is_gaussian(problem.channel) and mends.can_mix_rows(mend.problem)):
+        return attempt
+    squares = np.abs(np.delete(mends.residual_of(problem, attempt.result), copies)) ** 2
+    if (
+        np.ptp(counts) == 0
+        or np.log(np.mean(counts * squares) / squares.mean()) + 4 / counts.size > np.log(counts).mean()
+    ):
+        return attempt
+    words = f"{copies.size} rows are copies of others, whose noise is smaller to match, and were taken as weights."
+    weighed = mends.weighted(mend.problem, 1 / counts, words)
+    return climb.again(weighed._replace(undo=lambda result: mend.undo(weighed.undo(result))))
+
+
+def clipped_channel(climb: Climb) -> Attempt:
+    words = f"y piles up at its extremes, so {_evidence(climb, 'clipped').size} readings were taken to be clipped."
+    return climb.again(mends.with_channel(climb.problem, Clipped, words))
+
+
+def drop_clipped(climb: Climb) -> Attempt:
+    climb.mended.add("clipped")
+    rows = _evidence(climb, "clipped")
+    return climb.again(mends.without_rows(climb.problem, rows, f"{rows.size} clipped readings were left out."))
+
+
+def weigh_by_trend(climb: Climb) -> Attempt:
+    climb.mended.add("uneven_noise")
+    words, lead = _evidence(climb, "uneven_noise")
+    variances = mends.trend_variances(_residual(climb), lead)
+    return climb.again(mends.weighted(climb.problem, variances, f"Rows were weighed, as their noise follows {words}."))
+
+
+def weigh_by_residual(climb: Climb) -> Attempt:
+    climb.mended.add("outliers")
+    variances = mends.tail_variances(_residual(climb))
+    for _ in range(_WEIGHINGS):
+        words = f"The noise has heavy tails, so {np.count_nonzero(variances > 2)} rows far from the fit count for less."
+        attempt = climb.again(mends.weighted(climb.problem, variances, words))
+        before, variances = variances, mends.tail_variances(mends.residual_of(climb.problem, attempt.result))
+        if "outliers" not in attempt.found and np.mean(np.abs(1 / before - 1 / variances)) < 0.03:
+            break
+    return attempt
+
+
+def filter_rows(climb: Climb) -> Attempt:
+    climb.mended.add("serial")
+    return climb.again(mends.whitened(climb.problem, _residual(climb)))
+
+
+def _evidence(climb: Climb, kind: str) -> Array:
+    assert climb.unchanged
+    return climb.unchanged.found[kind]
+
+
+def _residual(climb: Climb) -> Array:
+    assert climb.unchanged
+    return mends.residual_of(climb.problem, climb.unchanged.result)
