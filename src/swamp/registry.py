@@ -9,8 +9,10 @@ from swamp.method_names import unknown_method
 # Modules are imported on demand: a job loads, and its results depend on, only the pieces it names.
 BUILT_IN = {
     "prior": {
+        "adaptive": "swamp.priors.adaptive:Adaptive",
         "bernoulli_gauss": "swamp.priors.bernoulli_gauss:BernoulliGauss",
         "binary": "swamp.priors.binary:Binary",
+        "complex_adaptive": "swamp.priors.adaptive:ComplexAdaptive",
         "complex_bernoulli_gauss": "swamp.priors.complex_bernoulli_gauss:ComplexBernoulliGauss",
         "finite_alphabet": "swamp.priors.finite_alphabet:FiniteAlphabet",
         "gaussian_mixture": "swamp.priors.gaussian_mixture:GaussianMixture",

@@ -1,5 +1,6 @@
 """Priors: each coefficient is zero with probability 1 − ρ, and otherwise drawn from a slab."""
 
+from swamp.priors.adaptive import Adaptive, ComplexAdaptive
 from swamp.priors.base import Prior
 from swamp.priors.bernoulli_gauss import BernoulliGauss
 from swamp.priors.binary import Binary
@@ -11,8 +12,10 @@ from swamp.priors.non_negative import NonNegative
 from swamp.priors.student_t import StudentT
 
 __all__ = [
+    "Adaptive",
     "BernoulliGauss",
     "Binary",
+    "ComplexAdaptive",
     "ComplexBernoulliGauss",
     "FiniteAlphabet",
     "GaussianMixture",

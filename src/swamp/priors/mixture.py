@@ -24,11 +24,12 @@ class Mixture(Prior):
     def slab(precision: float, field: float, parameters: Array) -> tuple[float, float, float]:
         # A running weighted mean and variance, with the weights kept relative to the largest so far.
         peak, weight_sum, mean, spread = -math.inf, 0.0, 0.0, 0.0
-        for start in range(1, 1 + 3 * int(parameters[0]), 3):
+        end = 1 + 3 * int(parameters[0])
+        for start in range(1, end, 3):
             centre, width = parameters[start + 1], parameters[start + 2]
             shrink = 1 / (1 + precision * width)
             exponent = (field * field * width + 2 * field * centre - precision * centre * centre) * shrink
-            log_weight = parameters[start] + (exponent + math.log(shrink)) / 2
+            log_weight = parameters[start] + (exponent + math.log(shrink)) * parameters[end]
             new_peak = max(peak, log_weight)
             rescale, weight = math.exp(peak - new_peak), math.exp(log_weight - new_peak)
             earlier, peak = weight_sum * rescale, new_peak
@@ -40,7 +41,8 @@ class Mixture(Prior):
 
     def slab_parameters(self) -> list[float]:
         weights, means, variances = self.components()
-        return [len(weights), *np.column_stack([np.log(weights), means, variances]).ravel()]
+        power = 1.0 if self.is_complex else 0.5  # a circular Gaussian's integral is the square of a real one's
+        return [len(weights), *np.column_stack([np.log(weights), means, variances]).ravel(), power]
 
     def slab_components(self) -> Components:
         return Components(*self.components())
@@ -48,6 +50,8 @@ class Mixture(Prior):
     def sample_slab(self, rng: np.random.Generator, count: int) -> Array:
         weights, means, variances = self.components()
         chosen = rng.choice(len(weights), count, p=weights)
+        if self.is_complex:
+            return np.asarray(np.sqrt(variances[chosen] / 2) * rng.standard_normal(2 * count).view(np.complex128))
         return np.asarray(rng.normal(means[chosen], np.sqrt(variances[chosen])))
 
     def learn_components(self, beliefs: Beliefs) -> tuple[Array, Array, Array]:
