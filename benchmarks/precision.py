@@ -1,8 +1,8 @@
 """Refinement to a precision against a uniform grid, on simulated outcomes whose 50% point is known."""
 
-from collections import defaultdict
+import sys
 from collections.abc import Callable
-from itertools import count, product
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +12,11 @@ from scipy.special import expit, ndtr
 from swamp.checks import Array
 from swamp.experiments.analysis.line import Line
 from swamp.experiments.analysis.statistics import fit_transition
-from swamp.experiments.planning.precision import add_round
 from swamp.experiments.planning.run import Run
 from swamp.experiments.records import Plan
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from simulated import simulated
 
 REPEATS = 100
 SPREAD = 0.02  # of the success curve, as for SwAMP at N = 400
@@ -42,17 +44,8 @@ def planned(width: float, start: float, stop: float) -> Plan:
 
 def refined(plan: Plan, chances: Array, rng: np.random.Generator) -> tuple[Line, int]:
     """The counts that refinement ends with, and its rounds."""
-    outcomes: dict[tuple[int, int], list[bool]] = defaultdict(list)
-    done = 0
-    for number in count(1):
-        for batch in plan["batches"][done:]:
-            draws = rng.random(batch["members"][0][1] - batch["first"])
-            outcomes[batch["cell"], 0] += (draws < chances[batch["cell"]]).tolist()
-        done, plan = len(plan["batches"]), add_round(plan, outcomes, number)
-        if plan["settled"]:
-            break
-    seen = ((cell["parameters"], outcomes[index, 0]) for index, cell in enumerate(plan["cells"]))
-    return Line.of(plan, ({**cell, "successes": sum(own), "trials": len(own)} for cell, own in seen)), number
+    plan, cells, rounds = simulated(plan, chances, rng)
+    return Line.of(plan, cells), rounds
 
 
 def uniform_trials(x: Array, chances: Array, width: float, rng: np.random.Generator) -> float:

@@ -27,7 +27,7 @@ def outlines(chance, xs=EVEN, ys=EVEN, trials=20, run=lambda x, y: True, log=Fal
 
 def test_a_wall_between_two_columns_has_their_gap_as_its_band():
     (wall,) = outlines(lambda x, y: x > 20, xs=[1, 3, 10, 40, 100, 1000], log=True)
-    assert (wall.closed, sorted(wall.points[:, 1])) == (False, list(EVEN))
+    assert (wall.closed, len(wall.points), *sorted(wall.points[[0, -1], 1])) == (False, 6, 0, 1)
     assert wall.points[:, 0] == pytest.approx(20, rel=0.01)  # halfway in the logarithm
     assert (wall.failing[:, 0], wall.succeeding[:, 0]) == (pytest.approx(10), pytest.approx(40))
 

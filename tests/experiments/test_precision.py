@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from swamp.experiments.analysis.line import Line
 from swamp.experiments.analysis.statistics import fit_transition
-from swamp.experiments.planning.precision import add_round
+from swamp.experiments.planning.refine import add_round
 
 GAMMAS = np.linspace(0, 1, 101)
 

@@ -1,12 +1,11 @@
 """Intervals, the 50% line, and the refinement rule."""
 
-from collections import defaultdict
-
 import numpy as np
 import pytest
 from runs import planned, tiny
 from scipy import stats
 from scipy.special import expit, ndtr
+from simulated import rounds
 
 from swamp.experiments.analysis.statistics import (
     NOT_ONE_STEP,
@@ -15,7 +14,6 @@ from swamp.experiments.analysis.statistics import (
     mean_interval,
     wilson_interval,
 )
-from swamp.experiments.planning.refine import choose_batches
 
 
 @pytest.mark.parametrize(("successes", "trials"), [(0, 5), (3, 10), (200, 200)])
@@ -88,12 +86,8 @@ def test_refinement_saves_trials_without_moving_the_line():
     plan = planned(tiny(grid=grid, solvers=["swamp"], trials=40, refine={"stride": 6, "pilot": 3})).plans["sweep"]
     rng, x, misses, spent = np.random.default_rng(0), np.linspace(0, 1, 49), [], []
     for _ in range(150):
-        truth, outcomes, batches = rng.uniform(0.3, 0.7), defaultdict(list), plan["batches"]
-        for number in (1, 2, None):
-            for batch in batches:
-                chance = ndtr((x[batch["cell"]] - truth) / 0.03)
-                outcomes[batch["cell"], 0] += list(rng.random(batch["members"][0][1] - batch["first"]) < chance)
-            batches = number and choose_batches(plan, {key: set(seen) for key, seen in outcomes.items()}, number)
+        truth = rng.uniform(0.3, 0.7)
+        *_, (_, outcomes) = rounds(plan, ndtr((x - truth) / 0.03), rng)
         cells = sorted(cell for cell, _ in outcomes)
         counts = np.array([(sum(outcomes[cell, 0]), len(outcomes[cell, 0])) for cell in cells])
         misses.append(fit_transition(x[cells], *counts.T).point - truth)

@@ -135,12 +135,20 @@ class Expectation(TypedDict):
 
 
 class Refinement(TypedDict):
-    """The first round runs `pilot` trials at every `stride`-th value of the last axis."""
+    """The first round runs `pilot` trials at every `stride`-th value of the last axis, in some columns."""
 
     stride: int
     pilot: int
     width: NotRequired[float]  # with this or a budget, rounds go on until every band is so narrow
     budget: NotRequired[int]  # the most trials of the whole experiment
+
+
+class Wall(TypedDict):
+    """A row of a map that refinement follows, since the boundary runs along the last axis there."""
+
+    solver: int
+    cells: list[int]  # those near the boundary
+    ended: str  # as in a plan's `ended`
 
 
 class Batch(TypedDict):
@@ -172,6 +180,7 @@ class About(TypedDict):
     metrics: NotRequired[list[str]]  # which of a row's `metrics` are columns
     expect: NotRequired[Expectation]
     variants: NotRequired[list[Variant]]  # only if some solver differs from cell to cell
+    walls: NotRequired[list[Wall]]  # as the latest round of refinement found them
 
 
 class Plan(About):
@@ -180,7 +189,7 @@ class Plan(About):
     cells: list[Cell]  # the last axis runs fastest
     batches: list[Batch]  # of all rounds so far
     settled: NotRequired[bool]  # set by the last round of refinement
-    ended: NotRequired[list[str]]  # for each of `batches.lines`, what ended its refinement to a precision, or ""
+    ended: NotRequired[list[str]]  # for each of `rows.lines`, what ended its refinement to a precision, or ""
 
 
 class Job(TypedDict):

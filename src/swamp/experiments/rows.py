@@ -1,6 +1,7 @@
 """What a plan's trials gave, for planning the next round and for the tables alike."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -40,6 +41,13 @@ def lines(plan: Plan) -> Iterator[tuple[int, list[int]]]:
     for solver, start in itertools.product(range(len(plan["solvers"])), range(0, len(cells), length)):
         if indices := [index for index in range(start, start + length) if solver in cells[index]["solvers"]]:
             yield solver, indices
+
+
+def maps(plan: Plan) -> Iterator[tuple[int, list[list[int]]]]:
+    """The `lines` as the columns of maps over the last two axes. Without a numeric axis across, each is its own."""
+    size = math.prod(len(axis["values"]) for axis in plan["axes"][-2 if has_map(plan) else -1 :])
+    for (solver, _), own in itertools.groupby(lines(plan), lambda line: (line[0], line[1][0] // size)):
+        yield solver, [cells for _, cells in own]
 
 
 def read_rows(plan: Plan, results: Path) -> Iterator[tuple[int, int, JudgedRow]]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from swamp.checks import Array
-from swamp.experiments.analysis.crossings import Crossing, stations
+from swamp.experiments.analysis.crossings import Crossing, fitted_places, stations
 from swamp.experiments.analysis.sheets import headed
 from swamp.experiments.analysis.success_map import COLUMN, Counts, Edge, SuccessMap
 from swamp.experiments.records import About
@@ -50,8 +50,9 @@ def boundary(about: About, cells: Iterable[Counts]) -> list[Outline]:
 
 def _interval(counts: SuccessMap, values: list[Array], edge: Edge, crossing: Crossing) -> Array:
     """Rows (x, y) of the point and its interval's ends. Where no curve fits, that spans all contrary outcomes."""
-    point, low, high, _ = counts.line(edge, crossing.places)[0].transition
-    if np.isnan(point):
+    if places := fitted_places(counts, edge, crossing):
+        point, low, high, _ = counts.line(edge, places)[0].transition
+    else:
         low, high = values[edge.axis][list(crossing.doubt)]
         point = np.clip(values[edge.axis][edge.place : edge.place + 2].mean(), low, high)
     rows = np.full((3, 2), values[1 - edge.axis][edge.line])

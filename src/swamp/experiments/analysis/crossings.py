@@ -14,11 +14,14 @@ from swamp.checks import Array
 from swamp.experiments.analysis.statistics import Z
 from swamp.experiments.analysis.success_map import COLUMN, ROW, Contour, Edge, SuccessMap
 
+_SUPPORT = 2  # trials, for which the lean of a cell and its neighbours counts beside its own
 # Lengths and slopes are those of a square picture of the map.
 _WALL_SLOPE = (
     2  # a column that meets the boundary at this slope needs five times the trials of one that meets it square
 )
 _SIGHT = 0.08  # the slope is taken between points so far to either side, which is beyond most of the wiggles of chance
+_FOOT_BLUR = 0.05  # a column at the foot of a wall runs up it, if it is more blurred than this
+_SHARP = 0.3  # in steps between columns: a column with less blur than this measures even a wall better than a row can
 _NEAR = 1.5  # in steps between columns: so near to a column's point, a row would add nothing but its coarser step
 
 
@@ -26,7 +29,7 @@ class Crossing(NamedTuple):
     """One change of outcome along a row or a column."""
 
     rising: bool
-    before: int  # the last place with trials on its near side
+    before: int  # the last place on its near side
     places: range  # its part of the line, which reaches halfway to any other crossing
     doubt: tuple[int, int]  # the places with trials, between which lie all of that part's contrary outcomes
 
@@ -38,29 +41,53 @@ class Station(NamedTuple):
     crossing: Crossing | None
 
 
-def crossings(surplus: Array, trials: Array) -> list[Crossing]:
-    """Those of one line. A run of cells that may differ from its neighbours by chance makes no further crossing."""
-    run = np.flatnonzero(trials)
-    surplus, trials = surplus[run], trials[run]
-    sides = np.where(surplus >= 0, 1, -1)
+def crossings(counts: SuccessMap, axis: int, line: int) -> list[Crossing]:
+    """Those of a row or a column that its own trials show."""
+    surplus, trials, lean = (part.take(line, 1 - axis) for part in (counts.surplus, counts.trials, counts.lean))
+    sides, starts = _runs(surplus + _SUPPORT * lean, trials + _SUPPORT * np.abs(lean), np.sign(lean))
+    run, found = np.flatnonzero(trials), []
+    inner = [run[(run >= first) & (run < stop)] for first, stop in itertools.pairwise(starts[1:])]
+    middles = [own[(own.size - 1) // 2] if own.size else first for own, first in zip(inner, starts[1:], strict=False)]
+    for after, first, last in zip(starts[1:], [0, *middles], [*middles, trials.size - 1], strict=False):
+        own = run[(run >= first) & (run <= last)]
+        near, far = own[own < after], own[own >= after]
+        if near.size and far.size and np.ptp(np.sign(surplus[own] + 0.5)):
+            contrary = own[sides[own] * surplus[own] < trials[own]]
+            low = own[own < min([far[0], *contrary])].max(initial=own[0])
+            high = own[own > max([near[-1], *contrary])].min(initial=own[-1])
+            found.append(
+                Crossing(bool(sides[after] > 0), int(after - 1), range(first, last + 1), (int(low), int(high)))
+            )
+    return found
+
+
+def _runs(surplus: Array, trials: Array, sides: Array) -> tuple[Array, Array]:
+    """The side of each cell, and where each run of one side starts, without the runs that chance may have made."""
     while (starts := np.flatnonzero(np.diff(sides, prepend=0))).size > 2:
         evidence = np.add.reduceat(sides * surplus, starts) / np.sqrt(np.add.reduceat(trials, starts))
         if evidence[weakest := int(evidence.argmin())] > Z:
             break
-        sides[starts[weakest] : [*starts, run.size][weakest + 1]] *= -1
-    middles = [(first + stop - 1) // 2 for first, stop in itertools.pairwise(starts[1:])]
-    contrary, found = np.flatnonzero(sides * surplus < trials), []
-    for after, first, last in zip(starts[1:], [0, *middles], [*middles, run.size - 1], strict=False):
-        own = contrary[(contrary >= first) & (contrary <= last)]
-        low, high = max(min([after, *own]) - 1, first), min(max([after - 1, *own]) + 1, last)
-        places = range(run[first], run[last] + 1)
-        found.append(Crossing(bool(sides[after] > 0), int(run[after - 1]), places, (int(run[low]), int(run[high]))))
-    return found
+        sides[starts[weakest] : [*starts, sides.size][weakest + 1]] *= -1
+    return sides, starts
+
+
+def fitted_places(counts: SuccessMap, edge: Edge, crossing: Crossing) -> range:
+    """A crossing's part of its line; less, if a plateau drags the fitted point out of the doubtful cells; or none."""
+    places, reach = crossing.places, len(crossing.places)
+    low, high = counts.values(edge.axis)[np.clip(np.add(crossing.doubt, (-1, 1)), places[0], places[-1])]
+    while reach:
+        near = range(max(crossing.before + 1 - reach, places.start), min(crossing.before + 1 + reach, places.stop))
+        if any(counts.trials[edge.cell(place)] for place in near):
+            line = counts.line(edge, near)[0]
+            if low <= line.transition.point <= high and (line.curve.slope > 0) == crossing.rising:
+                return near
+        reach //= 2
+    return range(0)
 
 
 def stations(counts: SuccessMap) -> list[list[Station]]:
     """For each of the map's contours, in order: all its edges on columns, and those on rows where it is a wall."""
-    of_line = cache(partial(_crossings_of, counts))
+    of_line = cache(partial(crossings, counts))
     taken: set[tuple[int, int, Crossing]] = set()
     found = []
     for contour in counts.contours:
@@ -80,23 +107,23 @@ def stations(counts: SuccessMap) -> list[list[Station]]:
     return found
 
 
-def _crossings_of(counts: SuccessMap, axis: int, line: int) -> list[Crossing]:
-    return crossings(counts.surplus.take(line, 1 - axis), counts.trials.take(line, 1 - axis))
-
-
 def _chosen(counts: SuccessMap, contour: Contour, measured: dict[Edge, Crossing]) -> list[Station]:
     edges, (across, along) = contour.edges, counts.shares
-    if across.size == 1:
+    if 1 in (across.size, along.size):
         return [Station(edge, measured.get(edge)) for edge in edges]
     points = np.array([_middle(counts, edge) for edge in edges])
-    columns, around = np.array([edge.axis == COLUMN for edge in edges]), np.gradient(across)
-    gaps = [around[line] if axis == COLUMN else across[place + 1] - across[place] for axis, line, place in edges]
+    axes, lines, places = np.transpose(edges)
+    columns = axes == COLUMN
+    gaps = np.where(columns, np.gradient(across).take(lines, mode="clip"), np.diff(across).take(places, mode="clip"))
     steep = np.array([_is_steep(points, contour.closed, index, max(_SIGHT, gap)) for index, gap in enumerate(gaps)])
-    # A steep column still measures best if its outcomes change within less than a row can resolve.
-    doubts = [np.ptp(along[list(measured[e].doubt)]) if e in measured and e.axis == COLUMN else np.inf for e in edges]
-    square = columns & (~steep | (doubts <= _NEAR * np.array(gaps)))
-    distances = np.array([np.hypot(*(points[square] - point).T).min(initial=np.inf) for point in points])
-    wall = ~columns & (along.size == 1 or steep) & (distances > _NEAR * np.array(gaps))
+    blurs = np.array([_blur(counts, edge, measured[edge]) if edge in measured else np.inf for edge in edges])
+    grazing = steep | ((blurs > _FOOT_BLUR) & (_distances(points, steep) < _SIGHT))
+    square = columns & (~grazing | (blurs <= _SHARP * gaps))
+    # A wall gets its points as far apart as the columns are, however fine the rows, and one where it leaves the map.
+    below, here = (np.floor(along.take(lines - step, mode="clip") / gaps + 1e-6) for step in (1, 0))
+    away = _distances(points, square & np.isfinite(blurs)) > np.maximum(_NEAR * gaps, _SIGHT * ~steep)
+    is_end = np.isin(lines, (0, along.size - 1))
+    wall = ~columns & np.where(is_end, steep | away, (below < here) & away)
     if contour.closed and not wall.any():  # an island between few columns needs its sides to have a width
         for side in (points[:, 0].min(), points[:, 0].max()):
             rows = np.flatnonzero(points[:, 0] == side)
@@ -106,6 +133,19 @@ def _chosen(counts: SuccessMap, contour: Contour, measured: dict[Edge, Crossing]
         for index, edge in enumerate(edges)
         if columns[index] or wall[index]
     ]
+
+
+def _blur(counts: SuccessMap, edge: Edge, crossing: Crossing) -> float:
+    """The length of its line that contrary outcomes fill, which is 0.8 standard deviations of a normal curve."""
+    places = np.array(crossing.places)
+    surplus, trials = (part.take(edge.line, 1 - edge.axis)[places] for part in (counts.surplus, counts.trials))
+    agreeing = np.where((places > crossing.before) == crossing.rising, surplus, -surplus)
+    return float(np.gradient(counts.shares[edge.axis])[places] @ ((trials - agreeing) / np.maximum(2 * trials, 1)))
+
+
+def _distances(points: Array, chosen: Array) -> Array:
+    """From each point to the nearest of those chosen."""
+    return np.array([np.hypot(*(points[chosen] - point).T).min(initial=np.inf) for point in points])
 
 
 def _middle(counts: SuccessMap, edge: Edge) -> tuple[float, float]:

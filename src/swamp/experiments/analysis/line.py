@@ -1,8 +1,8 @@
-"""One solver's counts along the last axis. Every 50% point of the tables, the figures and the scorecard is a line's."""
+"""One solver's counts along an axis. Every 50% point of the tables, the figures and the scorecard is a line's."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -27,6 +27,13 @@ def realised(name: str, cell: Mapping[Any, Any]) -> float:
         return float(cell[name])
     part, whole = _RATIOS[name]
     return float(cell[part] * (cell.get("bits", 1) if name == "bit_budget" else 1) / cell[whole])
+
+
+@lru_cache(maxsize=4096)
+def _fit(allowance: float, *counts: tuple[Any, ...]) -> Curve:
+    """The 50% points and the boundary share most of their fits."""
+    x, successes, trials, problems = map(np.array, counts)
+    return fit_curve(x, successes, trials, allowance, problems)
 
 
 @dataclass(frozen=True)
@@ -65,8 +72,8 @@ class Line:
     def curve(self) -> Curve:
         """The fit, with its cells as places in this line."""
         run, allowance = np.flatnonzero(self.trials), _STOPPING_ALLOWANCE if self.refined else 1
-        counts = self.x[run], self.successes[run], self.trials[run]
-        transition, slope, kept, step = fit_curve(*counts, allowance, self.problems[run])
+        counts = self.x[run], self.successes[run], self.trials[run], self.problems[run]
+        transition, slope, kept, step = _fit(allowance, *(tuple(part.tolist()) for part in counts))
         return Curve(transition, slope, run[kept], step and (int(run[step[0]]), int(run[step[1]])))
 
     @property

@@ -77,9 +77,10 @@ class SuccessMap:
     def shares(self) -> list[Array]:
         """Where the values of each axis lie in a picture of the map, from 0 to 1."""
         shares = [np.zeros(1), np.zeros(1)]
-        for axis in np.flatnonzero(np.array(self.trials.shape) > 1):
-            places = Spacing.of(self.axis(axis)).place(self.values(axis))
-            shares[axis] = (places - places[0]) / (np.ptp(places) or 1)
+        for axis in (ROW, COLUMN):
+            if self.trials.shape[axis] > 1:
+                places = Spacing.of(self.axis(axis)).place(self.values(axis))
+                shares[axis] = (places - places[0]) / (np.ptp(places) or 1)
         return shares
 
     def line(self, edge: Edge, places: range) -> tuple[Line, list[tuple[int, int]]]:

@@ -15,6 +15,7 @@ from swamp.experiments.analysis.boundary import boundary_table
 from swamp.experiments.analysis.criterion import criterion_text, zero_passes
 from swamp.experiments.analysis.limits import limits_table
 from swamp.experiments.analysis.sheets import read_sheet, write_sheet
+from swamp.experiments.analysis.statistics import NOT_ONE_STEP
 from swamp.experiments.analysis.summary import LEAST_ERROR, summarise
 from swamp.experiments.analysis.transitions import transitions_table
 from swamp.experiments.analysis.winner import winners_table
@@ -87,8 +88,11 @@ class Tables:
                 f"{name}: {passes}, since {criterion_text(self.about)}. Tighten `success`, as by {{nmse: 1e-4}}."
             )
         if "width" in (self.about["refine"] or {}) and "ended" in self.transitions:
-            reasons = Counter(reason for reason in self.transitions["ended"].dropna() if reason not in ("width", ""))
+            endings = [*self.transitions["ended"].dropna(), *(wall["ended"] for wall in self.about.get("walls", []))]
+            reasons = Counter(reason for reason in endings if reason not in ("width", "wall", ""))
             found += [f"{name}: {count} band(s) missed the width; ended by: {why}" for why, count in reasons.items()]
+        if uneven := int((self.transitions["status"] == NOT_ONE_STEP).sum()):
+            found.append(f"{name}: success is not one step on {uneven} line(s), so their 50% points mark only one edge")
         return found
 
     @property

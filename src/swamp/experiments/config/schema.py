@@ -102,10 +102,10 @@ class Expect(Section):
 
 
 class Refine(Section):
-    """Spend the trials near the transition."""
+    """Spend the trials along the boundary of success."""
 
     stride: Count = 4
-    """The first round runs every `stride`-th value of the last axis."""
+    """The first round runs every `stride`-th value of the last axis, and as coarsely along the one before it."""
     pilot: Count = 4
     """Trials of a cell in the first round."""
     width: Positive | None = None

@@ -7,18 +7,27 @@ its numbers depend on, so a file that exists is never stale.
 from collections.abc import Iterable
 
 from swamp.experiments.records import Batch, Job, Plan
-from swamp.experiments.rows import lines, solver_at
+from swamp.experiments.rows import lines, maps, solver_at
 from swamp.experiments.store import fingerprint
 
 
 def first_round(plan: Plan) -> list[Batch]:
-    """Every trial; or with refinement, the pilot trials at every `stride`-th value of the last axis."""
-    pairs = []
-    for solver, indices in lines(plan):
-        if plan["refine"]:
-            indices = sorted({*indices[:: plan["refine"]["stride"]], indices[-1]})
-        pairs += [(index, solver) for index in indices]
-    return make_batches(plan, pairs, 0, plan["refine"]["pilot"] if plan["refine"] else None)
+    """Every trial; or with refinement, the pilot trials on a lattice of each map, and at both ends of every column."""
+    if not plan["refine"]:
+        return make_batches(plan, ((cell, solver) for solver, cells in lines(plan) for cell in cells), 0, None)
+    pairs = set()
+    for solver, columns in maps(plan):
+        across, along = strides(plan, columns)
+        pairs |= {(cell, solver) for column in (*columns[::across], columns[-1]) for cell in column[::along]}
+        pairs |= {(column[end], solver) for column in columns for end in (0, -1)}
+    return make_batches(plan, pairs, 0, plan["refine"]["pilot"])
+
+
+def strides(plan: Plan, columns: list[list[int]]) -> tuple[int, int]:
+    """The lattice's steps along a map's two axes. A shorter first axis has shorter ones, so as to have as many."""
+    assert plan["refine"]
+    stride = plan["refine"]["stride"]
+    return min(max(stride * (len(columns) - 1) // max(len(columns[0]) - 1, 1), 1), stride), stride
 
 
 def check_budget(plan: Plan) -> None:

@@ -1,21 +1,18 @@
-"""Refinement to a precision: rounds of trials where they narrow each 50% point's band most.
-
-A round depends on the outcomes so far and on nothing else, so a run that is resumed makes the same choices.
-"""
+"""Refinement to a precision: trials where they narrow the band of each point of the boundary most."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from swamp.checks import Array
+from swamp.experiments.analysis.crossings import Crossing, fitted_places
 from swamp.experiments.analysis.line import Line
 from swamp.experiments.analysis.statistics import wilson_interval
-from swamp.experiments.planning.batches import make_batches
-from swamp.experiments.records import Plan
-from swamp.experiments.rows import lines
+from swamp.experiments.analysis.success_map import COLUMN, ROW, Edge
+from swamp.experiments.planning.search import Search
 
 # Trials are counted by their worth: 1 at a success rate of 50%, and 0 where the outcome is certain.
 _LEAST_WORTH = 40  # a band from less is often too narrow by chance, and stopping at it would keep just those
@@ -28,40 +25,74 @@ _SLOPE_WEIGHT = 15
 _SURE_STEP = 30  # so many trials with one outcome, on both sides of a step, show that the grid is too coarse
 
 
-def add_round(plan: Plan, outcomes: Mapping[tuple[int, int], Sequence[bool]], number: int) -> Plan:
-    """The plan with round `number` added, given the outcomes so far by cell and solver."""
-    assert plan["refine"]
-    width, every = plan["refine"].get("width", 0), list(lines(plan))
-    left = plan["refine"].get("budget", math.inf) - sum(map(len, outcomes.values()))
-    ended = list(plan.get("ended", [""] * len(every)))
-    going: dict[int, tuple[Line, Array, int]] = {}
-    for index, (solver, cells) in enumerate(every):
-        if not ended[index]:
-            line = _line(plan, cells, [outcomes.get((cell, solver), ()) for cell in cells])
-            room = plan["solvers"][solver]["trials"] - line.trials
-            ended[index] = _reason_to_end(line, room, width) or ("" if left > 0 else "budget")
-            if not ended[index]:
-                going[index] = line, room, _wanted(line, width, number)
-    total = sum(wanted for _, _, wanted in going.values())
-    share = min(left / total, 1) if going else 0
-    ranges = defaultdict(list)
-    for index, (line, room, wanted) in going.items():
-        solver, cells = every[index]
-        added = _place(line, room, int(min(math.ceil(wanted * share), left)))
-        left -= added.sum()
-        for place in np.flatnonzero(added):
-            first = int(line.trials[place])
-            ranges[first, first + int(added[place])].append((cells[line.places[place]], solver))
-    batches = [batch for (first, stop), pairs in ranges.items() for batch in make_batches(plan, pairs, first, stop)]
-    return plan | {"batches": plan["batches"] + batches, "ended": ended, "settled": all(ended)}
+class Aim(NamedTuple):
+    """A 50% point to narrow to a width, which is 0 under a budget alone."""
+
+    line: Line
+    pairs: list[tuple[int, int]]  # each of its cells, with the solver
+    room: Array  # the trials that each may still take
+    width: float
 
 
-def _line(plan: Plan, cells: list[int], outcomes: list[Sequence[bool]]) -> Line:
-    counted = (
-        {**cell["parameters"], "successes": sum(seen), "trials": len(seen), "cell_key": cell["key"]}
-        for cell, seen in zip((plan["cells"][index] for index in cells), outcomes, strict=True)
-    )
-    return Line.of(plan, counted)
+def column_aims(search: Search, column: int) -> tuple[list[Aim], str]:
+    """A column's points that need more trials; or else why it takes no more, which is "" while the search is on it."""
+    if any(edge[:2] == (COLUMN, column) for edge in search.lost):
+        return [], ""
+    crossings, whole = search.crossings(column), _aim(search, Edge(COLUMN, column, 0), None)
+    if not crossings and _is_on_wall(search, column):
+        return [], "wall"
+    aims, reason = _going([_aim(search, edge, crossing) for edge, crossing in crossings] or [whole])
+    if reason != "width":
+        return aims, reason
+    # The table of 50% points fits the whole column, which differs if success rises and falls there.
+    return ([], "not bracketed") if np.isnan(whole.line.transition.point) else _going([whole])
+
+
+def wall_aim(search: Search, edge: Edge, crossing: Crossing | None) -> tuple[list[Aim], str]:
+    """The same for a row's point. Its band may take the share of its axis that the width is of the last axis."""
+    if edge in search.lost:
+        return [], ""
+    if not crossing:
+        return [], "not bracketed"
+    aim, values = _aim(search, edge, crossing), search.counts.values(ROW)
+    spacing, span = aim.line.spacing, np.ptp(search.counts.values(COLUMN)) or np.ptp(values)
+    half = search.width / span * np.ptp(spacing.place(values)) / 2
+    middle = spacing.place(values[crossing.before : crossing.before + 2]).mean()
+    return _going([aim._replace(width=float(np.ptp(spacing.value([middle - half, middle + half]))))])
+
+
+def share_out(aims: list[Aim], budget: float, number: int) -> Counter[tuple[int, int]]:
+    """The trials of round `number`. A budget that cannot pay for them is shared in proportion."""
+    wanted, added = [_wanted(aim.line, aim.width, number) for aim in aims], Counter[tuple[int, int]]()
+    share = min(budget / max(sum(wanted), 1), 1)
+    for aim, count in zip(aims, wanted, strict=True):
+        placed = _place(aim.line, aim.room, int(min(math.ceil(count * share), budget)))
+        budget -= placed.sum()
+        for place in np.flatnonzero(placed):
+            added[aim.pairs[place]] = max(added[aim.pairs[place]], int(placed[place]))
+    return added
+
+
+def _aim(search: Search, edge: Edge, crossing: Crossing | None) -> Aim:
+    """The point of a crossing, or else of the edge's whole line."""
+    places = range(search.counts.trials.shape[edge.axis])
+    if crossing:
+        places = fitted_places(search.counts, edge, crossing) or crossing.places
+    line, cells = search.counts.line(edge, places)
+    return Aim(line, [(search.columns[i][j], search.solver) for i, j in cells], search.most - line.trials, search.width)
+
+
+def _going(aims: list[Aim]) -> tuple[list[Aim], str]:
+    """Those that go on; or if none does, a reason, and "width" only if that holds for all."""
+    reasons = [_reason_to_end(aim.line, aim.room, aim.width) for aim in aims]
+    going = [aim for aim, reason in zip(aims, reasons, strict=True) if not reason]
+    return going, "" if going else min(reasons, key=lambda reason: reason == "width")
+
+
+def _is_on_wall(search: Search, column: int) -> bool:
+    """Whether it has both outcomes, and lies where those of a row that measures a wall are in doubt."""
+    mixed = abs(search.counts.surplus[column].sum()) < search.counts.trials[column].sum()
+    return bool(mixed) and any(row and row.doubt[0] <= column <= row.doubt[1] for row in search.walls.values())
 
 
 def _reason_to_end(line: Line, room: Array, width: float) -> str:
@@ -120,7 +151,8 @@ def _useful(line: Line) -> Array:
 
 def _wanted(line: Line, width: float, number: int) -> int:
     """The trials that should bring the band, which shrinks as their square root, to the width."""
-    least = _FIRST_STEP * _STEP_GROWTH ** (number - 1)
+    # A line that the search has found late starts with small steps too.
+    least = min(_FIRST_STEP * _STEP_GROWTH ** min(number - 1, 50), _FIRST_STEP + (_STEP_GROWTH - 1) * line.trials.sum())
     point, low, high, _ = line.transition
     if np.isnan(point):
         return math.ceil(max(least, line.trials[_doubtful(line)].sum()))

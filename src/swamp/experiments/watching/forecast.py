@@ -1,5 +1,6 @@
 """About how many trials the rounds of refinement that are not planned yet will add, and where."""
 
+import itertools
 from collections import Counter
 from collections.abc import Mapping
 
@@ -12,36 +13,44 @@ _BAND_TRIALS, _LEAST_TRIALS = 7, 60
 _GROWTH = 0.3  # of its trials so far, which a line that has outrun that figure is taken to need still
 
 
-def trials_to_come(
-    plan: Plan, number: int, outcomes: Mapping[tuple[int, int], set[bool]]
-) -> dict[tuple[int, int], float]:
-    """Trials by cell and solver, after round `number`, given the outcomes that each has had so far."""
+def trials_to_come(plan: Plan, outcomes: Mapping[tuple[int, int], set[bool]]) -> dict[tuple[int, int], float]:
+    """Trials by cell and solver, given the outcomes that each has had so far. A wall counts once a round finds it."""
     assert plan["refine"]
     refine, planned = plan["refine"], Counter[tuple[int, int]]()
     for batch in plan["batches"]:
         planned.update({(batch["cell"], solver): stop - batch["first"] for solver, stop in batch["members"]})
+    columns = itertools.zip_longest(lines(plan), plan.get("ended", []))
+    walls = (((wall["solver"], wall["cells"]), wall["ended"]) for wall in plan.get("walls", []))
     found: dict[tuple[int, int], float] = {}
-    for index, (solver, cells) in enumerate(lines(plan)):
-        run = [cell for cell in cells if planned[cell, solver]]
-        seen = [outcomes.get((cell, solver)) for cell in run]
-        is_flat = all(seen) and all(each == seen[0] and len(each) == 1 for each in seen if each)
-        if is_flat or ("ended" in plan and plan["ended"][index]):
+    for (solver, cells), ended in itertools.chain(columns, walls):
+        counts = [planned[cell, solver] for cell in cells]
+        seen = {place: outcomes.get((cell, solver), set()) for place, cell in enumerate(cells) if counts[place]}
+        is_flat = all(seen.values()) and len(set().union(*seen.values())) < 2
+        if ended or (is_flat and not (ended == "" and "ended" in plan)):  # the search may be on a flat line
             continue
-        most, so_far = plan["solvers"][solver]["trials"], sum(planned[cell, solver] for cell in run)
+        most = plan["solvers"][solver]["trials"]
         # They go where the outcome changes, if that is known yet.
-        pairs = zip(run, run[1:], seen, seen[1:], strict=False)
-        near = {cell for *ends, one, other in pairs if one and other and len(one | other) > 1 for cell in ends}
+        steps = [(a, b) for a, b in itertools.pairwise(seen) if seen[a] and seen[b] and len(seen[a] | seen[b]) > 1]
+        near = set(itertools.chain(*steps))
+        ends = [seen[place] for place in (min(seen), max(seen))] if seen else []
+        points = 2 if steps and ends[0] == ends[1] and len(ends[0]) == 1 else 1  # success may rise and fall
         if "width" in refine:
             scale = max(1.0, *(abs(value) for value in plan["axes"][-1]["values"] if isinstance(value, int | float)))
             band = _BAND_TRIALS / plan["cells"][cells[0]]["problem"]["n"] / (refine["width"] / scale) ** 2
-            more = max(_LEAST_TRIALS + band - so_far, _GROWTH * so_far)
+            more = max(points * (_LEAST_TRIALS + band) - sum(counts), _GROWTH * sum(counts))
         elif "budget" in refine:
             more = refine["budget"]
+        elif (pilot := min(refine["pilot"], most)) < max(counts):
+            more = 0  # its full cells are planned
+        elif steps and all(b - a == 1 for a, b in steps):
+            more = len(near) * (most - pilot)
         else:
-            pilot = min(refine["pilot"], most)
-            full = len(near) if number and all(seen) else _FULL_CELLS * max(len(near) - 1, 1)
-            more = (refine["stride"] - 1) * pilot * (number == 0) + full * (most - pilot)
-        found |= {(cell, solver): min(more, most * len(cells) - so_far) / len(near or run) for cell in near or run}
+            is_filled = len(seen) > len(cells) // refine["stride"] + 2
+            more = max(len(steps), 1) * (
+                (refine["stride"] - 1) * pilot * (not is_filled) + _FULL_CELLS * (most - pilot)
+            )
+        places = near or seen or range(len(cells))
+        found |= {(cells[place], solver): min(more, most * len(cells) - sum(counts)) / len(places) for place in places}
     total = sum(found.values())
     share = min(max(refine["budget"] - planned.total(), 0) / total, 1) if "budget" in refine and total else 1
     return {pair: count * share for pair, count in found.items()}

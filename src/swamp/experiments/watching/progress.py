@@ -133,7 +133,7 @@ class Progress:
         for place, state in self._states.items():
             for solver, seen in state.outcomes.items():
                 outcomes[self.plan["batches"][place]["cell"], solver] |= seen
-        return list(trials_to_come(self.plan, self.number, outcomes).items())
+        return list(trials_to_come(self.plan, outcomes).items())
 
     def _follow_rounds(self) -> None:
         self.number, self.plan = latest_round(self._file, (self.number, self.plan))
