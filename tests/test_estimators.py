@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.sparse import csr_array
 from scipy.special import expit
+from sklearn.base import clone, is_classifier
 from sklearn.datasets import load_breast_cancer, load_diabetes
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LassoCV, LogisticRegression
@@ -62,3 +64,85 @@ def test_a_fit_that_did_not_settle_warns():
     table, y = load_diabetes(return_X_y=True)
     with pytest.warns(ConvergenceWarning, match="'swamp' did not converge"):
         SparseRegressor(method="swamp", max_iter=2).fit(table, y)
+
+
+def unequal_noise(outputs=()):
+    rng = np.random.default_rng(0)
+    table, x = rng.normal(size=(200, 400)), np.zeros((400, *outputs))
+    x[:10] = 0.5 * rng.choice([-1, 1], (10, *outputs))
+    deviations = np.exp(rng.uniform(np.log(0.1), np.log(5), 200))
+    return table, table @ x + (deviations * rng.normal(size=(*outputs, 200))).T, x, deviations**-2
+
+
+@pytest.mark.parametrize("store", [np.asarray, csr_array])
+@pytest.mark.parametrize(("intercept", "outputs"), [(0, ()), (40, ()), (40, (2,))])
+@pytest.mark.parametrize("whole", [False, True])
+def test_weights_say_how_precise_each_sample_is(store, intercept, outputs, whole):
+    table, y, x, weights = unequal_noise(outputs)
+    model = SparseRegressor(fit_intercept=bool(intercept))
+    model.fit(store(table), y + intercept, sample_weight=np.round(100 * weights) if whole else weights)
+    assert np.linalg.norm(model.coef_.T - x) < 0.07 * np.linalg.norm(x)  # unweighted, it is 0.7
+    np.testing.assert_array_equal(model.probability_nonzero_.T > 0.95, x != 0)
+    np.testing.assert_allclose(model.intercept_, intercept, atol=0.1)
+    assert model.result_.interval()[0].shape == x.shape
+    assert model.predict(table).shape == y.shape
+
+
+@pytest.mark.parametrize("model", [SparseRegressor(), SparseClassifier()])
+def test_a_weight_is_a_number_of_copies(model):
+    table, y, _, _ = unequal_noise()
+    table, y = table[:, :30], y > 0 if is_classifier(model) else y
+    counts = np.random.default_rng(1).integers(0, 4, 200)
+    copied = clone(model).fit(table.repeat(counts, axis=0), y.repeat(counts))
+    np.testing.assert_array_equal(model.fit(table[::-1], y[::-1], counts[::-1]).coef_, copied.coef_)
+    assert any("samples repeat others" in doubt for doubt in copied.doubts_) == is_classifier(model)
+
+
+def test_weights_move_a_classifiers_odds():
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(2000, 5))
+    labels = rng.random(2000) < expit(2 * table[:, 0])
+    fitted = SparseClassifier().fit(table, labels, np.where(labels, 2.5, 0.5))
+    assert fitted.intercept_[0] == pytest.approx(np.log(5), abs=0.25)
+
+
+def test_readings_that_tie_by_chance_each_count():
+    rng = np.random.default_rng(0)
+    table = rng.integers(0, 2, (4000, 3)).astype(float)
+    fitted = SparseRegressor().fit(table, np.round(0.3 * table[:, 0] + rng.normal(size=4000)))
+    assert fitted.result_.channel.variance == pytest.approx(1 + 1 / 12, rel=0.1)
+    assert (fitted.probability_nonzero_ > 0.95).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("weights", "cause"),
+    [
+        ([1] * 5, "5 values, but there are 6 samples"),
+        ([1, 1, -2, 1, 1, 1], "not be negative, but is -2 at index 2"),
+        ([1, np.nan, 1, 1, 1, 1], "sample_weight contains NaN"),
+        ([0] * 6, "every sample_weight is zero"),
+        ([1, 0] * 3, "only one class"),
+    ],
+)
+def test_bad_weights_are_named(weights, cause):
+    with pytest.raises(ValueError, match=cause):
+        SparseClassifier().fit(np.eye(6), [0, 1] * 3, weights)
+
+
+def test_groups_and_outputs_share_their_support():
+    rng = np.random.default_rng(0)
+    table, x = rng.normal(size=(30, 200)), np.zeros((200, 4))
+    x[:16] = rng.normal(size=(16, 4))
+    y = table @ x + 0.01 * rng.normal(size=(30, 4)) + [1, 2, 3, 4]
+    fitted = SparseRegressor(groups=[f"gene {n // 4}" for n in range(200)], joint=True).fit(table, y)
+    np.testing.assert_allclose(fitted.coef_, x.T, atol=0.03)
+    np.testing.assert_allclose(fitted.intercept_, [1, 2, 3, 4], atol=0.03)
+
+
+@pytest.mark.parametrize("weight", [None, 2, 0.5])
+def test_counts_are_predicted_as_counts(weight):
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(400, 40))
+    means = np.exp(2 + 0.5 * table[:, 0] - 0.3 * table[:, 1])
+    fitted = SparseRegressor(channel=swamp.channels.Poisson).fit(table, rng.poisson(means), weight)
+    np.testing.assert_allclose(fitted.predict(table), means, rtol=0.25)

@@ -10,6 +10,7 @@ from scipy import sparse
 import swamp
 from swamp.channels import Gaussian, Logistic, Outliers, Quantised, Sign
 from swamp.priors import BernoulliGauss, Binary
+from swamp.solvers.message_passing.spectrum import Spectrum
 
 
 def genotypes(m=200, n=100, frequency=0.1):
@@ -101,3 +102,13 @@ def test_a_norm_is_minimised_in_the_callers_units():
     matrix, y = np.array([[1.0, 0.0, 10.0], [0.0, 1.0, -1.0]]), np.array([1.0, 0.0])
     result = swamp.solve(matrix, y, channel=Gaussian(0), method="lasso")
     np.testing.assert_allclose(result.mean, [0, 0.1, 0.1], atol=1e-9)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_the_direction_that_centring_empties_says_nothing_of_the_noise(dtype):
+    rng = np.random.default_rng(0)
+    matrix, x = rng.normal(size=(100, 200)), np.repeat([1.0, 0], [20, 180]) * rng.normal(size=200)
+    y = matrix @ x + 0.01 * rng.normal(size=100) + 5
+    seen = []
+    swamp.solve(matrix.astype(dtype), y, method=lambda p: seen.append(Spectrum(p)) or p.result(x), intercept=True)
+    assert (seen[-1].values.size, seen[-1].unexplained) == (99, (0.0, 0))

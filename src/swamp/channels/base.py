@@ -96,6 +96,11 @@ class Channel(Model, ABC):
         """The factors on the rows' log likelihoods, which `row_likelihood` leaves out."""
         return 1.0
 
+    @staticmethod
+    def prediction(projection: Array) -> Array:
+        """What a regressor predicts for a row with this z."""
+        return projection
+
     def of_rows(self, rows: Any) -> Self:
         """The channel of some of the rows, which differs only if it holds a number for each."""
         noise = noise_variance(self)

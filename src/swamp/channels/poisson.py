@@ -28,6 +28,10 @@ class Poisson(Smooth):
     def _likelihood(self, y: Array) -> RowLikelihood:
         return _poisson, np.log(np.maximum(y, 1)), _log_peak(y)
 
+    @staticmethod
+    def prediction(projection: Array) -> Array:
+        return np.asarray(np.exp(projection))
+
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         mean = np.exp(np.minimum(projection, 300, dtype=np.float64))
         counts, huge = np.asarray(rng.poisson(np.minimum(mean, _LARGEST_DRAWN)), float), mean > _LARGEST_DRAWN

@@ -14,21 +14,33 @@ from swamp.solvers.message_passing.linear_stage import Fit, LinearStage
 from swamp.solvers.problem import Problem, guess_prior
 
 DENSE_COPIES = 6
+# Centring leaves a column's sum within this many roundings of its norm, and y's within this share of its norm.
+_ROUNDINGS, _LEFT_OF_LEVEL = 1000, 1e-6
 
 # Each matrix's last decomposition and its rows' weights, so that all the columns of y share one.
 _KNOWN: WeakKeyDictionary[Matrix, tuple[Array, tuple[Array, Array, Array]]] = WeakKeyDictionary()
 
 
-def _decompose(matrix: Matrix, weights: Array) -> tuple[Array, Array, Array]:
+def _decompose(matrix: Matrix, weights: Array, centred: bool) -> tuple[Array, Array, Array]:
     from scipy.linalg import svd
 
     if matrix not in _KNOWN or not np.array_equal(_KNOWN[matrix][0], weights):
         array = matrix.dense("a singular value decomposition", DENSE_COPIES)
+        if centred:  # single precision has left each column a small mean
+            array -= array.mean(axis=0)
         array *= weights[:, None]
         right, values, left = svd(array.T, full_matrices=False, overwrite_a=True, check_finite=False)
         rank = np.count_nonzero(values > values[0] * max(array.shape) * np.finfo(np.float64).eps)
         _KNOWN[matrix] = weights, (left[:rank].T, values[:rank], right[:, :rank].T)
     return _KNOWN[matrix][1]
+
+
+def _is_centred(block: Matrix, y: Array) -> bool:
+    """Whether each of the block's columns sums to zero, and each snapshot of y too, but for rounding."""
+    m, rounding = block.shape[0], _ROUNDINGS * np.finfo(block.dtype).eps
+    if np.linalg.norm(y.reshape(-1, m).sum(axis=1)) > _LEFT_OF_LEVEL * np.linalg.norm(y):
+        return False
+    return bool(np.linalg.norm(block.multiply_transposed(np.ones(m))) < rounding * np.sqrt(block.row_squares.sum()))
 
 
 def is_decomposed(matrix: Matrix) -> bool:
@@ -47,7 +59,8 @@ class Spectrum(LinearStage):
         block, self.copies = blocks_of(problem.matrix)
         if np.ptp(self.weights.reshape(self.copies, -1), axis=0).any():
             block, self.copies = problem.matrix, 1
-        self.left, values, self.right = _decompose(block, self.weights[: block.shape[0]])
+        self.centred = _is_centred(block, problem.y)
+        self.left, values, self.right = _decompose(block, self.weights[: block.shape[0]], self.centred)
         self.values = np.tile(values, self.copies)
 
     def orthonormal(self) -> Matrix:
@@ -61,8 +74,11 @@ class Spectrum(LinearStage):
 
     @cached_property
     def unexplained(self) -> tuple[float, int]:
-        """The energy of y outside the matrix's range, which is pure noise, and its dimension."""
-        count = self.y.size - self.values.size
+        """The energy of y outside the matrix's range, which is pure noise, and its dimension.
+
+        Centring has emptied one direction, which therefore says nothing of the noise.
+        """
+        count = max(self.y.size - self.values.size - self.centred * self.copies, 0)
         return (float(np.sum(np.abs(self.y - times(self.left, self.rotated)) ** 2)) if count else 0.0), count
 
     def fit(self, guess: Array, variance: float, target: Array | None, noise: float) -> Fit:

@@ -32,8 +32,9 @@ class Snapshots(Result):
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
         """As `Result.interval`, with a column for each of y's."""
-        lows, highs = zip(*(part.interval(level) for part in self.parts), strict=True)
-        return _side_by_side(lows, len(self.mean)), _side_by_side(highs, len(self.mean))
+        (n, copies), bounds = self.mean.shape, zip(*(part.interval(level) for part in self.parts), strict=True)
+        low, high = (_side_by_side(bound, copies)[:n] for bound in bounds)
+        return low, high
 
 
 def columns_of(y: Any, matrix: Matrix) -> Array:
@@ -81,7 +82,7 @@ def gather(results: Sequence[Result], columns: Sequence[Posed]) -> Snapshots:
     """One result from those of the `columns`, or from that of their joined problem."""
     first, n = results[0], columns[0].problem.matrix.shape[1]
     mean, variance, probability = (
-        _side_by_side([getattr(result, name) for result in results], n)
+        _side_by_side([getattr(result, name) for result in results], len(columns))
         for name in ("mean", "variance", "probability_nonzero")
     )
     shared: dict[str, Any]
@@ -101,8 +102,8 @@ def gather(results: Sequence[Result], columns: Sequence[Posed]) -> Snapshots:
     return Snapshots(mean, variance, probability, status, n_iter, method=method, parts=tuple(results), **shared)
 
 
-def _side_by_side(vectors: Sequence[Array], n: int) -> Array:
-    return np.concatenate(vectors).reshape(-1, n).T
+def _side_by_side(vectors: Sequence[Array], copies: int) -> Array:
+    return np.concatenate(vectors).reshape(copies, -1).T
 
 
 def _named(sentences: Sequence[Sequence[str]]) -> tuple[str, ...]:
