@@ -135,10 +135,10 @@ class Answer:
         """
         if not self.gaussian:
             return float(np.exp(np.clip(-2 * self._evidence, -600, 600)))
-        left = float(np.mean(self.squares / self.noise)) + self.resolution / float(self.noise.mean())
+        left = float(np.mean(self.squares / self.noise))
         expected = 1 + float(np.mean(self.spread / self.noise))
-        if self.problem.channel_to_learn and (self.settled or self.joint):
-            expected = max(1 / left, 1) if self.joint and self.settled else min(max(1 / left, 1), expected)
+        if self.problem.channel_to_learn and self.settled and not self.loose and self.squares.mean() > self.resolution:
+            expected = max(1 / left, 1) if self.joint else min(max(1 / left, 1), expected)
         return max(left, expected) * float(np.exp(np.log(self.noise).mean()))
 
     @cached_property

@@ -20,6 +20,8 @@ _CAUSES = (
     ("few_rows",),
     ("unlike_columns",),
 )
+# The log odds at which effects that are left in the residual are a doubt, and not only a reason to look further.
+_CLEAR = 10
 
 
 def with_doubts(problem: Problem, result: Result) -> Result:
@@ -59,9 +61,8 @@ def _about_status(problem: Problem, result: Result, named: bool) -> Iterator[str
 def _worth_saying(found: Findings, named: bool) -> Iterator[Finding]:
     answer, problem = found.answer, found.problem
     assert answer is not None
-    for kinds in _CAUSES:
-        if first := next(found.among(*kinds), None):
-            yield first
+    causes = [first for kinds in _CAUSES if (first := next(found.among(*kinds), None))]
+    yield from causes
     if answer.settled and not (answer.gaussian and problem.channel_to_learn):
         yield from found.among("misfit")
     # What breaks message passing is no doubt once the fit is proof. With the prior given, it copes with few rows.
@@ -70,6 +71,10 @@ def _worth_saying(found: Findings, named: bool) -> Iterator[Finding]:
     quick = named and answer.sharp and "dependent" not in found  # a named method is spared the search for rivals
     if not (quick or found.proven) and (first := next(found.among(*assumed, "contradicted"), None)):
         yield first
+    # Only independent columns give the residual a known pull on each.
+    elif not (causes or answer.joint) and problem.prior.slab_is_gaussian and "leftover" in found:
+        clear = found["leftover"] > _CLEAR or "many_sizes" in found
+        yield from found.among("leftover") if clear and not found.any("dependent", "small") else ()
 
 
 def _sentence(finding: Finding, found: Findings, named: bool) -> str:
@@ -143,6 +148,11 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
                 f"There are too few rows ({m}) to tell which of the {n} columns have an effect, so the answer "
                 "leans on the prior. Measure more, or give what is known of the prior and the noise."
             )
+        case "leftover":
+            return (
+                "The residual still points at columns, so effects were taken for noise: they are not all of one size, "
+                "or x is not sparse. "
+            ) + ("Leave the prior to method 'auto'." if named or not problem.default_prior else "Measure more.")
         case "unlike_columns":
             return " ".join(evidence)
         case "correlated":

@@ -54,8 +54,9 @@ class Support:
     @property
     def evidence(self) -> float:
         """Roughly the log probability of the support and y, by which supports are compared."""
-        cost = np.log(self.gram.diagonal.size) + self._half * np.log(_LEAST_EFFECT)
-        return float(-self._half * self.gram.freedom * np.log(self.noise) - self.members.size * cost)
+        size, widths = self.members.size, np.maximum(self._losses / self.noise, _LEAST_EFFECT)
+        choice = size * (1 + np.log(self.gram.diagonal.size / max(size, 1)))
+        return float(-self._half * (self.gram.freedom * np.log(self.noise) + np.log(widths).sum()) - choice)
 
     @cached_property
     def keeping(self) -> Array:

@@ -14,8 +14,8 @@ _RATIOS = np.geomspace(1e-4, 1e10, 281)
 _LEAST_SPARE = 0.01
 
 
-def ridge(problem: Problem) -> Result:
-    """The posterior under x ~ N(0, v), with the v and the noise that make y likeliest.
+def ridge(problem: Problem) -> tuple[Result, float]:
+    """The posterior under x ~ N(0, v), with the v and the noise that make y likeliest; and that log likelihood.
 
     That prior has no zeros. So a probability is the one that a column would have if half of them were zero.
     """
@@ -25,7 +25,8 @@ def ridge(problem: Problem) -> Result:
     widths = 1 + np.outer(_RATIOS / squares.mean(), squares)
     noises = np.maximum(((energies / widths).sum(axis=1) + outside) / freedom, problem.least_variance)
     spare = (freedom - squares.size + (1 / widths).sum(axis=1)) / freedom
-    best = np.argmin(np.where(spare > _LEAST_SPARE, freedom * np.log(noises) + np.log(widths).sum(axis=1), np.inf))
+    evidence = -(1.0 if problem.prior.is_complex else 0.5) * (freedom * np.log(noises) + np.log(widths).sum(axis=1))
+    best = np.argmax(np.where(spare > _LEAST_SPARE, evidence, -np.inf))
     noise, variance = float(noises[best]), float(noises[best] * _RATIOS[best] / squares.mean())
     learned = 1 - 1 / widths[best]
     mean = (learned * spectrum.rotated / spectrum.values) @ spectrum.right.conj()
@@ -36,4 +37,4 @@ def ridge(problem: Problem) -> Result:
     # A spike and a slab cannot have this mean and variance with a lower probability.
     chances = np.maximum(chances, np.abs(mean) ** 2 / (np.abs(mean) ** 2 + variances))
     prior = replace(half, rho=1.0, variance=variance)
-    return Result(mean, variances, chances, "converged", 1, prior, spectrum.channel(problem, noise), method="ridge")
+    return Result(mean, variances, chances, "converged", 1, prior, spectrum.channel(problem, noise)), evidence[best]

@@ -8,7 +8,7 @@ import numpy as np
 from swamp.channels.clipped import Clipped
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
-from swamp.solvers.auto import mends, routes
+from swamp.solvers.auto import mends, odds, routes
 from swamp.solvers.auto import ridge as dense
 from swamp.solvers.auto.climb import Attempt, Climb
 from swamp.solvers.auto.mends import Mend
@@ -17,6 +17,7 @@ from swamp.solvers.design.probes import evening_factors
 from swamp.solvers.message_passing import swept
 from swamp.solvers.message_passing.vamp import vamp as plain_vamp
 from swamp.solvers.message_passing.whitened import swamp_whitened
+from swamp.solvers.prepare.adaptive import with_adaptive_prior
 from swamp.solvers.prepare.intercept import with_intercept
 from swamp.solvers.prepare.standardise import Units, learns_scale
 from swamp.solvers.prepare.storing import stored
@@ -28,8 +29,10 @@ _UNDAMPED_LIMIT = 100
 _DAMPED, _HEAVILY_DAMPED = 0.5, 0.8
 # A fit that the wildest rows have spoilt hides the others, so rows are weighed up to so many times.
 _WEIGHINGS = 4
-# A sparse answer's error is known only roughly, so ridge's squared errors must be less by those of so many rows.
-_RIDGE_MARGIN = 15
+# An answer's error is known only roughly, so another prior's squared errors must be less by those of so many rows.
+_PRIOR_MARGIN = 10
+# From another answer, the adaptive prior settles in half as many iterations, if it is damped a little.
+_ADAPTIVE_LIMIT, _LIGHTLY_DAMPED = 150, 0.2
 
 
 def swamp(climb: Climb, **options: float) -> Attempt:
@@ -98,7 +101,13 @@ def store(climb: Climb) -> Attempt | None:
 
 
 def many_sizes(climb: Climb) -> Attempt | None:
-    return None
+    """Go on from the best answer, by its kind of message passing. More parameters must predict clearly better."""
+    before, problem = climb.found, climb.problem
+    spectral = before.result.method in ("vamp", "swamp_whitened") or not problem.matrix.is_stored
+    method, solver = ("vamp", plain_vamp) if spectral else ("swamp", partial(swept.swamp, damping=_LIGHTLY_DAMPED))
+    start = before.result if before.problem.matrix is problem.matrix else None
+    changed = replace(with_adaptive_prior(problem, start), max_iter=problem.max_iter or _ADAPTIVE_LIMIT)
+    return _if_better(climb, climb.solve(method, partial(with_intercept, solver), changed))
 
 
 def sample(climb: Climb) -> Attempt:
@@ -107,11 +116,19 @@ def sample(climb: Climb) -> Attempt:
 
 
 def ridge(climb: Climb) -> Attempt | None:
-    """Its error is exact, so it would win on trust alone; it has to predict better."""
-    attempt, rival = climb.solve("ridge", dense.ridge), climb.found.answer
-    assert attempt.found.answer
-    margin = np.exp(_RIDGE_MARGIN / climb.problem.y.size)
-    return attempt if rival is None or margin * attempt.found.answer.error < rival.error else None
+    """Where rows are alike, any fit predicts one from the others. So y must also be likelier than under the calls."""
+    (result, evidence), sparse = dense.ridge(climb.problem), climb.found.answer
+    attempt = _if_better(climb, climb.solve("ridge", lambda _: result))
+    if attempt and sparse and odds.can_weigh(sparse) and odds.Support.of(sparse, sparse.calls).evidence > evidence:
+        return None
+    return attempt
+
+
+def _if_better(climb: Climb, attempt: Attempt) -> Attempt | None:
+    """The answer under another prior, if it predicts better than the best so far."""
+    new, old = attempt.found.answer, climb.found.answer
+    margin = np.exp(_PRIOR_MARGIN / climb.problem.y.size)
+    return attempt if new and (old is None or margin * new.error < old.error) else None
 
 
 def drop_copies(climb: Climb) -> Attempt | None:

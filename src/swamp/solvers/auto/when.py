@@ -78,7 +78,7 @@ def swamp_may_yet_settle(climb: Climb) -> bool:
 
 
 def one_slab_may_be_the_cause(climb: Climb) -> bool:
-    if not (_may_change_prior(climb) and climb.problem.noise_shape is None):
+    if not _may_change_prior(climb) or climb.problem.channel.blind_to_scale:
         return False
     return not climb.found.sound or climb.found.any("many_sizes", "leftover", "few_rows")
 
@@ -108,7 +108,7 @@ def messages_are_not_to_be_trusted(climb: Climb) -> bool:
 
 def signal_may_be_dense(climb: Climb) -> bool:
     problem, found = climb.problem, climb.found
-    if not (_may_change_prior(climb) and problem.channel_to_learn and problem.noise_shape is None):
+    if not (_may_change_prior(climb) and problem.channel_to_learn):
         return False
     if not (is_gaussian(problem.channel) and problem.groups is None and can_decompose(problem)) or found.proven:
         return False
@@ -138,7 +138,8 @@ def _may_mend(climb: Climb, kind: str) -> bool:
 
 def _may_change_prior(climb: Climb) -> bool:
     problem = climb.problem
-    return problem.default_prior and problem.prior.slab_is_gaussian and problem.tol > 0 and not climb.handed_on
+    free = problem.default_prior and problem.prior.slab_is_gaussian and problem.noise_shape is None
+    return free and problem.tol > 0 and not climb.handed_on
 
 
 def _is_clean(found: Findings) -> bool:
