@@ -158,7 +158,7 @@ figures:
     panels: [{experiment: l1_universality, show: lines}]
   em_bg_amp:
     caption: AMP loses little by learning the prior and the noise instead of being given them.
-    panels: [{experiment: em_bg_amp, show: lines}]
+    panels: [{experiment: em_bg_amp, show: lines, l1_line: true}]
   greedy:
     caption: Three greedy solvers that are told K, beside SwAMP, which is told the prior.
     panels: [{experiment: greedy, show: success}]

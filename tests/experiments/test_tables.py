@@ -5,9 +5,9 @@ import csv
 import numpy as np
 import pandas as pd
 import pytest
+from charted import caption_of, chart_of, curve, panel, rendered
 from click.testing import CliRunner
 from made_up import made_up, mse
-from plots.test_plots import panel, rendered
 from runs import run_here, tables_of, tiny
 from scipy.special import expit
 
@@ -108,8 +108,8 @@ def test_a_criterion_that_zero_would_meet_is_warned_of(tmp_path, caplog, varianc
     config = tiny(grid={"variance": [variance]}, solvers=["test_tables:zeros"], success=success)
     tables = tables_of(config, tmp_path)
     tables.write(paths := table_paths(tmp_path, tmp_path, "sweep"))
-    warning, caption = "zero would count as a success in 4 of 4 trials", rendered(panel(show="success"), tables)
-    for text in (caplog.text, caption.get_label(), "".join(read_document(paths["about"]).get("warnings", []))):
+    warning, caption = "zero would count as a success in 4 of 4 trials", caption_of(tables, show="success")
+    for text in (caplog.text, caption, "".join(read_document(paths["about"]).get("warnings", []))):
         assert (warning in text) == warned
     assert list(tables.trials["success"]) == [warned] * 4
 
@@ -128,8 +128,7 @@ def test_exact_recoveries_do_not_reverse_a_ranking(tmp_path, show, steady):
     tables = made_up(tiny(grid={"gamma": [0]}, trials=25), tmp_path, outcome)
     for column in ("mean_log10_mse", "mean_error_db"):
         assert tables.summary[column].is_monotonic_increasing
-    (axes,) = rendered(panel(show=show), tables).axes
-    swamp, amp = (bars[0].get_ydata()[0] for bars in axes.containers)
+    swamp, amp = (curve(chart_of(tables, show=show), name).y[0] for name in ("SwAMP", "AMP"))
     assert swamp < amp == pytest.approx(np.log10(0.01 / 25) if show == "error" else 10 * np.log10(0.1 / 25), rel=1e-5)
 
 
@@ -149,7 +148,7 @@ def test_without_exact_recoveries_the_logarithms_are_averaged(tmp_path):
 
 def test_the_caption_says_that_only_the_direction_counts(tmp_path):
     tables = made_up(tiny(success={"error_db": -40}), tmp_path, lambda _: 1e-8)
-    assert "direction error < -40 dB: only the direction counts" in rendered(panel(show="success"), tables).get_label()
+    assert "direction error < -40 dB: only the direction counts" in caption_of(tables, show="success")
 
 
 def test_a_label_is_text_in_every_table_and_comes_back_whole(tmp_path):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from charted import chart_of
 from runs import planned, snakemake, tables_of, tiny
 from snakemake.cli import parse_config
 from snakemake.settings.types import ConfigSettings
@@ -15,8 +16,6 @@ from swamp.experiments.config.load import ConfigError
 from swamp.experiments.config.reading import read_file
 from swamp.experiments.config.typed import as_typed
 from swamp.experiments.store import table_paths
-from swamp.plots.figure import draw_figure
-from swamp.plots.view import View
 
 CONFIG = """\
 name: mine
@@ -172,9 +171,8 @@ def test_an_axis_of_text_and_numbers_is_read_back(tmp_path):
     tables_of(tiny(ensemble="test_typed_config:tagged", grid=grid, solvers=["amp"], trials=1), tmp_path).write(paths)
     tables = Tables.read(paths)
     assert list(tables.transitions["width"]) == ["auto", 1, 2.5]
-    assert list(View(tables, {"only": {"width": [1, "auto"]}}).summary["width"]) == ["auto", "auto", 1, 1]
-    (axes, *_) = draw_figure({"panels": None, "columns": None, "caption": None}, {"sweep": tables}).axes
-    assert [label.get_text() for label in axes.get_xticklabels()] == ["auto", "1", "2.5"]
+    for only, texts in (({"width": [1, "auto"]}, ["auto", "1"]), ({}, ["auto", "1", "2.5"])):
+        assert [text for _, text in chart_of(tables, show="phase", only=only).x.ticks] == texts
 
 
 def test_through_snakemake(tmp_path):

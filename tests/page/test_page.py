@@ -1,12 +1,12 @@
 """figures/NAME/index.html, as a file and in a browser."""
 
-import base64
 import contextlib
 import importlib.util
 import json
 import re
 import shlex
 
+import numpy as np
 import pandas as pd
 import pytest
 from browser import click, drawn_chart, find_chromium, offline_browser, point_at
@@ -29,7 +29,7 @@ def write_page(folder, results, layouts, tables, scorecard=None):
 
 
 def charts_in(html):
-    return [chart for text in re.findall('"application/json">(.*?)</script>', html) for chart in json.loads(text)]
+    return [chart for text in re.findall('"application/json">(.*?)</script>', html) for chart in json.loads(text)[0]]
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +92,7 @@ def test_hover_gives_values_and_intervals(page, run):
     assert f"success rate 1 [{row['success_rate_low']:.4g}, 1]: 3 of 3 trials" in text
     line = run[1].transitions.query("solver == 'swamp' and rho == 0.1").iloc[0]
     interval = "{:.4g} [{:.4g}, {:.4g}]".format(*line[["point", "low", "high"]])
-    assert f"50% success in this column at {interval}" in text
+    assert f"50% success at alpha = {interval}" in text
 
     row = cell(run[1], solver="swamp", rho=0.1, alpha=0.25)
     interval = "{:.4g} [{:.4g}, {:.4g}]".format(*row[["mean_log10_mse", "mean_log10_mse_low", "mean_log10_mse_high"]])
@@ -156,20 +156,14 @@ def test_charts_hold_the_tables_values_and_the_theory(run):
     error, seconds, traces, phase, _, lines = charts_in((folder / "index.html").read_text(encoding="utf-8"))
     for chart, column in ((error, "mean_log10_mse"), (seconds, "median_seconds")):
         line = next(mark for mark in chart["marks"] if mark.get("name") == "SwAMP")
-        assert line["y"] == pytest.approx(tables.summary[column][line["cells"]].tolist(), rel=1e-4)
-    assert "state evolution" in {mark.get("name") for mark in error["marks"]}
-    assert len({mark["cells"][0] for mark in traces["marks"] if "cells" in mark}) == 8
-    assert tables.summary["alpha"][phase["shading"]["cells"]].tolist() == sorted(2 * [0.125, 0.25, 0.75, 0.875])
+        assert line["y"][2:] == pytest.approx(tables.summary[column][line["cells"][2:]].tolist(), rel=1e-4)
+    assert line["y"][:2] == [None, None]  # there is no time to a solution where most trials fail
+    assert "AMP state evolution" in {mark.get("name") for mark in error["marks"]}
+    assert len({mark["cells"][0] for mark in traces["marks"] if mark["cells"]}) == 8
+    assert tables.summary["alpha"][np.ravel(phase["map"]["cells"])].tolist() == sorted(2 * [0.125, 0.25, 0.75, 0.875])
     line = next(mark for mark in lines["marks"] if mark.get("name") == "SwAMP")
-    assert line["low"] == tables.transitions.query("solver == 'swamp'")["low"].tolist()
+    assert line["y"] == tables.transitions.query("solver == 'swamp'")["point"].tolist()
     assert tables.summary["rho"][line["cells"]].tolist() == [0.1, 0.2]
-
-
-def test_a_panel_without_a_chart_is_shown_as_its_picture(run, tmp_path):
-    (tmp_path / "new.png").write_bytes(b"picture")
-    layout = {"panels": [{"experiment": "sweep", "show": "something new"}], "columns": None, "caption": None}
-    html = write_page(tmp_path, tmp_path, {"new": layout}, {"sweep": run[1]})
-    assert re.search(f"<details open>.*?{base64.b64encode(b'picture').decode()}", html, re.DOTALL)
 
 
 def test_a_run_of_the_first_release(tmp_path):
@@ -191,6 +185,6 @@ def test_a_metric_over_an_axis_with_zero_in_a_browser(browser, tmp_path):
     chart = drawn_chart(page, "one")
     assert chart.locator(".xtick text").all_text_contents()[:2] == ["0", "10⁻⁶"]
     text = point_at(page, chart, 1e-8, 5)  # where 0 stands
-    assert text.startswith("swamp at Δ = 0\n")
+    assert "swamp at Δ = 0\n" in text
     assert "mean support_errors 5 [0, 30.41]" in text
     assert click(page).locator("tbody td:last-child").all_inner_texts() == ["3", "7"]

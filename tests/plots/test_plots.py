@@ -5,11 +5,11 @@ import shutil
 import sys
 from dataclasses import replace
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from charted import curve, drawing, line, panel, rendered
 from click.testing import CliRunner
 from runs import ROOT, planned, tables_of, tiny
 
@@ -18,51 +18,35 @@ from swamp.channels import Gaussian
 from swamp.cli.main import main
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.store import table_paths
-from swamp.page.charts import PanelRecorder
-from swamp.plots.figure import draw_figure, save_figure
+from swamp.plots.figure import save_figure
+from swamp.plots.overlays import TIMED_OUT
 from swamp.plots.predictions import Predictions
-from swamp.plots.style import SETTINGS, TIMED_OUT, solver_styles
+from swamp.plots.style import solver_looks
 from swamp.priors import BernoulliGauss
 from swamp.registry import BUILT_IN
 
 
-def drawn(config, folder, predictions=None):
-    paths = table_paths(folder, folder, "sweep")
-    tables_of(config, folder).write(paths)
-    return rendered(next(iter(planned(config).layouts.values())), Tables.read(paths), predictions)
+def layout_and_tables(config, folder):
+    """A config's first layout, and its tables as they are read back."""
+    tables_of(config, folder).write(paths := table_paths(folder, folder, "sweep"))
+    return next(iter(planned(config).layouts.values())), Tables.read(paths)
 
 
-def rendered(layout, tables, predictions=None):
-    with mpl.rc_context(SETTINGS):
-        figure = draw_figure(layout, {"sweep": tables}, predictions)
-        figure.draw_without_rendering()
-    return figure
-
-
-def panel(**keys):
-    return {"panels": [{"experiment": "sweep", **keys}], "columns": 1, "caption": None}
+def drawn(config, folder):
+    return drawing(*layout_and_tables(config, folder))
 
 
 def with_panel(config, **keys):
     return config | {"figures": {"one": panel(**keys)}}
 
 
-def line(axes, dashes):
-    """The x and y of the theory line with these dashes."""
-    return next(item for item in axes.lines if (item.get_color(), item.get_linestyle()) == ("k", dashes)).get_data()
-
-
-def legend(axes):
-    return [text.get_text() for text in axes.get_legend().get_texts()]
-
-
 def test_labels_are_drawn_as_typed_and_hide_nothing(tmp_path):
     labels = ["_first $\\bad{$", "NA", "007"]
     solvers = [{"method": "swamp", "label": label, "options": {"damping": k / 10}} for k, label in enumerate(labels)]
-    figure = drawn(tiny(solvers=solvers), tmp_path)
+    figure = rendered(*layout_and_tables(tiny(solvers=solvers), tmp_path))
     axes = figure.axes[0]
-    assert legend(axes)[:3] == labels
-    assert len({bars[0].get_color() for bars in axes.containers}) == 3
+    assert [text.get_text() for text in axes.get_legend().get_texts()][:3] == labels
+    assert len({item.get_color() for item in axes.lines if item.get_label() in labels}) == 3
     assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
     assert axes.get_title("left") == "(a)"
     assert "N = 64, ρ = 0.1, α = 0.6, Δ = 1e-8; 4 trials a point" in figure.get_label()
@@ -70,7 +54,7 @@ def test_labels_are_drawn_as_typed_and_hide_nothing(tmp_path):
 
 def test_a_long_legend_fits_a_column_and_leaves_room_for_the_data(tmp_path):
     solvers = [{"method": "swamp", "label": f"variant {k} " * k, "options": {"max_iter": k}} for k in range(1, 13)]
-    figure = drawn(tiny(solvers=solvers, trials=1), tmp_path)
+    figure = rendered(*layout_and_tables(tiny(solvers=solvers, trials=1), tmp_path))
     assert figure.get_figwidth() == 3.4
     for axes in figure.axes:
         box = axes.get_legend().get_window_extent()
@@ -82,21 +66,21 @@ def test_a_long_legend_fits_a_column_and_leaves_room_for_the_data(tmp_path):
 def test_each_solver_has_its_own_look_wherever_it_stands():
     def looks(solvers):
         planned_solvers = [{"label": label, "settings": {"method": m, "options": {}}} for label, m in solvers]
-        return solver_styles({"solvers": planned_solvers, "channel": "gaussian"})
+        return solver_looks(planned_solvers, {})
 
     solvers = [(method, method) for method in BUILT_IN["method"]]
     styles = looks(solvers)
     assert len({style.marker for style in styles.values()}) == len({style.colour for style in styles.values()})
     assert len({style.marker for style in styles.values()}) == len(solvers)
-    assert (styles["l1"].name, styles["lasso"].name) == ("ℓ1 (SPGL1)", "ℓ1 (exact)")
     extra = [("damped", "swamp"), ("mine", "my_pieces:ridge")]
-    assert looks(extra + solvers[::-1]) == styles | looks([("swamp", "swamp"), *extra])
+    assert looks(extra + solvers[::-1]) == looks(solvers + extra)
+    assert looks(extra + solvers).items() >= styles.items()
 
 
 def test_the_caption_is_written_beside_a_bare_pdf(tmp_path):
     paths = [tmp_path / f"one.{ending}" for ending in ("png", "pdf", "txt")]
     save_figure(panel(show="success") | {"caption": "Mine."}, {"sweep": tables_of(tiny(), tmp_path)}, paths)
-    assert paths[2].read_text("utf-8").startswith("Mine. Ensemble gaussian; prior bernoulli_gauss")
+    assert paths[2].read_text("utf-8").startswith("Mine. Gaussian matrices; Bernoulli–Gauss signals")
     assert b"/MediaBox [ 0 0 244.8 " in paths[1].read_bytes()
 
 
@@ -105,10 +89,10 @@ def test_trials_that_ran_out_of_time_are_shown(tmp_path, show):
     config = tiny(grid={"mean": [0, 1], "gamma": [0, 1]}, solvers=["swamp"], trace=True, trials=2)
     tables = tables_of(config, tmp_path)
     tables.summary.loc[1, "timed_out"] = 1
-    figure = rendered(panel(show=show), tables)
-    assert "1 out of time" in legend(figure.axes[0])
-    assert "1 of the trials ran out of time" in figure.get_label()
-    marks = [item.get_xydata() for item in figure.axes[0].lines if item.get_marker() == TIMED_OUT["marker"]]
+    figure = drawing(panel(show=show), tables)
+    assert "1 out of time" in list(figure.charts[0].legend)
+    assert "1 of the trials ran out of time" in figure.caption
+    marks = [mark.x for mark in figure.charts[0].marks if mark.look == TIMED_OUT]
     assert [len(points) for points in marks] == [1] * (show != "traces")
 
 
@@ -116,7 +100,7 @@ def test_traces_are_drawn_when_no_trial_left_one(tmp_path):
     tables = tables_of(tiny(solvers=["swamp"], trace=True, trials=1), tmp_path)
     tables.summary["timed_out"] = 1
     tables = replace(tables, traces=tables.traces[:0])
-    assert "2 of the trials ran out of time" in rendered(panel(show="traces"), tables).get_label()
+    assert "2 of the trials ran out of time" in drawing(panel(show="traces"), tables).caption
 
 
 @pytest.mark.parametrize("order", [("rho", "alpha"), ("alpha", "rho")])
@@ -124,10 +108,9 @@ def test_two_axes_give_a_phase_diagram_with_its_theory(tmp_path, order):
     values = {"rho": [0.1, 0.6], "alpha": [0.05, 0.5]}
     config = tiny(fixed={"n": 64, "noise": 1e-8}, grid={name: values[name] for name in order}, solvers=["swamp"])
     figure = drawn(config, tmp_path)
-    (axes,) = figure.axes
-    assert legend(axes) == ["SwAMP", "AMP threshold"]
-    assert "does not bracket the transition of SwAMP at 1 of 2" in figure.get_label()
-    drawn_line = dict(zip(order, line(axes, "--"), strict=True))
+    (chart,) = figure.charts
+    assert list(chart.legend) == ["SwAMP", "AMP threshold"]
+    drawn_line = dict(zip(order, line(chart, "--"), strict=True))
     np.testing.assert_allclose(drawn_line["alpha"][5], theory.amp_threshold(drawn_line["rho"][5]), rtol=1e-6)
 
 
@@ -135,9 +118,9 @@ def test_regions_end_where_noise_leaves_no_transition(tmp_path):
     grid = {"noise": {"values": [1e-8, 1e-4, 1e-2], "log": True}, "m": [10, 40]}
     config = tiny(fixed={"n": 64, "rho": 0.2}, grid=grid, solvers=["amp"], trials=1)
     figure = drawn(with_panel(config, show="phase", regions=True), tmp_path)
-    assert legend(figure.axes[0])[-3:] == ["impossible", "hard", "easy"]
-    np.testing.assert_allclose(line(figure.axes[0], "-.")[1] / 64, [0.2591, 0.3322, np.nan], atol=1e-4)
-    assert "there is no transition" in figure.get_label()
+    assert list(figure.charts[0].legend)[-3:] == ["impossible", "hard", "easy"]
+    np.testing.assert_allclose(line(figure.charts[0], "-.")[1] / 64, [0.2591, 0.3322, np.nan], atol=1e-4)
+    assert "there is no transition" in figure.caption
 
 
 @pytest.mark.parametrize(
@@ -152,16 +135,16 @@ def test_regions_end_where_noise_leaves_no_transition(tmp_path):
 def test_complex_and_operator_ensembles_have_their_lines(tmp_path, ensemble, prior, expected):
     grid = {"rho": [0.1, 0.3], "alpha": [0.1, 0.7]}
     config = tiny(ensemble=ensemble, prior=prior, fixed={"n": 64, "noise": 0}, grid=grid, solvers=["vamp"], trials=1)
-    (axes,) = drawn(with_panel(config, show="lines", regions=True), tmp_path).axes
-    rho, alpha = line(axes, ":")
+    (chart,) = drawn(with_panel(config, show="lines", regions=True), tmp_path).charts
+    rho, alpha = line(chart, ":")
     assert alpha[5] == pytest.approx(expected(rho[5]))
-    assert (line(axes, "-.")[1] < line(axes, "--")[1]).all()
+    assert (line(chart, "-.")[1] < line(chart, "--")[1]).all()
 
 
 def test_an_error_panel_draws_the_optimal_error_below_state_evolution(tmp_path):
     config = tiny(fixed={"n": 100, "rho": 0.2, "noise": 1e-4}, grid={"alpha": [0.3, 0.4]}, solvers=["amp"], trials=1)
-    (axes,) = drawn(with_panel(config, bayes_optimal=True), tmp_path).axes
-    (alpha, reached), (_, optimal) = line(axes, "--"), line(axes, ":")
+    (chart,) = drawn(with_panel(config, bayes_optimal=True), tmp_path).charts
+    (alpha, reached), (_, optimal) = line(chart, "--"), line(chart, ":")
     assert alpha[optimal < reached - 0.5][[0, -1]] == pytest.approx([0.3322, 0.3568], abs=1e-3)
 
 
@@ -171,9 +154,9 @@ def test_an_error_panel_draws_the_optimal_error_below_state_evolution(tmp_path):
 def test_vamp_is_drawn_with_its_state_evolution(tmp_path, ensemble, grid):
     fixed = {"n": 256, "rho": 0.1, "alpha": 0.5, "noise": 1e-5}
     figure = drawn(tiny(ensemble=ensemble, fixed=fixed, grid=grid, solvers=["vamp"], trials=8), tmp_path)
-    assert legend(figure.axes[0]) == ["VAMP", "VAMP's state evolution"]
-    measured = figure.axes[0].containers[0][0].get_xydata()[:, 1]
-    np.testing.assert_allclose(measured, line(figure.axes[0], "--")[1], atol=0.2)
+    assert list(figure.charts[0].legend) == ["VAMP", "VAMP: state evolution"]
+    measured = curve(figure.charts[0], "VAMP").y
+    np.testing.assert_allclose(measured, line(figure.charts[0], "--")[1], atol=0.2)
 
 
 def test_theory_of_own_pieces_and_files_is_replayed_without_them(tmp_path, monkeypatch):
@@ -181,36 +164,37 @@ def test_theory_of_own_pieces_and_files_is_replayed_without_them(tmp_path, monke
     np.save(tmp_path / "matrix.npy", np.random.default_rng(0).normal(0, 1 / 8, (48, 64)))
     fixed = {"path": str(tmp_path / "matrix.npy"), "rho": 0.1, "noise": 0.05}
     config = tiny(ensemble="file", prior="my_pieces:Spikes", fixed=fixed, grid={"m": [24, 48]}, trials=1)
+    config["experiments"]["sweep"]["solvers"] = ["vamp"]
     tables, layout, live = tables_of(config, tmp_path), panel(show="error", bayes_optimal=True), Predictions()
-    first = rendered(layout, tables, live).axes[0]
+    first = drawing(layout, tables, live).charts[0]
     live.write(tmp_path / "theory.json")
     (tmp_path / "matrix.npy").unlink()
     monkeypatch.setitem(sys.modules, "my_pieces", None)
-    again = rendered(layout, tables, Predictions.read(tmp_path / "theory.json")).axes[0]
+    again = drawing(layout, tables, Predictions.read(tmp_path / "theory.json")).charts[0]
     for dashes in ("--", ":"):
         np.testing.assert_array_equal(line(again, dashes), line(first, dashes))
-    assert "was not stored" in rendered(layout, tables, Predictions.read(tmp_path / "absent.json")).get_label()
-    assert "cannot import the prior" in rendered(layout, tables).get_label()
+    assert "was not stored" in drawing(layout, tables, Predictions.read(tmp_path / "absent.json")).caption
+    assert "cannot import the prior" in drawing(layout, tables).caption
 
 
 def test_the_wave_is_block_state_evolution(tmp_path):
     config = tiny(ensemble="coupled", fixed={"n": 100, "rho": 0.4, "alpha": 0.56, "noise": 1e-8, "blocks": 6}, grid={})
-    (axes,) = drawn(with_panel(config, show="wave"), tmp_path).axes
+    (chart,) = drawn(with_panel(config, show="wave"), tmp_path).charts
     predicted = theory.coupled_state_evolution(BernoulliGauss(0.4), Gaussian(1e-8), 0.56, blocks=6, max_iter=20)
-    np.testing.assert_allclose(axes.images[0].get_array()[:, :21], predicted.T)
+    np.testing.assert_allclose(10 ** chart.map.values[:, :21], predicted.T)
 
 
 def test_an_axis_of_sizes_adds_the_limit_to_the_default_figure(tmp_path):
     config = tiny(fixed={"rho": 0.2, "noise": 0}, grid={"n": [40, 80], "alpha": [0.2, 0.8]}, solvers=["amp"], trials=2)
-    _, limit, collapse = drawn(config, tmp_path).axes
-    assert legend(limit)[-1] == "AMP threshold: 0.3554"
-    assert legend(collapse)[-2:] == ["N = 40", "N = 80"]
+    _, limit, collapse = drawn(config, tmp_path).charts
+    assert list(limit.legend)[-1] == "AMP threshold: 0.3554"
+    assert list(collapse.legend)[-2:] == ["N = 40", "N = 80"]
 
 
 def test_a_phase_panel_draws_a_map_for_each_solver(tmp_path):
     config = tiny(grid={"mean": [0, 1], "gamma": [0, 30]}, solvers=["swamp", "amp"], trials=1)
     config["figures"] = {"maps": {"panels": [{"experiment": "sweep", "show": "phase"}]}}
-    assert [legend(axes)[0].split()[0] for axes in drawn(config, tmp_path).axes] == ["SwAMP", "AMP"]
+    assert [next(iter(chart.legend)).split()[0] for chart in drawn(config, tmp_path).charts] == ["SwAMP", "AMP"]
 
 
 @pytest.mark.parametrize(
@@ -223,7 +207,7 @@ def test_a_phase_panel_draws_a_map_for_each_solver(tmp_path):
     ],
 )
 def test_any_grid_has_a_default_figure(tmp_path, grid, panels):
-    assert len(drawn(tiny(grid=grid, trials=1), tmp_path).axes) == panels
+    assert len(drawn(tiny(grid=grid, trials=1), tmp_path).charts) == panels
 
 
 @pytest.mark.parametrize(
@@ -260,8 +244,8 @@ def test_a_solver_on_a_coarser_grid_has_larger_tiles_and_no_holes(tmp_path, kept
     solvers = ["swamp", {"method": "amp", "only": {"gamma": kept}}]
     tables = tables_of(tiny(fixed={"n": 32, "rho": 0.1, "noise": 1e-8}, grid=grid, solvers=solvers, trials=1), tmp_path)
     coarse = panel(show="phase", solvers=["amp"])
-    figure = rendered(coarse, tables)
-    assert figure.axes[0].collections[0].get_array().shape == (2, columns)
-    assert ("white cells were not run" in figure.get_label()) == white
-    cells = PanelRecorder(tables, coarse["panels"][0], Predictions()).chart("")["shading"]["cells"]
-    assert [tables.summary["gamma"][cell] for cell in cells[: len(kept)]] == kept
+    figure = drawing(coarse, tables)
+    (chart,) = figure.charts
+    assert chart.map.values.shape == (2, columns)
+    assert ("not run" in chart.legend) == white
+    assert [tables.summary["gamma"][cell] for cell in chart.map.cells[0, : len(kept)]] == kept

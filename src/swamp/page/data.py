@@ -5,16 +5,17 @@ import gzip
 import json
 import math
 import shlex
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
 
-from swamp.checks import Array
 from swamp.experiments.analysis.criterion import criterion_text
 from swamp.experiments.analysis.tables import Tables, as_cell
-from swamp.plots.style import describe
+from swamp.plots.names import describe
+from swamp.plots.view import cells_of
 
 
 class ExperimentData(TypedDict):
@@ -49,11 +50,16 @@ def experiment_data(name: str, tables: Tables, results: Path) -> ExperimentData:
     )
 
 
-def cells_of(rows: pd.DataFrame, tables: Tables) -> Array:
-    """The place in the summary of each row that names a solver and a point of the grid."""
-    keys = ["solver", *(axis["name"] for axis in tables.about["axes"])]
-    places = tables.summary[keys].assign(_place=np.arange(len(tables.summary))).drop_duplicates(keys)
-    return rows[keys].merge(places, how="left", on=keys)["_place"].to_numpy(int)
+def as_json(item: Any) -> Any:
+    """A chart, or a part of one. Its numbers have six digits, as the summary's do, and null stands for NaN."""
+    if isinstance(item, np.ndarray):
+        return as_json(item.tolist()) if item.dtype.kind == "f" else item.tolist()
+    if isinstance(item, float):
+        return float(f"{item:.6g}") if math.isfinite(item) else None
+    item = vars(item) if is_dataclass(item) else item._asdict() if hasattr(item, "_asdict") else item
+    if isinstance(item, dict):
+        return {key: as_json(part) for key, part in item.items()}
+    return list(map(as_json, item)) if isinstance(item, list | tuple) else item
 
 
 def _columns(table: pd.DataFrame) -> dict[str, list[object]]:

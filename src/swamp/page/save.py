@@ -2,40 +2,27 @@
 
 import base64
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import jinja2
-import matplotlib as mpl
+import numpy as np
 import pandas as pd
+from matplotlib.markers import MarkerStyle
+from matplotlib.transforms import Affine2D
 from plotly.offline import get_plotlyjs
 
 from swamp.experiments.analysis.tables import Tables
-from swamp.experiments.records import Layout
+from swamp.experiments.records import Layout, experiments_in
 from swamp.io.atomic import write_text
-from swamp.page.charts import PanelRecorder
-from swamp.page.data import experiment_data
-from swamp.page.records import Chart
-from swamp.plots.figure import panels_of
+from swamp.page.data import as_json, experiment_data
+from swamp.plots.artists import MARKERS
+from swamp.plots.compose import compose
 from swamp.plots.predictions import Predictions
-from swamp.plots.style import SETTINGS
-from swamp.plots.words import caption_of, letters
 from swamp.version import __version__
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("tables.js", "trials.js", "charts.js", "page.js")
-
-
-@dataclass(frozen=True)
-class _Figure:
-    """`picture` is the PNG in base 64. It is `needed` if some panel has no chart."""
-
-    name: str
-    caption: str
-    charts: list[Chart]
-    experiments: list[str]
-    picture: str | None
-    needed: bool
 
 
 def save_page(
@@ -73,20 +60,22 @@ def save_page(
 
 def _figure(
     name: str, layout: Layout, tables: Mapping[str, Tables], picture: Path, predictions: Predictions
-) -> _Figure:
-    panels = panels_of(layout, tables if layout["panels"] else {name: tables[name]})
-    views = [PanelRecorder(tables[panel["experiment"]], panel, predictions) for panel in panels]
-    with mpl.rc_context(SETTINGS):
-        charts = [
-            view.chart(f"({letters(index)})" if len(views) > 1 else "")
-            for index, view in enumerate(views)
-            if view.has_chart
-        ]
-    return _Figure(
-        name,
-        caption_of(layout.get("caption"), [*views]),
-        charts,
-        list(dict.fromkeys(panel["experiment"] for panel in panels)),
-        base64.b64encode(picture.read_bytes()).decode() if picture.exists() else None,
-        len(charts) < len(views),
-    )
+) -> dict[str, Any]:
+    names = [own for panel in layout["panels"] or [] for own in experiments_in(panel)] or [name]
+    charts, _, caption = compose(layout, {own: tables[own] for own in names}, predictions)
+    return {
+        "name": name,
+        "caption": caption,
+        # A mapping would lose its order in JavaScript, where keys that look like numbers come first.
+        "charts": [as_json(vars(chart) | {"legend": list(chart.legend.items())}) for chart in charts],
+        "markers": {look.marker: _outline(look.marker) for chart in charts for look, _ in chart.legend.values()},
+        "experiments": list(dict.fromkeys(names)),
+        "picture": base64.b64encode(picture.read_bytes()).decode() if picture.exists() else None,
+    }
+
+
+def _outline(name: str) -> str:
+    """A marker as an SVG path, for a legend. Curves are cut into steps of about one unit, so it is 20 wide."""
+    marker = MarkerStyle(MARKERS.get(name, name))
+    pieces = marker.get_path().transformed(marker.get_transform() + Affine2D().scale(20)).to_polygons(closed_only=False)
+    return " ".join("M" + " L".join(f"{x:.1f},{-y:.1f}" for x, y in np.asarray(piece)) for piece in pieces)

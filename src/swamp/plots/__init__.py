@@ -1,1 +1,1 @@
-"""Tables → figures. Nothing here simulates."""
+"""Tables and theory → charts, which are plain data (`compose.py`) → a printed figure (`figure.py`)."""

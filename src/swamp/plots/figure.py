@@ -1,69 +1,45 @@
-"""Lay out a figure's panels and save it."""
+"""Print a figure's charts with Matplotlib."""
 
+import contextlib
 import math
-from collections.abc import Iterable, Mapping
+import tempfile
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
-from matplotlib.axes import Axes
+import matplotlib.style
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.legend import Legend
 
 from swamp.experiments.analysis.tables import Tables
-from swamp.experiments.records import Layout, PanelLayout
-from swamp.experiments.rows import has_sizes
+from swamp.experiments.records import Layout
 from swamp.io.atomic import atomic_write
-from swamp.plots.curves import draw_error, draw_metric, draw_seconds, draw_success, draw_traces
-from swamp.plots.limits import draw_collapse, draw_limit
-from swamp.plots.phase import draw_lines, draw_phase, draw_scaling, draw_success_scale
-from swamp.plots.phase_theory import draw_known_limits
-from swamp.plots.predictions import KINDS, Predictions
-from swamp.plots.style import SETTINGS, TIMED_OUT
-from swamp.plots.view import View, describe_setting
-from swamp.plots.wave import draw_wave
-from swamp.plots.words import caption_of, draw_heading, letters, print_caption
+from swamp.plots.artists import draw_chart, handle_of
+from swamp.plots.chart import Drawing, Entry
+from swamp.plots.compose import compose
+from swamp.plots.predictions import Predictions
 
-_DRAW = {
-    "error": draw_error,
-    "error_db": draw_error,
-    "success": draw_success,
-    "seconds": draw_seconds,
-    "traces": draw_traces,
-    "phase": draw_phase,
-    "lines": draw_lines,
-    "scaling": draw_scaling,
-    "wave": draw_wave,
-    "limit": draw_limit,
-    "collapse": draw_collapse,
+# Figures are drawn at their printed size, so these are the sizes on the page.
+_SETTINGS: Any = {
+    **dict.fromkeys(("font.size", "axes.titlesize"), 8),
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
+    **dict.fromkeys(("axes.linewidth", "grid.linewidth", "xtick.major.width", "ytick.major.width"), 0.6),
+    **{"axes.grid": True, "axes.axisbelow": True, "grid.color": "0.92", "legend.frameon": False, "pdf.fonttype": 42},
 }
-_MOST_SETTINGS = 4  # a default panel of curves has no more for each solver
-_WITH_SCALE = ("phase", "wave")
-
+_LEGEND: Any = {"borderaxespad": 0, "borderpad": 0.25, "columnspacing": 1, "handletextpad": 0.4, "labelspacing": 0.25}
 # Inches: a journal's column and page, the narrowest panel, and the room that an axis's numbers and name take.
 _COLUMN, _PAGE, _NARROWEST, _AXIS = 3.4, 7.0, 1.75, 0.55
-_ASPECT, _DPI = 0.75, 250
+_ASPECT, _DPI, _MOST_COLUMNS, _CAPTION_SIZE = 0.75, 250, 6, 6.5
+_CHARACTERS = 128  # in an inch, at a size of one point
 
 
-@mpl.rc_context(SETTINGS)
 def draw_figure(layout: Layout, tables: Mapping[str, Tables], predictions: Predictions | None = None) -> Figure:
     """The figure at its printed size, with its caption as its label."""
-    panels = panels_of(layout, tables)
-    columns = min(layout["columns"] or math.ceil(math.sqrt(len(panels) / 2)), len(panels))
-    rows = math.ceil(len(panels) / columns)
-    width = _COLUMN if columns == 1 else max(_PAGE, _NARROWEST * columns)
-    figure = Figure(figsize=(width, 3 * rows), layout="constrained")
-    room = (width - _AXIS * any(panel["show"] in _WITH_SCALE for panel in panels)) / columns - _AXIS
-    views, headings = [View(tables[panel["experiment"]], panel, predictions) for panel in panels], [0.0] * rows
-    for index, view in enumerate(views):
-        axes, tag = figure.add_subplot(rows, columns, index + 1), f"({letters(index)})" if len(views) > 1 else ""
-        draw_panel(axes, view)
-        heading = draw_heading(axes, view, f"{tag} {view.panel.get('title') or ''}".strip(), room)
-        headings[index // columns] = max(headings[index // columns], heading)
-    if maps := [index for index, panel in enumerate(panels) if panel["show"] == "phase"]:
-        draw_success_scale(figure.axes[max(maps, key=lambda index: index % columns)])
-    figure.set_figheight(sum(headings) + rows * (_ASPECT * room + _AXIS))
-    figure.set_label(caption_of(layout["caption"], views))
-    return figure
+    drawing = compose(layout, tables, predictions)
+    with _styled(layout):
+        return _render(drawing)
 
 
 def save_figure(
@@ -73,77 +49,90 @@ def save_figure(
 
     A .txt file gets the caption. A PNG is for reading, and has the caption beneath it; any other format is bare.
     """
-    with mpl.rc_context(SETTINGS):
-        figure = draw_figure(layout, tables, predictions)
-        caption = str(figure.get_label())
-        figure.set_dpi(_DPI)
+    drawing = compose(layout, tables, predictions)
+    with _styled(layout):
+        (figure := _render(drawing)).set_dpi(_DPI)
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)  # or each file would be laid out again, and drawn twice
-        beneath = print_caption(figure, caption)
+        lines = _wrapped(drawing.caption.replace(" = ", "\xa0=\xa0"), figure.get_figwidth(), _CAPTION_SIZE)
+        beneath = figure.text(0.01, -0.01, lines, va="top", fontsize=_CAPTION_SIZE, alpha=0.8, parse_math=False)
         captioned = figure.get_tightbbox().padded(0.04)
         for path in paths:
             beneath.set_visible(path.suffix == ".png")
             with atomic_write(path) as file:
                 if path.suffix == ".txt":
-                    file.write(f"{caption}\n".encode())
+                    file.write(f"{drawing.caption}\n".encode())
                 else:
                     crop = captioned if beneath.get_visible() else None
                     figure.savefig(file, format=path.suffix[1:], dpi=_DPI, bbox_inches=crop)
 
 
-def panels_of(layout: Layout, tables: Mapping[str, Tables]) -> list[PanelLayout]:
-    """One for each set of axes. A layout without panels gets the default ones of its only experiment."""
-    panels = layout["panels"] or _default_panels(*tables.values())
-    return [part for panel in panels for part in _split(panel, tables[panel["experiment"]])]
+@contextlib.contextmanager
+def _styled(layout: Layout) -> Iterator[None]:
+    """The config's style over our settings. Under any, users' text stays text, and there is a font for each symbol."""
+    with mpl.rc_context(_SETTINGS), tempfile.TemporaryDirectory() as folder:
+        if "style_sheet" in layout:
+            (sheet := Path(folder, "style")).write_text(layout["style_sheet"], encoding="utf-8")
+            mpl.style.use(sheet)
+        elif style := layout.get("style"):
+            mpl.style.use(style)
+        mpl.rcParams.update({"text.usetex": False, "font.family": [*mpl.rcParams["font.family"], "DejaVu Sans"]})
+        yield
 
 
-def draw_panel(axes: Axes, view: View) -> None:
-    """The data and the theory, without the heading. Legend entries and notes gather in the view."""
-    _DRAW.get(view.panel["show"], draw_metric)(axes, view)
-    if view.panel["show"] == "limit":
-        draw_known_limits(axes, view)
-    if count := view.summary["timed_out"].sum():
-        view.entries[f"{count} out of time"] = Line2D([], [], **TIMED_OUT)
+def _render(drawing: Drawing) -> Figure:
+    """Each panel's title and legend stand above it. What all of several panels have in common is said once."""
+    charts, columns, caption = drawing
+    rows, width = math.ceil(len(charts) / columns), _COLUMN if columns == 1 else max(_PAGE, _NARROWEST * columns)
+    figure, headings, above = Figure(figsize=(width, 3 * rows), layout="constrained", label=caption), [0.0] * rows, 0.0
+    keys = {chart.map.shades: chart for chart in _from_the_left(drawing) if chart.map and chart.map.shades.title}
+    room = (width - _AXIS * bool(keys)) / columns - _AXIS
+    same_x, same_y = (len({getattr(chart, which).title for chart in charts}) == 1 < columns for which in "xy")
+    entries = {name: entry for chart in charts for name, entry in chart.legend.items()}
+    # Each map of winners lists only those that win there.
+    alike = all(
+        own.legend == entries or (own.show == "winner" and own.legend.items() <= entries.items()) for own in charts
+    )
+    if shared := alike and len(charts) > 1:
+        entries = dict(sorted(entries.items(), key=lambda item: not item[1].look.marker))
+        above = _legend(figure, entries, width - 0.1, loc="outside upper center") + 0.1
+    for index, chart in enumerate(charts):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        draw_chart(axes, chart, has_key=any(chart is own for own in keys.values()))
+        axes.xaxis.label.set_visible(not same_x or index + columns >= len(charts))
+        axes.yaxis.label.set_visible(not same_y or index % columns == 0)
+        height = 0 if shared else _legend(axes, chart.legend, room, loc="lower left", bbox_to_anchor=(0, 1.005))
+        title = axes.set_title("", loc="left", pad=4 + 72 * height, y=1, parse_math=False)
+        title.set_text(_wrapped(chart.title, room, float(title.get_fontsize())))
+        height += title.get_window_extent().height / figure.dpi + 0.05 if chart.title else 0
+        headings[index // columns] = max(headings[index // columns], height)
+    aspect = 1 if columns > 2 else _ASPECT
+    figure.set_figheight(above + sum(headings) + rows * (aspect * room + _AXIS))
+    return figure
 
 
-def _split(panel: PanelLayout, tables: Tables) -> list[PanelLayout]:
-    """A map or a collapse has room for one solver, and a map for one setting of the axes before its own."""
-    if panel["show"] not in ("phase", "collapse"):
-        return [panel]
-    view, panels = View(tables, panel), []
-    outer = view.outer_axes() if panel["show"] == "phase" else []
-    for part in view.parts(outer):
-        (cell,), labels = part.cells(part.summary[:1]), set(part.summary["solver"])
-        only = panel.get("only", {}) | {axis["name"]: [cell[axis["name"]]] for axis in outer}
-        setting = describe_setting({axis["name"]: cell[axis["name"]] for axis in outer})
-        title = ", ".join(filter(None, [panel.get("title"), setting]))
-        panels += [panel | {"solvers": [own], "only": only, "title": title} for own in view.styles if own in labels]
-    return panels
+def _from_the_left(drawing: Drawing) -> list[Any]:
+    """The charts, ending with the top right one."""
+    return [chart for column in range(drawing.columns) for chart in drawing.charts[column :: drawing.columns][::-1]]
 
 
-def _default_panels(tables: Tables) -> list[PanelLayout]:
-    """Curves for one axis. For more, each solver's phase diagram over the last two, and any limit of large N.
+def _legend(owner: Any, entries: dict[str, Entry], width: float, **place: Any) -> float:
+    """A legend of as many columns as fit in `width`. Gives its height; both are in inches."""
+    handles = [handle_of(entry.look) for entry in entries.values()]
+    length = 1.5 if all(entry.look.dashes is None for entry in entries.values()) else 2.4
+    for columns in range(min(len(entries), _MOST_COLUMNS), 0, -1):
+        # The labels are set afterwards, since some versions of Matplotlib drop one that starts with an underscore.
+        legend: Legend = owner.legend(
+            handles, ["-"] * len(handles), ncols=columns, handlelength=length, **_LEGEND, **place
+        )
+        for text, name in zip(legend.get_texts(), entries, strict=True):
+            text.set(text=_wrapped(name, width - 0.15, float(text.get_fontsize())), parse_math=False)
+        box = legend.get_window_extent()
+        if box.width / owner.figure.dpi <= width or columns == 1:
+            return float(box.height / owner.figure.dpi)
+        legend.remove()
+    return 0
 
-    An axis of ensembles, priors or channels is not counted: its values share a panel. Any metric that the
-    experiment names gets curves, where there are few enough to read.
-    """
-    about = tables.about
-    counted = [axis for axis in about["axes"] if axis["name"] not in KINDS]
-    if about["timing"]:
-        shows = ["seconds"]
-    elif len(counted) < 2:
-        shows = ["error", "success", *_named_metrics(tables)]
-    else:
-        few = math.prod(len(axis["values"]) for axis in about["axes"][:-1]) <= _MOST_SETTINGS
-        shows = ["phase", *["lines"] * (len(counted) < len(about["axes"])), *_named_metrics(tables) * few]
-        shows += ["limit", "collapse"] * has_sizes(about)
-    return [PanelLayout(experiment=about["name"], show=show) for show in ["traces"] * about["trace"] + shows]
 
-
-def _named_metrics(tables: Tables) -> list[str]:
-    """The experiment's own, and an error that its success or its expected numbers are of, or that an option trades."""
-    about = tables.about
-    expected = {row["quantity"] for row in about["expect"]["rows"]} if "expect" in about else set()
-    named = {"mse": expected & {"mse", "mse_db"}, "error_db": "error_db" in expected and not about["by_direction"]}
-    named["nmse"] = expected & {"nmse", "nmse_db"} or "nmse" in about["success"] or tables.best is not None
-    return [*(metric for metric, wanted in named.items() if wanted), *about.get("metrics", [])]
+def _wrapped(text: str, inches: float, size: float) -> str:
+    return textwrap.fill(text, max(int(inches * _CHARACTERS / size), 8))

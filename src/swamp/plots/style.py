@@ -1,157 +1,104 @@
-"""One look for each solver, and the names of things."""
+"""One look for each solver, throughout a figure. Its marker alone tells it from the others in print."""
 
 import zlib
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
 
 from swamp.experiments.records import About, PlannedSolver
-
-# Figures are drawn at their printed size, so these are the sizes on the page.
-SETTINGS: Any = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.titlelocation": "left",
-    "axes.linewidth": 0.6,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "0.92",
-    "grid.linewidth": 0.6,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "legend.fontsize": 7,
-    "legend.frameon": False,
-    "lines.linewidth": 1.0,
-    "lines.markersize": 4,
-    "lines.markeredgewidth": 0.8,
-    "hatch.linewidth": 0.4,
-    "pdf.fonttype": 42,
-}
-
-DASHES: list[Any] = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1))]
-THEORY: Any = {"color": "k", "linewidth": 0.8, "zorder": 1.9}
-_HOURGLASS = [(-0.7, 1), (0.7, 1), (-0.7, -1), (0.7, -1), (-0.7, 1)]
-TIMED_OUT: Any = {"marker": _HOURGLASS, "markersize": 8, "color": "k", "markerfacecolor": "none", "linestyle": ""}
-
-
-class Style(NamedTuple):
-    """How a solver is drawn. Its marker alone tells it from the others in print."""
-
-    name: str
-    colour: str
-    marker: str
-    dashes: str = "-"
-    filled: bool = False
-
-    def line(self, setting: int = 0) -> dict[str, Any]:
-        """The keywords of its line. Where it has one for each setting of an axis, their dashes differ."""
-        return {
-            "color": self.colour,
-            "marker": self.marker,
-            "markerfacecolor": self.colour if self.filled else "none",
-            "linestyle": DASHES[(DASHES.index(self.dashes) + setting) % len(DASHES)],
-        }
-
+from swamp.plots.chart import DASH_DOT, DASH_DOT_DOT, DASHED, DOTTED, SOLID, Dashes, Look
+from swamp.plots.names import short
 
 # Most colours are from the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
-_STYLES = {
-    "swamp": Style("SwAMP", "#0072B2", "o"),
-    "amp": Style("AMP", "#D55E00", "s"),
-    "l1": Style("ℓ1 (SPGL1)", "#009E73", "^"),
-    "lasso": Style("ℓ1 (exact)", "#004D40", "*", filled=True),
-    "l1_nonnegative": Style("ℓ1, x ≥ 0", "#117733", "<"),
-    "l1_box": Style("ℓ1, 0 ≤ x ≤ 1", "#999933", ">", filled=True),
-    "adaptive_lasso": Style("adaptive Lasso", "#E69F00", "v"),
-    "lp": Style("ℓp", "#882255", "d", filled=True),
-    "bp": Style("BP", "#CC79A7", "P"),
-    "rbp": Style("r-BP", "#44AA99", "p", filled=True),
-    "biht": Style("BIHT", "#A6761D", "X", filled=True),
-    "amp_damped": Style("damped AMP", "#661100", "1"),
-    "amp_mean_removal": Style("AMP, mean removed", "#CC6677", "2"),
-    "vamp": Style("VAMP", "#AA4499", "D"),
-    "swamp_whitened": Style("whitened SwAMP", "#332288", "h"),
-    "omp": Style("OMP", "#EE7733", "4"),
-    "niht": Style("NIHT", "#33BBEE", "8", filled=True),
-    "subspace_pursuit": Style("subspace pursuit", "#CC3311", "H", filled=True),
-    "amp_soft": Style("soft AMP", "#009988", ".", filled=True),
-    "comp": Style("COMP", "#BB5566", "|"),
-    "dd": Style("DD", "#004488", "_"),
-    "gibbs": Style("Gibbs sampler", "#666666", "3"),
-    "auto": Style("auto", "#000000", "+"),
+_STYLES = {  # a name, a colour, a marker, and whether that is filled
+    "swamp": ("SwAMP", "#0072B2", "o", False),
+    "amp": ("AMP", "#D55E00", "s", False),
+    "l1": ("ℓ1 (SPGL1)", "#009E73", "^", False),
+    "lasso": ("ℓ1 (exact)", "#004D40", "*", True),
+    "l1_nonnegative": ("ℓ1, x ≥ 0", "#117733", "<", False),
+    "l1_box": ("ℓ1, 0 ≤ x ≤ 1", "#999933", ">", True),
+    "adaptive_lasso": ("adaptive Lasso", "#E69F00", "v", False),
+    "lp": ("ℓp", "#882255", "d", True),
+    "bp": ("BP", "#CC79A7", "P", False),
+    "rbp": ("r-BP", "#44AA99", "p", True),
+    "biht": ("BIHT", "#A6761D", "X", True),
+    "amp_damped": ("damped AMP", "#661100", "1", False),
+    "amp_mean_removal": ("AMP, mean removed", "#CC6677", "2", False),
+    "vamp": ("VAMP", "#AA4499", "D", False),
+    "swamp_whitened": ("whitened SwAMP", "#332288", "h", False),
+    "omp": ("OMP", "#EE7733", "4", False),
+    "niht": ("NIHT", "#33BBEE", "8", True),
+    "subspace_pursuit": ("subspace pursuit", "#CC3311", "H", True),
+    "amp_soft": ("soft AMP", "#009988", ".", True),
+    "comp": ("COMP", "#BB5566", "|", False),
+    "dd": ("DD", "#004488", "_", False),
+    "gibbs": ("Gibbs sampler", "#666666", "3", False),
+    "auto": ("auto", "#000000", "+", False),
 }
-_AS_PRINTED = Style("SwAMP as printed", "#56B4E9", "x")
+_AS_PRINTED = ("SwAMP as printed", "#56B4E9", "x", False)
 _GENERALISED = {"swamp": "G-SwAMP", "amp": "GAMP", "vamp": "GVAMP", "amp_damped": "damped GAMP"}
-_SPARE_COLOURS = ["#888888", "#6699CC", "#B8A038", "#EE3377", "#997700", "#7B5EA7"]
-_SPARE_MARKERS = ["s", "^", "D", "v", "p", "<"]
+_SPARE_COLOURS = ["#7B5EA7", "#6699CC", "#B8A038", "#EE3377", "#997700", "#888888", "#228833", "#EE8866", "#225555"]
+_SPARE_MARKERS = ["s", "^", "D", "v", "p", "<", "o", ">", "h", "P", "X", "*"]
 _SETTING_COLOURS = ["#D55E00", "#0072B2", "#CC79A7", "#E69F00", "#56B4E9", "#009E73", "#882255"]
-
-_LONGEST_VALUE = 120  # characters
-_SYMBOLS = {
-    "n": "N",
-    "m": "M",
-    "k": "K",
-    "rho": "ρ",
-    "alpha": "α",
-    "gamma": "γ",
-    "eta": "η",
-    "noise": "Δ",
-    "k_over_m": "K/M",
-    "snr_db": "SNR (dB)",
-    "bit_budget": "M · bits / N",
-}
+_DASHES: list[Dashes | None] = [SOLID, DASHED, DOTTED, DASH_DOT, DASH_DOT_DOT]
 
 
-def solver_styles(about: About) -> dict[str, Style]:
-    """A style for each label. A method's further variants, and users' own solvers, take spare ones."""
-    styles: dict[str, Style] = {}
-    for solver in sorted(about["solvers"], key=lambda solver: solver["label"] != solver["settings"]["method"]):
-        method, label = solver["settings"]["method"], solver["label"]
-        taken = {style.colour for style in styles.values()}
-        style = _AS_PRINTED if _is_as_printed(solver) else _STYLES.get(method, Style(_short(method, about), "", ""))
-        if not style.colour or style.colour in taken:
-            style = _spare(style, label, taken)
-        name = _GENERALISED.get(method, style.name) if about["channel"] not in ("gaussian", "") else style.name
-        name = "Lasso" if method == "lasso" and solver["settings"]["options"].get("penalty") else name
-        styles[label] = style._replace(name=name if label == method else label)
-    return {solver["label"]: styles[solver["label"]] for solver in about["solvers"]}
+def solver_looks(solvers: Iterable[PlannedSolver], colours: Mapping[str, str]) -> dict[str, Look]:
+    """A look for each label, in any of these colours. A method's further variants, and users' own, take spare ones."""
+    looks: dict[str, Look] = {}
+    for solver in sorted(
+        solvers, key=lambda solver: (solver["label"] != solver["settings"]["method"], not _usual(solver))
+    ):
+        if (label := solver["label"]) not in looks:
+            usual = _usual(solver)
+            is_free = usual and all(look.colour != usual[1] for look in looks.values())
+            looks[label] = Look(usual[1], SOLID, *usual[2:]) if usual and is_free else _spare(label, [*looks.values()])
+    return {label: look._replace(colour=colours.get(label, look.colour)) for label, look in looks.items()}
 
 
-def _short(method: str, about: About) -> str:
-    """A user's solver without its module, unless another has the same name."""
-    names = [solver["label"].rpartition(":")[2] for solver in about["solvers"]]
-    return name if names.count(name := method.rpartition(":")[2]) == 1 else method
+def solver_name(solver: PlannedSolver, about: About) -> str:
+    """Its label; or if that is the method, the method's name in print."""
+    settings, label = solver["settings"], solver["label"]
+    if label != settings["method"]:
+        return label
+    if label == "lasso" and settings["options"].get("penalty"):
+        return "Lasso"
+    if label in _GENERALISED and about["channel"] not in ("gaussian", ""):
+        return _GENERALISED[label]
+    is_unique = [short(other["label"]) for other in about["solvers"]].count(short(label)) == 1
+    return usual[0] if (usual := _usual(solver)) else short(label) if is_unique else label
 
 
-def _is_as_printed(solver: PlannedSolver) -> bool:
-    options = solver["settings"]["options"]
-    return solver["settings"]["method"] == "swamp" and (options.get("anneal"), options.get("onsager")) == (False, True)
+def _usual(solver: PlannedSolver) -> tuple[str, str, str, bool] | None:
+    method, options = solver["settings"]["method"], solver["settings"]["options"]
+    is_as_printed = (method, options.get("anneal"), options.get("onsager")) == ("swamp", False, True)
+    return _AS_PRINTED if is_as_printed else _STYLES.get(method)
 
 
-def _spare(style: Style, label: str, taken: set[str]) -> Style:
-    """The label chooses, so that it looks the same in every figure unless another there has taken its colour."""
-    first, count = zlib.crc32(label.encode()), len(_SPARE_COLOURS)
-    number = next((k for k in range(first, first + count) if _SPARE_COLOURS[k % count] not in taken), first) % count
-    marker = style.marker or _SPARE_MARKERS[number]
-    return Style(style.name, _SPARE_COLOURS[number], marker, DASHES[1 + number % 3], filled=number < count / 2)
+def _spare(label: str, taken: list[Look]) -> Look:
+    """The label chooses, so that it looks the same in every figure unless another there has taken its look."""
+    first = zlib.crc32(label.encode())
+
+    def least_used(choices: list[str], used: list[str]) -> str:
+        return min((choices[(first + step) % len(choices)] for step in range(len(choices))), key=used.count)
+
+    colour = least_used(_SPARE_COLOURS, [look.colour for look in taken])
+    return Look(colour, SOLID, least_used(_SPARE_MARKERS, [look.marker for look in taken]), filled=first % 5 < 2)
 
 
-def for_setting(style: Style, number: int, alone: bool) -> Style:
-    """A solver's look at one of several settings that dashes would not tell apart. Alone, it changes colour too."""
+def for_setting(look: Look, number: int, new_marker: bool, new_colour: bool) -> Look:
+    """A solver's look at one of several settings. Their dashes always differ."""
     if not number:
-        return style
-    markers, colours = ([item for item in items if item not in style] for items in (_SPARE_MARKERS, _SETTING_COLOURS))
-    colour = colours[(number - 1) % len(colours)] if alone else style.colour
-    return style._replace(marker=markers[(number - 1) % len(markers)], colour=colour, filled=False)
+        return look
+    markers, colours = ([item for item in items if item not in look] for items in (_SPARE_MARKERS, _SETTING_COLOURS))
+    return look._replace(
+        dashes=_DASHES[number % len(_DASHES)],
+        marker=markers[(number - 1) % len(markers)] if new_marker else look.marker,
+        colour=colours[(number - 1) % len(colours)] if new_colour else look.colour,
+    )
 
 
-def describe(parameters: Mapping[str, object]) -> str:
-    """Such as "N = 512, ρ = 0.2"."""
-    texts = {
-        name: f"{value:g}".replace("e-0", "e-") if isinstance(value, float) else value
-        for name, value in parameters.items()
-    }
-    return ", ".join(f"{_SYMBOLS.get(name, name)} = {_shortened(str(text))}" for name, text in texts.items())
-
-
-def _shortened(text: str) -> str:
-    """A parameter may be a list of thousands of values."""
-    return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE // 2]} … {text[-_LONGEST_VALUE // 4 :]}"
+def blend(colours: Sequence[str], share: float) -> str:
+    """The colour at this share of the way through evenly spaced ones."""
+    parts = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]).T
+    return "#" + bytes(round(np.interp(share, np.linspace(0, 1, len(colours)), part)) for part in parts).hex()

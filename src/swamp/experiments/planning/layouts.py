@@ -80,7 +80,7 @@ def _check_panel(panel: Panel, plans: list[Plan]) -> None:
         raise ValueError("the error is that of the direction in only some of these experiments; try show: error_db")
     for which, given, name in zip("xy", (panel.x, panel.y), shown[plans[0]["name"]], strict=True):
         with within(which):
-            _check_axis(panel.show, which, given or PanelAxis(), axes.get(name), plans[0]["by_direction"])
+            _check_axis(panel.show, which, given or PanelAxis(limits=None), axes.get(name), plans[0]["by_direction"])
 
 
 def _shown_axes(panel: Panel, plan: Plan) -> tuple[str, str]:

@@ -2,46 +2,32 @@
 "use strict";
 
 const tooltip = document.getElementById("tooltip");
-const INTERVALS = { seconds: "median [quartiles]", traces: "median [range]", lines: "50% success", scaling: "50% success" };
 
-/** The place in the summary of the cell under the pointer, if a cell is there. */
-function cellAt(chart, { curveNumber, pointNumber }) {
-  if (curveNumber < chart.marks.length) return chart.marks[curveNumber].cells?.[pointNumber];
-  const { tiles, x, cells } = chart.shading;
-  return cells[tiles ? pointNumber[0] * (x.length - 1) + pointNumber[1] : pointNumber];
+/** What is known of the mark or the tile under the pointer: its lines of text, and its cell if it has one. */
+function pointedAt(chart, { curveNumber, pointNumber, x, y }) {
+  const [mark, { map }] = [chart.marks[curveNumber], chart];
+  const pick = (values) => [pointNumber].flat().reduce((part, index) => part?.[index], values);
+  const { experiment, cells, remarks } = mark ?? map;
+  const coordinate = (scale, value, ...ends) =>
+    `${scale.title}: ${scale.ticks?.find(([place]) => place === value)?.[1] ?? withInterval(value, ...ends)}`;
+  let lines = pick(remarks)?.split("\n") ?? [];
+  if (mark) {
+    lines = [mark.name, coordinate(chart.x, pick(mark.x)), coordinate(chart.y, pick(mark.y), ...(mark.bars?.map(pick) ?? [])), ...lines];
+  } else if (!cells) {
+    lines = [`${map.shades.title}: ${short(pick(map.values))}`, coordinate(chart.x, x), coordinate(chart.y, y)];
+  } else {
+    const [left, right] = Array.isArray(pointNumber) ? map.x.slice(pointNumber[1]) : [pick(map.x), pick(map.x)];
+    lines.push(...new Set(chart.marks.flatMap((own) => own.remarks?.filter((_, k) => own.x[k] >= left && own.x[k] <= right) ?? [])));
+  }
+  return { experiment, cell: pick(cells) ?? -1, lines: lines.filter(Boolean), isTile: !mark };
 }
 
-function coordinate(scale, value, low, high) {
-  const name = scale.ticks?.find(([place]) => place === value)?.[1];
-  return `${scale.title}: ${name ?? withInterval(value, low, high)}`;
-}
-
-/** What a line's point says of itself. */
-function pointFacts(chart, mark, index) {
-  const meaning = mark.solver && INTERVALS[chart.show];
-  const height = coordinate(chart.y, mark.y[index], mark.low?.[index], mark.high?.[index]);
-  return [coordinate(chart.x, mark.x[index]), meaning ? `${height}, ${meaning}` : height];
-}
-
-/** Where a map's line crosses the column under the pointer. */
-function crossing(chart, { pointNumber }) {
-  const { tiles, x } = chart.shading;
-  const [left, right] = tiles ? x.slice(pointNumber[1]) : [x[pointNumber], x[pointNumber]];
-  const line = chart.marks.find((mark) => mark.low);
-  const index = line?.x.findIndex((place) => (place - left) * (place - right) <= 0);
-  if (typeof line?.y[index] !== "number") return [];
-  return [`50% success in this column at ${withInterval(line.y[index], line.low[index], line.high[index])}`];
-}
-
-function tooltipLines(chart, cells, point) {
-  const [cell, mark] = [cellAt(chart, point), chart.marks[point.curveNumber]];
-  if (cell === undefined) return [mark.name, ...pointFacts(chart, mark, point.pointNumber)];
-  const ofCell = [cellTitle(cells, cell), ...cellFacts(chart.experiment, cells, cell)];
-  if (!mark) return [...ofCell, ...crossing(chart, point)];
-  if (!Object.hasOwn(INTERVALS, chart.show)) return ofCell;
-  const [title, ...facts] = ofCell;
-  const which = chart.show === "lines" || chart.show === "scaling" ? "nearest cell" : "cell";
-  return [mark.name, ...pointFacts(chart, mark, point.pointNumber), `${which}: ${title}`, ...facts];
+function tooltipLines(chart, point, tables) {
+  const { experiment, cell, lines, isTile } = pointedAt(chart, point);
+  if (cell < 0) return lines.some(Boolean) && !(isTile && experiment) ? lines : ["no trials"];
+  const [title, facts] = [cellTitle(tables.get(experiment), cell), cellFacts(experiment, tables.get(experiment), cell)];
+  if (chart.show === "winner") return [tables.get(experiment).titles[cell], ...lines];
+  return isTile ? [title, ...facts, ...lines] : [...lines, `${chart.marks[point.curveNumber].remarks ? "nearest " : ""}cell: ${title}`, ...facts];
 }
 
 /** Beside the pointer, and inside the window. */
@@ -54,19 +40,20 @@ function showTooltip(lines, { clientX, clientY }) {
 }
 
 async function draw(target, chart, hidden) {
-  const cells = await load(chart.experiment, "cells");
+  const names = new Set([...chart.marks, chart.map].map((item) => item?.experiment).filter(Boolean));
+  const tables = new Map(await Promise.all([...names].map(async (name) => [name, await load(name, "cells")])));
   await Plotly.newPlot(target, tracesOf(chart, hidden), layoutOf(chart), CONFIG);
   target.on("plotly_hover", ({ points: [point], event }) => {
-    showTooltip(tooltipLines(chart, cells, point), event);
-    target.classList.toggle("clickable", cellAt(chart, point) >= 0);
+    showTooltip(tooltipLines(chart, point, tables), event);
+    target.classList.toggle("clickable", pointedAt(chart, point).cell >= 0);
   });
   target.on("plotly_unhover", () => {
     tooltip.hidden = true;
     target.classList.remove("clickable");
   });
   target.on("plotly_click", ({ points: [point] }) => {
-    const cell = cellAt(chart, point);
-    if (cell >= 0) showTrials(chart.experiment, cell).then(() => (tooltip.hidden = true));
+    const { experiment, cell } = pointedAt(chart, point);
+    if (cell >= 0) showTrials(experiment, cell).then(() => (tooltip.hidden = true));
   });
   target.classList.add("drawn");
 }
@@ -85,7 +72,7 @@ function whenNear(target, act) {
 
 /** A solver's switch acts on all of the figure's panels. */
 function setUpFigure(section) {
-  const charts = JSON.parse(section.querySelector("script")?.textContent ?? "[]");
+  const [charts, markers] = JSON.parse(section.querySelector("script").textContent);
   const [targets, legends] = [".chart", ".legend"].map((selector) => section.querySelectorAll(selector));
   const hidden = new Set();
 
@@ -93,16 +80,16 @@ function setUpFigure(section) {
     hidden[checked ? "delete" : "add"](solver);
     section.querySelectorAll("input").forEach((box) => (box.checked = !hidden.has(box.value)));
     charts.forEach((chart, index) => {
-      if (targets[index].classList.contains("drawn") && chart.legend.some((entry) => entry.solver === solver)) {
+      if (targets[index].classList.contains("drawn") && chart.legend.some(([, entry]) => entry.solver === solver)) {
         Plotly.react(targets[index], tracesOf(chart, hidden), layoutOf(chart), CONFIG);
       }
     });
   }
 
   charts.forEach((chart, index) => {
-    for (const { name, look, solver } of chart.legend) {
+    for (const [name, { look, solver }] of chart.legend) {
       const box = solver === null ? [] : [element("input", { type: "checkbox", checked: true, value: solver, onchange })];
-      legends[index].append(element(box.length ? "label" : "span", {}, ...box, swatch(look), name));
+      legends[index].append(element(box.length ? "label" : "span", {}, ...box, swatch(look, markers[look.marker]), name));
     }
     whenNear(targets[index], () => draw(targets[index], chart, hidden));
   });
