@@ -9,24 +9,45 @@ from scipy import sparse
 
 import swamp
 from swamp.channels import Gaussian
-from swamp.priors import BernoulliGauss
+from swamp.priors import BernoulliGauss, ComplexBernoulliGauss, GaussianMixture
 
 
-def enumerate_posterior(matrix, y, prior, noise, intercept):
-    """Each coefficient's probability, mean and variance, summed over every support."""
-    n, weights = matrix.shape[1], np.ones(y.size) / noise
+def enumerate_posterior(matrix, y, prior, noise, intercept, groups=None):
+    """Each coefficient's probability, mean and variance, summed over every support and choice of components."""
+    n, weights, half = matrix.shape[1], np.ones(y.size) / noise, 1 if prior.is_complex else 1 / 2
     if intercept:
         matrix, y = matrix - np.average(matrix, 0, weights), y - np.average(y, 0, weights)
-    supports = np.array(list(itertools.product([0, 1], repeat=n)))
-    precisions = supports[:, :, None] * supports[:, None] * (matrix.T * weights @ matrix) + np.eye(n) / prior.variance
-    fields = supports * (matrix.T @ (weights * y) + prior.mean / prior.variance)
-    covariances = np.linalg.inv(precisions)
+    gram, pulls = matrix.conj().T * weights @ matrix, matrix.conj().T @ (weights * y)
+    if np.iscomplexobj(matrix) and not prior.is_complex:
+        gram, pulls = 2 * gram.real, 2 * pulls.real
+    groups, slab = np.arange(n) if groups is None else groups, prior.slab_components()
+    choices = np.array(list(itertools.product(range(slab.weights.size + 1), repeat=groups.max() + 1)))
+    supports, centres = choices[:, groups] > 0, np.append(0, slab.means)[choices[:, groups]]
+    widths = np.append(1, slab.variances)[choices[:, groups]]
+    precisions = supports[:, :, None] * supports[:, None] * gram + np.eye(n) / widths[:, None]
+    fields, covariances = supports * (pulls + centres / widths), np.linalg.inv(precisions)
     means = np.einsum("sij,sj->si", covariances, fields)
-    cost = np.log(prior.rho / (1 - prior.rho)) - prior.mean**2 / (2 * prior.variance)
-    logs = ((means * fields).sum(axis=1) - np.linalg.slogdet(precisions)[1]) / 2 + cost * supports.sum(axis=1)
+    fits = ((means * fields.conj()).real - centres**2 / widths - np.log(widths)).sum(axis=1)
+    logs = np.log(np.append(1 - prior.rho, prior.rho * slab.weights))[choices].sum(axis=1)
+    logs += half * (fits - np.linalg.slogdet(precisions)[1])
     chances = np.exp(logs - np.logaddexp.reduce(logs))
-    squares = means**2 + supports * np.einsum("sii->si", covariances)
-    return chances @ supports, chances @ means, chances @ squares - (chances @ means) ** 2
+    squares = np.abs(means) ** 2 + supports * np.einsum("sii->si", covariances).real
+    return chances @ supports, chances @ means, chances @ squares - np.abs(chances @ means) ** 2
+
+
+def assert_matches_enumeration(result, matrix, y, prior, noise, intercept, groups=None, error=0.05):
+    probability, means, variances = enumerate_posterior(matrix, y, prior, noise, intercept, groups)
+    assert (result.status, result.method) == ("converged", "gibbs")
+    assert np.any((probability > 0.05) & (probability < 0.95))
+    np.testing.assert_allclose(result.probability_nonzero, probability, atol=error)
+    assert np.max(np.abs(result.mean - means) / np.sqrt(variances)) < 3 * error
+    assert result.variance.sum() == pytest.approx(variances.sum(), rel=3 * error)
+    level = np.average(y - matrix @ result.mean, weights=np.ones(y.size) / noise)
+    assert result.intercept == pytest.approx(level * intercept)
+
+
+def normal(rng, kind, *shape):
+    return rng.standard_normal(shape) if kind is float else rng.standard_normal((*shape, 2)) @ [1, 1j] / 2**0.5
 
 
 @pytest.mark.parametrize(
@@ -45,13 +66,32 @@ def test_twelve_correlated_columns_match_enumeration(method, mean, noise, interc
     matrix = 1 + 0.95**0.5 * rng.standard_normal((60, 1)) + 0.05**0.5 * rng.standard_normal((60, 12))
     y = rng.normal(matrix @ prior.sample(rng, 12) + 4 * intercept, np.sqrt(noise))
     result = swamp.solve(storage(matrix), y, prior, Gaussian(noise), method=method, intercept=intercept)
-    probability, means, variances = enumerate_posterior(matrix, y, prior, noise, intercept)
-    assert (result.status, result.method) == ("converged", "gibbs")
-    np.testing.assert_allclose(result.probability_nonzero, probability, atol=0.05)
-    assert np.max(np.abs(result.mean - means) / np.sqrt(variances)) < 0.15
-    assert result.variance.sum() == pytest.approx(variances.sum(), rel=0.15)
-    level = np.average(y - matrix @ result.mean, weights=np.ones(60) / noise)
-    assert result.intercept == pytest.approx(level * intercept)
+    assert_matches_enumeration(result, matrix, y, prior, noise, intercept)
+
+
+UNEVEN, SCATTERED = np.geomspace(0.5, 3, 30), np.array([0, 1, 2, 3, 1, 2, 4, 5, 3, 2, 5, 6])
+
+
+@pytest.mark.parametrize(
+    ("kind", "prior", "noise", "intercept", "storage", "groups"),
+    [
+        (complex, ComplexBernoulliGauss(0.25), 1.0, False, np.asarray, None),
+        (complex, ComplexBernoulliGauss(0.25), UNEVEN, True, sparse.csr_array, None),
+        (complex, ComplexBernoulliGauss(0.25), UNEVEN, True, np.complex64, None),
+        (float, ComplexBernoulliGauss(0.25), 1.0, False, np.asarray, None),
+        (complex, BernoulliGauss(0.25, 0.5), 1.0, False, np.asarray, None),
+        (float, GaussianMixture(0.4, (0.3, 0.7), (-1, 0.5), (2, 0.1)), 1.0, False, np.asarray, None),
+        (float, BernoulliGauss(0.3, 0.4), UNEVEN, True, sparse.csr_array, SCATTERED),
+        (complex, ComplexBernoulliGauss(0.3), UNEVEN, True, np.asarray, SCATTERED),
+    ],
+)
+def test_complex_data_mixtures_and_groups_match_enumeration(kind, prior, noise, intercept, storage, groups):
+    rng, n = np.random.default_rng(0), 12 if prior.slab_is_gaussian else 7
+    matrix = (1 + normal(rng, kind, 30, 1) + 0.25 * normal(rng, kind, 30, n)) * np.exp(normal(rng, kind, n) / 2)
+    y = Gaussian(noise).sample(rng, matrix @ prior.sample(rng, n) + 4 * intercept)
+    options = {"method": "gibbs", "intercept": intercept, "groups": groups, "tol": 0, "max_iter": 5000}
+    result = swamp.solve(storage(matrix), y, prior, Gaussian(noise), **options)
+    assert_matches_enumeration(result, matrix, y, prior, noise, intercept, groups, error=0.02)
 
 
 def test_a_wide_matrix_whose_products_are_computed_on_demand():
@@ -81,7 +121,7 @@ def test_known_parameters_are_held_and_a_seed_fixes_the_result():
 
 
 def test_a_support_beyond_the_limit_is_reported(monkeypatch):
-    monkeypatch.setattr("swamp.solvers.sampling.collapsed._LARGEST_SWEEP", 80 * 2**2)
+    monkeypatch.setattr("swamp.solvers.sampling.collapsed.largest_support", lambda *_: 2)
     result = swamp.solve(*cases.twins(np.random.default_rng(0))[::2], method="gibbs", max_iter=40)
     assert result.status == "max_iter"
     assert "more than the 2 non-zeros" in result.doubts[0]

@@ -56,6 +56,8 @@ class Batch(NamedTuple):
         The rough cost in nanoseconds.
     values : list of ndarray
         The coefficients that were drawn on each support.
+    unseen : ndarray or float
+        A second estimate of the variance of unlikely coefficients, which tells also of those that were never drawn.
     """
 
     mean: Array
@@ -67,6 +69,7 @@ class Batch(NamedTuple):
     channel: Channel
     work: float
     values: Sequence[Array] = ()
+    unseen: Array | float = 0.0
 
 
 def run_chains(
@@ -117,7 +120,8 @@ def _standard_error(rows: Array) -> float:
 
 
 def _variance(rounds: list[list[Batch]], means: Array) -> Array:
-    return np.asarray(_table(rounds, "variance").mean(axis=(0, 1)) + means.var(axis=(0, 1)))
+    seen, unseen = (_table(rounds, name).mean(axis=(0, 1)) for name in ("variance", "unseen"))
+    return np.asarray(np.maximum(seen + means.var(axis=(0, 1)), unseen))
 
 
 def _have_mixed(rounds: list[list[Batch]]) -> bool:

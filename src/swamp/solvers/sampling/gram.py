@@ -1,74 +1,101 @@
 """The products of columns with each other and with y: all that a Gaussian likelihood needs of the data."""
 
-from functools import lru_cache
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from swamp.checks import Array
+from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.problem import Problem
 
-# Up to this many columns, one matrix product for all of ΦᵀΦ is cheaper than its rows one by one.
-_LARGEST_WHOLE = 2048
-_CACHE_BYTES = 2**27
+# Rough nanoseconds to read a dense entry, to multiply it once more in the same pass, and to use a sparse one.
+_READ_COST, _PRODUCT_COST, _SPARSE_COST = 0.6, 0.05, 4.0
+# Those for an entry of a row that is stored, and for a call's steps in Python.
+_STORE_COST, _CALL_COST = 2.0, 1e5
+# Columns are copied this many entries at a time.
+_CHUNK = 2**20
 
 
 class Gram:
-    """ΦᵀWΦ and ΦᵀWy in float64, with the intercept integrated out. A sparse matrix stays sparse.
+    """ΦᴴWΦ and ΦᴴWy in double precision, with the intercept integrated out. A sparse matrix stays sparse.
 
     Attributes
     ----------
-    row : callable
-        Gives a row of ΦᵀWΦ, which must not be changed.
     diagonal, fields : ndarray
-        The diagonal of ΦᵀWΦ, and ΦᵀWy.
+        The diagonal of ΦᴴWΦ, and ΦᴴWy.
     energy : float
-        yᵀWy.
+        yᴴWy.
     freedom : int
         The rows, less one for an intercept.
     work : float
-        The rough nanoseconds spent on rows so far.
+        The rough nanoseconds spent so far.
+    row_cost : float
+        Those for each further row that one call of `rows` computes.
     """
 
     def __init__(self, problem: Problem, weights: Array) -> None:
         (m, n), roots = problem.matrix.shape, np.sqrt(weights)
-        design = problem.matrix.array().astype(np.float64, copy=False)
+        design = problem.matrix.array().astype(np.promote_types(problem.matrix.dtype, float), copy=False)
         if np.ptp(weights) > 0 or weights[0] != 1:
             design = design * roots[:, None]
         self._sparse = problem.matrix.sparse
         self._design = design.tocsc() if self._sparse else design
         # The intercept's column as a unit vector, and every other column's part along it.
-        self._norm = float(np.linalg.norm(roots))
+        self._norm, self._centred = float(np.linalg.norm(roots)), problem.intercept
         ones = roots / self._norm if problem.intercept else np.zeros(m)
-        self._along, self._level = design.T @ ones, float(ones @ (roots * problem.y))
+        self._along, self._level = design.T @ ones, ones @ (roots * problem.y)
         y = roots * problem.y - self._level * ones
-        self.fields, self.energy, self.freedom = design.T @ y, float(y @ y), m - problem.intercept
-        squares = (design * design).sum(axis=0) if self._sparse else np.einsum("ij,ij->j", design, design)
-        self.diagonal, self.work = np.maximum(squares - self._along**2, 0), 0.0
-        if self._sparse or n > max(m, _LARGEST_WHOLE):
-            self.row = lru_cache(_CACHE_BYTES // (8 * n))(self._compute_row)
+        self.fields, self.energy, self.freedom = (design.T @ y.conj()).conj(), squared_norm(y), m - problem.intercept
+        self.diagonal = np.maximum(_squares(design) - np.abs(self._along) ** 2, 0)
+        parts = design.dtype.itemsize // 8
+        if self._sparse:
+            overlaps = squared_norm(np.bincount(self._design.indices).astype(float)) / n
+            self._pass_cost, self.row_cost = 3 * _CALL_COST, parts * (_SPARSE_COST * overlaps + _STORE_COST * n)
         else:
-            whole = design.T @ design
-            whole -= np.outer(self._along, self._along)
-            self.row = whole.__getitem__
+            self._pass_cost = _CALL_COST + parts * _READ_COST * design.size
+            self.row_cost = parts * (parts * _PRODUCT_COST * design.size + _STORE_COST * n)
+        self._entry_cost = parts * (_SPARSE_COST if self._sparse else _READ_COST)
+        self.work = 4 * (_CALL_COST + self._entry_cost * design.size)
 
     def rows(self, columns: Array) -> Array:
-        """The rows of ΦᵀWΦ for these columns."""
-        return np.array([self.row(column) for column in columns.tolist()]).reshape(columns.size, self.diagonal.size)
+        """The rows of ΦᴴWΦ for these columns. Many cost little more than one."""
+        self.work += self._pass_cost + self.row_cost * columns.size
+        adjoint = self._design[:, columns].conj().T
+        rows = (adjoint @ self._by_rows).toarray() if self._sparse else adjoint @ self._design
+        if self._centred:
+            rows -= np.outer(self._along[columns].conj(), self._along)
+        return np.asarray(rows)
 
     def block(self, columns: Array) -> Array:
-        """ΦᵀWΦ among these columns."""
-        return np.array([self.row(column)[columns] for column in columns.tolist()]).reshape(2 * (columns.size,))
+        """ΦᴴWΦ among these columns."""
+        part, along = self._design[:, columns], self._along[columns]
+        self.work += _CALL_COST + part.size * (self._entry_cost + _PRODUCT_COST * columns.size)
+        return np.asarray(part.conj().T @ part - np.outer(along.conj(), along))
 
-    def intercept(self, mean: Array) -> float:
+    def entries(self, first: Array, second: Array) -> Array:
+        """The entries of ΦᴴWΦ at these pairs of columns."""
+        design, entries = self._design, -self._along[first].conj() * self._along[second]
+        height = design.size / design.shape[1]
+        chunk = int(_CHUNK / (height + 1)) + 1
+        for start in range(0, first.size, chunk):
+            part = slice(start, start + chunk)
+            entries[part] += (design[:, first[part]].conj() * design[:, second[part]]).sum(axis=0)
+        self.work += 6 * self._entry_cost * height * first.size
+        return np.asarray(entries)
+
+    def intercept(self, mean: Array) -> Any:
         """The intercept's posterior mean, given that of the coefficients."""
-        return float(self._level - self._along @ mean) / self._norm
+        return (self._level - self._along @ mean).item() / self._norm if self._centred else 0.0
 
-    def _compute_row(self, column: int) -> Array:
-        design = self._design
-        if self._sparse:
-            values, stored = np.zeros(design.shape[0]), slice(*design.indptr[column : column + 2])
-            values[design.indices[stored]] = design.data[stored]
-        else:
-            values = design[:, column]
-        self.work += design.size * (1.5 if self._sparse else 0.6)
-        return np.asarray(design.T @ values - self._along[column] * self._along)
+    @cached_property
+    def _by_rows(self) -> Any:
+        return self._design.tocsr()
+
+
+def _squares(design: Any) -> Any:
+    """Each column's Σ |entry|², without a copy of a dense matrix."""
+    if not isinstance(design, np.ndarray):
+        return (abs(design) ** 2).sum(axis=0)
+    parts = (design.real, design.imag) if np.iscomplexobj(design) else (design,)
+    return sum(np.einsum("ij,ij->j", part, part) for part in parts)
