@@ -11,8 +11,8 @@ experiments:
     channel: gaussian
     fixed: {n: 512, noise: 1e-8}
     grid:
-      rho: [0.05, 0.2, 0.4, 0.6]
-      alpha: {start: 0.04, stop: 0.96, step: 0.04}
+      rho: {start: 0.05, stop: 0.65, step: 0.05}
+      alpha: &alphas {start: 0.04, stop: 1, step: 0.04}
     solvers: [swamp, lasso]
     trials: 16
     refine: {stride: 6, pilot: 4}
@@ -24,6 +24,9 @@ experiments:
     ensemble: complex_gaussian
     prior: complex_bernoulli_gauss
     fixed: {n: 384, noise: 1e-8}
+    grid:
+      rho: {start: 0.05, stop: 0.65, step: 0.1}
+      alpha: *alphas
     solvers: [swamp]
 
   dct: &transform
@@ -49,7 +52,7 @@ experiments:
     prior: bernoulli_gauss
     channel: gaussian
     fixed: {n: 2048, rho: 0.2, noise: 1e-6, dtype: float32}
-    grid: {alpha: [0.24, 0.28, 0.31, 0.34, 0.37, 0.4, 0.45, 0.5]}
+    grid: {alpha: [0.22, 0.24, 0.26, 0.28, 0.3, 0.32, 0.34, 0.36, 0.38, 0.4, 0.43, 0.46, 0.5]}
     solvers: [swamp]
     trials: 8
     success: {mse: 1e-4}

@@ -17,22 +17,17 @@ experiments:
     solvers:
       - swamp
       - amp
-      # The three slow solvers keep to a coarser grid.
-      - method: amp_damped
-        trials: 3
-        only: &few_gammas
-          gamma: &gammas [1, 3, 10, 30, 100, 1000]
-          alpha: &few_alphas [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]
+      - {method: amp_damped, trials: 4}
       - amp_mean_removal
       - vamp
       - swamp_whitened
-      - {method: rbp, trials: 3, only: *few_gammas}
-      - {method: l1, trials: 3, only: *few_gammas}
-      - &lasso {method: lasso, trials: 5}
-      - &adaptive_lasso {method: adaptive_lasso, trials: 5}
-      - &lp {method: lp, trials: 5}
+      - {method: lasso, trials: 6}
+      - {method: adaptive_lasso, trials: 6}
+      - {method: lp, trials: 6}
       - auto
-    trials: 10
+    trials: 12
+    # Every solver runs in every cell, so that none wins by another's absence. Its boundary gets all its trials.
+    refine: {stride: 1, pilot: 4}
     # Loose enough for ℓ1, whose recovered estimates keep a bias well above the noise floor.
     success: {mse: 1e-4}
 
@@ -42,19 +37,6 @@ experiments:
     grid:
       eta: {values: [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 1, 2, 3, 10], log: true}
       alpha: *alphas
-    solvers:
-      - swamp
-      - amp
-      - {method: amp_damped, trials: 3, only: &few_etas {eta: &etas [0.4, 0.5, 0.7, 1, 3, 10], alpha: *few_alphas}}
-      - amp_mean_removal
-      - vamp
-      - swamp_whitened
-      - {method: rbp, trials: 3, only: *few_etas}
-      - {method: l1, trials: 3, only: *few_etas}
-      - *lasso
-      - *adaptive_lasso
-      - *lp
-      - auto
 
   condition_map:
     <<: *map
@@ -62,21 +44,32 @@ experiments:
     grid:
       condition: {values: [1, 2, 3, 5, 10, 20, 30, 50, 100, 300, 1000], log: true}
       alpha: *alphas
-    solvers:
-      - swamp
-      - amp
-      - {method: amp_damped, trials: 3, only: &few_conditions {condition: &conditions [1, 3, 10, 30, 100, 1000], alpha: *few_alphas}}
-      - amp_mean_removal
-      - vamp
-      - swamp_whitened
-      - {method: rbp, trials: 3, only: *few_conditions}
-      - {method: l1, trials: 3, only: *few_conditions}
-      - *lasso
-      - *adaptive_lasso
-      - *lp
-      - {method: auto, trials: 3}  # where it fails here, it samples for seconds
 
-  # Time to solution, factorisation included.
+  # The two slow solvers take seconds to fail, so they only follow their boundaries, on a coarser grid.
+  mean_slow: &slow
+    <<: *map
+    grid:
+      gamma: {values: &gammas [1, 3, 10, 30, 100, 1000], log: true}
+      alpha: &few_alphas [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]
+    solvers: [rbp, l1]
+    trials: 3
+    refine: {stride: 4, pilot: 1}
+
+  low_rank_slow:
+    <<: *slow
+    ensemble: low_rank
+    grid:
+      eta: {values: &etas [0.4, 0.5, 0.7, 1, 3, 10], log: true}
+      alpha: *few_alphas
+
+  condition_slow:
+    <<: *slow
+    ensemble: conditioned
+    grid:
+      condition: {values: &conditions [1, 3, 10, 30, 100, 1000], log: true}
+      alpha: *few_alphas
+
+  # Time to solution, factorisation included. The slow solvers stop at their walls in the maps above.
   mean_time: &time
     <<: *map
     fixed: {n: 1024, rho: 0.2, alpha: 0.6, noise: 1e-8}
@@ -84,27 +77,54 @@ experiments:
     solvers:
       - swamp
       - amp
-      - {method: amp_damped, trials: 3}
+      - &damped {method: amp_damped, trials: 3}
       - amp_mean_removal
       - vamp
       - swamp_whitened
-      - {method: rbp, trials: 3}
-      - {method: l1, trials: 3}
-      - *lasso
-      - *adaptive_lasso
-      - *lp
+      - {method: rbp, trials: 3, only: {gamma: [1, 3, 10, 30]}}
+      - {method: l1, trials: 3, only: {gamma: [1, 3, 10, 30]}}
+      - lasso
+      - adaptive_lasso
+      - lp
       - auto
     trials: 5
+    refine: false
 
   low_rank_time:
     <<: *time
     ensemble: low_rank
     grid: {eta: {values: *etas, log: true}}
+    solvers:
+      - swamp
+      - amp
+      - *damped
+      - amp_mean_removal
+      - vamp
+      - swamp_whitened
+      - {method: rbp, trials: 3, only: {eta: [0.5, 0.7, 1, 3, 10]}}
+      - {method: l1, trials: 3, only: {eta: [0.5, 0.7, 1, 3, 10]}}
+      - lasso
+      - adaptive_lasso
+      - lp
+      - auto
 
   condition_time:
     <<: *time
     ensemble: conditioned
     grid: {condition: {values: *conditions, log: true}}
+    solvers:
+      - swamp
+      - amp
+      - *damped
+      - amp_mean_removal
+      - vamp
+      - swamp_whitened
+      - {method: rbp, trials: 3, only: {condition: [1, 3, 10, 30]}}
+      - {method: l1, trials: 3, only: {condition: [1, 3, 10, 30]}}
+      - lasso
+      - adaptive_lasso
+      - lp
+      - auto
 
   largest_mean:
     ensemble: gaussian
@@ -112,7 +132,7 @@ experiments:
     channel: gaussian
     fixed: {rho: 0.2, alpha: 0.5, noise: 1e-8, dtype: float32}
     grid:
-      n: {start: 256, stop: 8192, num: 6, log: true}
+      n: {start: 256, stop: 4096, num: 5, log: true}
       gamma: {start: 10, stop: 400, num: 17, log: true}
     solvers:
       - swamp
@@ -145,20 +165,41 @@ experiments:
     trials: 25
 
 figures:
+  winners:
+    caption: The fastest solver (a–c) and the most accurate (d–f), among those that succeed.
+    columns: 3
+    panels:
+      - &fastest
+        experiment: mean_map
+        show: winner
+        by: seconds
+        solvers: [swamp, amp, amp_damped, amp_mean_removal, vamp, swamp_whitened, lasso, adaptive_lasso, lp]
+      - {<<: *fastest, experiment: low_rank_map}
+      - {<<: *fastest, experiment: condition_map}
+      - {<<: *fastest, by: mse}
+      - {<<: *fastest, by: mse, experiment: low_rank_map}
+      - {<<: *fastest, by: mse, experiment: condition_map}
+  boundaries:
+    caption: The default solver, auto, beside four others. Each succeeds above its line.
+    columns: 3
+    panels:
+      - &lines {experiment: mean_map, show: lines, solvers: [swamp, amp, vamp, lasso, auto]}
+      - {<<: *lines, experiment: low_rank_map}
+      - {<<: *lines, experiment: condition_map}
   mean_regions:
     caption: Each solver's success rate as the matrix's mean grows.
     columns: 3
-    panels: [{experiment: mean_map, show: phase}]
+    panels: [{experiment: mean_map, show: phase}, {experiment: mean_slow, show: phase}]
   low_rank_regions:
     caption: Each solver's success rate on products of Gaussian matrices with inner dimension ηN.
     columns: 3
-    panels: [{experiment: low_rank_map, show: phase}]
+    panels: [{experiment: low_rank_map, show: phase}, {experiment: low_rank_slow, show: phase}]
   condition_regions:
     caption: Each solver's success rate as the condition number grows.
     columns: 3
-    panels: [{experiment: condition_map, show: phase}]
+    panels: [{experiment: condition_map, show: phase}, {experiment: condition_slow, show: phase}]
   solver_times:
-    caption: The time to solution on one thread, with any factorisation. Where a line stops, most trials fail.
+    caption: The time to solution on one thread, with any factorisation. A line stops where its solver mostly fails.
     panels:
       - {experiment: mean_time, show: seconds}
       - {experiment: low_rank_time, show: seconds}
