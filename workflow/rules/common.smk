@@ -23,7 +23,20 @@ from swamp.experiments.steps.server import serving
 from swamp.experiments.store import table_paths
 from swamp.experiments.template import template_folder
 from swamp.experiments.watching.commentary import Commentary
+from swamp.internals import require_internals
 from swamp.io.atomic import check_writable
+
+
+def require(names):
+    """Stop unless Snakemake still has these parts of `workflow`, which it does not promise to keep."""
+    try:
+        require_internals("snakemake", workflow, *names.split())
+    except ImportError as error:
+        sys.exit(f"Nothing was run: {error}.")
+
+
+require("modifier.base_snakefile modifier.modify_path default_target config_settings.config_args remote_exec")
+require("resource_settings.default_resources")
 
 IMPORTED = workflow.modifier.base_snakefile is not None  # by another workflow, as a module
 COMES_FIRST = workflow.default_target is None  # otherwise an importer has a target of its own

@@ -11,6 +11,8 @@ def enter():
 
     Only then is it known whether jobs will run. `onstart` comes after they are chosen, and never in a module.
     """
+    require("is_main_process executor_plugin executor_settings execution_settings local_exec dag_settings.forcerun")
+    require("dag.forcefiles dag.ignore_incomplete persistence.input_changed")
     runs_jobs = workflow.is_main_process and workflow.executor_plugin
     dry, attempts = not runs_jobs or workflow.dryrun or workflow.touch, 1
     if runs_jobs:

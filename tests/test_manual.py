@@ -1,0 +1,94 @@
+"""Every code block of the manual, and every example, is run.
+
+A page's blocks run from top to bottom in one folder. A block that follows "as `NAME`:" is saved under that name.
+"""
+
+import os
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from runs import ROOT, planned
+
+from swamp.experiments.config.reference import reference
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"(?:as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+GALLERY = runpy.run_path(str(ROOT / "docs/site/gallery.py"))
+# These install the project or run its tests, or have words in capitals that the reader must replace.
+NOT_RUN = re.compile(r"^(make|pip|git|\.|python3? -m venv) |\b(MATRIX|NAME|FOLDER|N)\b")
+# A whole preset takes minutes, and a profile needs a cluster, so such a command is only planned.
+ONLY_PLANNED = re.compile(r"\bsnakemake (?!.*--configfile)|--workflow-profile")
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+def run_python(code, names, capsys):
+    exec(code, names)
+    promised = re.findall(r"# prints (.*)", code)
+    assert [line for line in capsys.readouterr().out.splitlines() if line in promised] == promised
+
+
+def run_shell(code):
+    for line in code.replace("\\\n", " ").splitlines():
+        line = line.partition("  #")[0].strip()
+        if not line or NOT_RUN.search(line) or "--report" in line:
+            continue
+        if line.startswith("cd ") and "&&" not in line:
+            os.chdir(shlex.split(line)[1])
+            continue
+        line += " --dry-run" * bool(ONLY_PLANNED.search(line))
+        ran = subprocess.run(line, shell=True, capture_output=True, text=True)
+        assert ran.returncode == 0, f"{line}\n{ran.stdout}\n{ran.stderr}"
+
+
+def check_config(text):
+    """A whole config is planned. Some keys of an experiment must at least be YAML."""
+    config = yaml.safe_load(text)
+    if isinstance(config, dict) and "experiments" in config:
+        assert planned(config)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_pages_code_runs(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    if not page.name.startswith("tutorial"):  # those start in an empty folder, and the others in the repository
+        shutil.copy(ROOT / "Snakefile", tmp_path)
+        for folder in ("workflow", "config", "profiles", "examples"):
+            shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("results", "figures"))
+    names = {"__name__": "__main__"}
+    for name, language, code in blocks(page):
+        assert language in ("python", "sh", "yaml", "csv", "text")
+        if name:
+            Path(name).write_text(code, encoding="utf-8")
+        elif language == "python":
+            run_python(code, names, capsys)
+        elif language == "sh":
+            run_shell(code)
+        elif language == "yaml":
+            check_config(code)
+
+
+@pytest.mark.parametrize("example", GALLERY["examples"](ROOT), ids=lambda path: path.name)
+def test_an_example_draws_a_picture(example, tmp_path):
+    GALLERY["run"](example, tmp_path / "work")
+    assert list(tmp_path.rglob("*.png"))
+
+
+def test_the_page_of_keys_is_current():
+    assert (ROOT / "config/keys.md").read_text(encoding="utf-8") == reference(), "run `make schema`"
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("figures/*/*.txt")), ids=lambda path: path.stem)
+def test_a_caption_is_short(path):
+    assert len(path.read_text(encoding="utf-8").split()) <= 130
