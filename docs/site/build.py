@@ -38,7 +38,9 @@ def copy_linked(page: Path) -> None:
                 text = re.sub(rf"\[([^]]*)\]\({re.escape(target)}\)", r"\1", text)
             else:
                 copy_linked(path)
-        copy.write_text(text, encoding="utf-8")
+        # What a run wrote is reached from the page that explains it, and not from the sidebar.
+        unlisted = "---\norphan: true\n---\n" if page.is_relative_to(ROOT / "figures") else ""
+        copy.write_text(unlisted + text, encoding="utf-8")
 
 
 def described(name: str, piece: object, members: bool = True) -> str:
