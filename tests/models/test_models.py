@@ -74,8 +74,8 @@ def some_readings(channel):
 
 
 def test_the_suites_cover_every_built_in_model():
-    """The others are tested in test_complex.py and test_signals.py."""
-    elsewhere = {"complex_bernoulli_gauss", "laplace", "student_t"}
+    """The others are tested in test_adaptive.py, test_complex.py and test_signals.py."""
+    elsewhere = {"adaptive", "complex_adaptive", "complex_bernoulli_gauss", "laplace", "student_t"}
     for kind, models in (("prior", PRIORS), ("channel", CHANNELS)):
         assert set(map(type, models)) == {load(kind, name) for name in BUILT_IN[kind].keys() - elsewhere}
 

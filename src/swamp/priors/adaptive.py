@@ -10,8 +10,8 @@ import numpy as np
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.priors.gaussian_mixture import GaussianMixture
-from swamp.priors.mixing import best_weights, log_sum, shares_of
-from swamp.priors.readings import Readings
+from swamp.priors.mixing import best_weights, log_sum
+from swamp.priors.readings import FEWEST_MEMBERS, Readings
 
 # Neighbouring variances on the ladder have this ratio, or the least power of it that needs no more than so many rungs.
 _RATIO, _MOST_RUNGS = 4.0, 16
@@ -20,8 +20,8 @@ _RATIO, _MOST_RUNGS = 4.0, 16
 _FAINT, _MORE_ZEROS = 10, 1.0
 # The log likelihood that a cluster must gain, were all non-zeros in it, for its mean and its variance.
 _CLUSTER_COST = 4
-# A new cluster starts from the readings that are beyond about this many squared standard errors, if there are so many.
-_CLEAR, _FEWEST_MEMBERS = 4, 2
+# A new cluster starts from the readings that are beyond about this many squared standard errors.
+_CLEAR = 4
 # The weights go this share of the way to the best ones. The solver answers a change of the prior by changing the
 # readings the other way, so that a full step would swing for ever.
 _STEP = 0.3
@@ -67,12 +67,10 @@ class Adaptive(GaussianMixture):
         readings, n = Readings.of(beliefs), beliefs.mean.size
         if not (readings.probability.any() and np.abs(readings.values).max() < _OVERFLOWS):
             return self
-        weights, own_means, own_variances = self.components()
-        present = readings.log_likelihoods(np.append(0, own_means), np.append(0, own_variances))
-        present += np.log(np.append(max(1 - self.rho, _EMPTY / n), self.rho * weights))[:, None]
+        present = readings.log_joint(self.rho, *self.components())
         least = 1 / (beliefs.precision.mean() * math.sqrt(beliefs.group_size))
         ladder = _ladder(readings, least)
-        clusters = [] if self.is_complex else self._clusters(readings, shares_of(present[1:]), least)
+        clusters = [] if self.is_complex else self._clusters(readings, readings.members(present), least)
         means, variances = np.array([(0, 0), *((0, rung) for rung in ladder), *clusters]).T
         logs, before = readings.log_likelihoods(means, variances), self._shares_of(means, ladder)
         faintness = (variances > 0) / (1 + (means**2 + variances) / (_FAINT * least))
@@ -94,20 +92,18 @@ class Adaptive(GaussianMixture):
         rho = min(float(members.sum()), n + 0.5) / (n + 1)
         return replace(self, rho=rho, weights=members[kept], means=means[kept + 1], variances=variances[kept + 1])
 
-    def _clusters(self, readings: Readings, shares: Array, least: float) -> list[tuple[float, float]]:
+    def _clusters(self, readings: Readings, present: Array, least: float) -> list[tuple[float, float]]:
         """The mean and variance of a cluster below zero and of one above: the present one refitted, or a new one."""
         _, means, variances = self.components()
         non_zeros, squares = readings.counts * readings.probability, readings.values**2 * readings.precision
         clusters = []
         for side in (-1, 1):
             if (own := side * means > 0).any():
-                members, first = non_zeros * shares[own].sum(axis=0), variances[own][0]
+                members, first = present[own].sum(axis=0), variances[own][0]
             else:
                 members, first = non_zeros * (side * readings.values > 0) * squares / (squares + _CLEAR), least
-            if members.sum() > (_EMPTY if own.any() else _FEWEST_MEMBERS):
-                mean, variance = readings.refit(members, first)
-                # As in BernoulliGauss, one more member is imagined at 0.
-                variance = max(variance, mean**2 / (1 + members.sum()), least - mean**2)
+            if members.sum() > (_EMPTY if own.any() else FEWEST_MEMBERS):
+                mean, variance = readings.cluster(members, first, least)
                 clusters += [(mean, variance)] if side * mean > 0 else []
         return clusters
 

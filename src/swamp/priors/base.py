@@ -134,6 +134,8 @@ class Prior(Model, ABC):
     def learn(self, beliefs: Beliefs) -> Self:
         """One EM step. Half a zero and half a non-zero are added to the count, so that ρ never reaches 0 or 1."""
         count = float(beliefs.probability.sum())
+        if self.rho == 1:  # all are non-zero together, as a group is
+            beliefs = Beliefs(beliefs.table, count)
         slab = self.learn_slab(beliefs) if count > 1e-3 else {}
         return replace(self, rho=(count + 0.5) / (beliefs.mean.size + 1), **slab)
 

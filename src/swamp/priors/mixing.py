@@ -20,11 +20,6 @@ def log_sum(logs: Array) -> Array:
     return np.asarray(peaks + np.log(np.exp(np.maximum(logs - peaks, _LEAST_LOG)).sum(axis=0)))
 
 
-def shares_of(logs: Array) -> Array:
-    """exp, scaled so that each column sums to 1."""
-    return np.asarray(np.exp(np.maximum(logs - log_sum(logs), _LEAST_LOG)))
-
-
 def best_weights(log_likelihoods: Array, counts: Array, costs: Array, start: Array) -> Array:
     """The w ≥ 0 that maximises the mean of ln Σₖ wₖ exp(log_likelihoods[k, i]), over i with `counts`, less w · costs.
 

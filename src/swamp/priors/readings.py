@@ -6,6 +6,10 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
+from swamp.priors.mixing import log_sum
+
+FEWEST_MEMBERS = 2
+"""Fewer coefficients than this make no cluster."""
 
 # Of very many readings, these many at either end are kept, and twice as many stand for all those between.
 _EXTREMES = 1000
@@ -50,11 +54,26 @@ class Readings(NamedTuple):
         totals = variances[:, None] + 1 / self.precision
         return np.asarray(((self.values - means[:, None]) ** 2 / totals + np.log(totals)) * (-self.parts / 2))
 
-    def refit(self, shares: Array, variance: float) -> tuple[float, float]:
-        """The mean and the variance of a real Gaussian with these shares of the readings, from a first `variance`.
+    def log_likelihood(self, rho: float, weights: Array, means: Array, variances: Array) -> float:
+        """That of a spike and a mixture, up to a constant."""
+        return float(self.counts @ log_sum(self.log_joint(rho, weights, means, variances)))
 
-        The errors are taken off the spread at once. EM would need many steps for that, so the variance may be negative.
+    def log_joint(self, rho: float, weights: Array, means: Array, variances: Array) -> Array:
+        """`log_likelihoods` with the log of each component's probability added. The spike is the first row."""
+        chances = np.append(1 - rho, rho * weights) + np.finfo(float).tiny
+        return np.asarray(self.log_likelihoods(np.append(0, means), np.append(0, variances)) + np.log(chances)[:, None])
+
+    def members(self, log_joint: Array) -> Array:
+        """For each component of the slab and each reading, how many coefficients it is expected to have there."""
+        return np.asarray(np.exp(log_joint[1:] - log_sum(log_joint[1:])) * self.counts * self.probability)
+
+    def cluster(self, members: Array, variance: float, least: float) -> tuple[float, float]:
+        """The mean and the variance of a real Gaussian with these `members`, from a first `variance`.
+
+        The errors are taken off the spread at once, which EM does in many steps. The mean square is at least `least`,
+        and one more member is imagined at 0, so that a few similar values are not taken for a law.
         """
         trust = 1 / (1 + 1 / (self.precision * variance))
-        mean = float(np.average(self.values, weights=shares * trust))
-        return mean, float(np.average((self.values - mean) ** 2 - 1 / self.precision, weights=shares * trust**2))
+        mean = float(np.average(self.values, weights=members * trust))
+        spread = float(np.average((self.values - mean) ** 2 - 1 / self.precision, weights=members * trust**2))
+        return mean, max(spread, mean**2 / (1 + float(members.sum())), least - mean**2)
