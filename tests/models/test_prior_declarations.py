@@ -86,6 +86,6 @@ def test_the_scan_sees_each_way_to_ask():
 
 def test_nothing_outside_the_priors_asks_for_a_concrete_class():
     root = Path(swamp.__file__).parent
-    paths = [path for path in root.rglob("*.py") if path.parent.name not in ("priors", "auto", "sampling")]
+    paths = [path for path in root.rglob("*.py") if path.parent.name != "priors"]
     found = [f"{path}:{line}" for path in paths for line in questions_of_class(ast.parse(path.read_text("utf-8")))]
     assert not found

@@ -9,8 +9,10 @@ import numpy as np
 
 from swamp.checks import Array
 
-# Fewer draws than this say less of a coefficient's tails than a Gaussian with its mean and variance does.
-_FEWEST_DRAWS = 40
+Part = Callable[[Array], Array]
+
+# A probability counts as at least this, which is far below any tail, so that it can divide.
+_LEAST_CHANCE = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +22,8 @@ class Marginals(ABC):
     factors: Array | float = field(default=1.0, kw_only=True)
 
     @abstractmethod
-    def quantile(self, shares: Array, part: Callable[[Array], Array]) -> Array:
-        """For each of the first coefficients, the value below which lies its share of its real or imaginary `part`.
+    def quantile(self, columns: Array, shares: Array, part: Part) -> Array:
+        """For each of these coefficients, the value below which lies its share of its real or imaginary `part`.
 
         It is in the solver's units, and NaN where it is not known.
         """
@@ -44,38 +46,39 @@ class Draws(Marginals):
         columns = np.concatenate(supports).astype(np.intp)
         return cls(np.bincount(columns, minlength=n), np.concatenate(values)[np.argsort(columns, kind="stable")])
 
-    def quantile(self, shares: Array, part: Callable[[Array], Array]) -> Array:
-        quantiles, ends = np.full(shares.size, np.nan), np.cumsum(self.counts)
-        for column in np.flatnonzero(self.counts[: shares.size] >= _FEWEST_DRAWS):
-            values, share = part(self.values[ends[column] - self.counts[column] : ends[column]]), shares[column]
-            # The k-th of n draws has k/(n + 1) of the law below it, on average. Rounding is towards the tail.
-            rank = np.floor(share * (values.size + 1)) if share < 0.5 else np.ceil(share * (values.size + 1))
-            quantiles[column] = np.sort(values)[int(np.clip(rank, 1, values.size)) - 1]
+    def quantile(self, columns: Array, shares: Array, part: Part) -> Array:
+        counts, starts = self.counts[columns], (np.cumsum(self.counts) - self.counts)[columns]
+        # The k-th of n draws has k/(n + 1) of the law below it, on average. Rounding is towards the tail.
+        ranks = np.where(shares < 0.5, np.floor(shares * (counts + 1)), np.ceil(shares * (counts + 1))).astype(int)
+        values, known = part(self.values), (ranks >= 1) & (ranks <= counts)
+        ordered = values[np.lexsort((values, np.repeat(np.arange(self.counts.size), self.counts)))]
+        quantiles = np.full(columns.size, np.nan)
+        quantiles[known] = ordered[(starts + ranks - 1)[known]]
         return quantiles
 
 
 def credible_interval(
     mean: Array, variance: Array, probability: Array, marginals: Marginals | None, level: float
 ) -> tuple[Array, Array]:
-    """The bounds of `Result.interval`."""
+    """The bounds of `Result.interval`. Where `marginals` do not tell, a non-zero is the Gaussian that fits."""
     from scipy.special import ndtri
 
-    chance = np.maximum(probability.astype(float), np.finfo(float).tiny)
+    chance = np.clip(probability.astype(float), _LEAST_CHANCE, 1)
     centre = mean / chance
     spread = np.maximum(variance / chance - (1 - chance) * np.abs(centre) ** 2, 0)
     deviation = np.sqrt(spread / 2 if np.iscomplexobj(mean) else spread)
     tail = np.full(mean.shape, (1 - level) / 2)
 
-    def slab_quantile(shares: Array, part: Callable[[Array], Array]) -> Array:
-        inside = (shares > 0) & (shares < 1)
-        safe = np.where(inside, shares, 0.5)
-        values = part(centre) + deviation * ndtri(safe)
+    def slab_quantile(shares: Array, part: Part) -> Array:
+        values, columns = np.where(shares <= 0, -np.inf, np.inf), np.flatnonzero((shares > 0) & (shares < 1))
+        values[columns] = part(centre[columns]) + deviation[columns] * ndtri(shares[columns])
         if marginals is not None:
-            known = marginals.quantile(safe, part) * marginals.factors
-            values = np.where(np.isnan(known), values, known)
-        return np.where(inside, values, np.where(shares <= 0, -np.inf, np.inf))
+            factors = np.broadcast_to(marginals.factors, mean.shape)[columns]
+            known = marginals.quantile(columns, shares[columns], part) * factors
+            values[columns] = np.where(np.isnan(known), values[columns], known)
+        return values
 
-    def quantile(shares: Array, part: Callable[[Array], Array]) -> Array:
+    def quantile(shares: Array, part: Part) -> Array:
         """It is zero, unless the slab reaches the share below zero, or does not even with the spike."""
         with_spike, without = slab_quantile(1 - (1 - shares) / chance, part), slab_quantile(shares / chance, part)
         return np.asarray(np.clip(0, with_spike, without))

@@ -81,6 +81,7 @@ def _burst(problem: Problem, noise: float) -> Callable[[Watch, int], int]:
 
     def burst(watch: Watch, most: int) -> int:
         nonlocal until
+        watch.latest = beliefs
         verdict: int = parallel_burst(storage, most, until, *arguments, watch.compiled)
         if watch.tally[VARIANCE] < until:
             first.projection[:], until = matrix.multiply(beliefs.mean), _TRUSTED_FALL * watch.tally[VARIANCE]

@@ -10,6 +10,7 @@ from swamp.checks import Array
 from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.kernels.stopping import BLOWN_UP, GOING, SETTLED, STEP, VARIANCE
 from swamp.solvers.message_passing.stall import Stall
+from swamp.solvers.message_passing.tilted import Tilted
 from swamp.solvers.message_passing.watch import Step as Step
 from swamp.solvers.message_passing.watch import Watch
 from swamp.solvers.problem import Problem
@@ -62,7 +63,10 @@ def iterate_in_bursts(
     doubts = (_STALLED.format(watch.n_iter),) if stalled and status == "max_iter" else ()
     # A sweep visits a group's members at different times, so they agree exactly only at a fixed point.
     chances = kept[2].real if problem.groups is None else problem.group_means(kept[2].real)[problem.groups]
-    return Result(kept[0], kept[1].real, chances, status, watch.n_iter, watch.prior, watch.channel, doubts=doubts)
+    last = None if status == "diverged" or watch.prior.slab_is_gaussian else watch.latest
+    marginals = Tilted(watch.prior, last.precision, last.field) if last else None
+    models = watch.prior, watch.channel
+    return Result(kept[0], kept[1].real, chances, status, watch.n_iter, *models, doubts=doubts, marginals=marginals)
 
 
 def _fled(problem: Problem, channel: Channel, mean: Array) -> bool:

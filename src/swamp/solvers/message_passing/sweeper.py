@@ -82,7 +82,7 @@ class Sweeper:
     def burst(self, model: Any, watch: Watch, most: int) -> int:
         """Up to `most` sweeps, and all the work between them, in one call; gives the verdict on the last."""
         storage, settings = self._storage, (self.step, self.problem.least_variance, self._trusted_fall)
-        orders, table = self._next_orders(most), self.beliefs.table
+        orders, table, watch.latest = self._next_orders(most), self.beliefs.table, self.beliefs
         verdict, due = swept_burst(storage, orders, model, table, self._exchange, self._score, settings, watch.compiled)
         self._end_sweeps(watch.n_iter - self.count, due)
         return int(verdict)

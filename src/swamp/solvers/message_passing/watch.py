@@ -40,6 +40,8 @@ class Watch:
     ----------
     kept : ndarray
         The first three rows of those beliefs' table; `prior` and `channel` go with them.
+    latest : Beliefs or None
+        The solver's own beliefs, which it goes on changing.
     tally : ndarray
         The counts and sizes that kernels/stopping.py names.
     expected : float
@@ -52,6 +54,7 @@ class Watch:
         n, number = problem.matrix.shape[1], np.finfo(problem.matrix.dtype)
         self.problem, self.prior, self.channel = problem, problem.prior, problem.channel
         self.kept, self.tally = np.zeros((3, n), complex if self.prior.is_complex else float), np.zeros(VARIANCE + 1)
+        self.latest: Beliefs | None = None
         self.expected = n * self.prior.power()
         if not self.channel.blind_to_scale:
             rough = self.channel.rough_projection(problem.y, problem.intercept)
@@ -68,6 +71,7 @@ class Watch:
 
     def take(self, step: Step) -> int:
         """The verdict on one more iteration."""
+        self.latest = step.beliefs
         model_pace = ((step.prior.rho / self.prior.rho - 1) / _RHO_SHARE) ** 2
         if step.channel is not self.channel:
             if self.problem.channel_to_learn and self._noise_is_moving(step.channel):
