@@ -6,9 +6,9 @@ from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.store import write_document
 
 
-def made_up(config, results, outcome):
+def made_up(config, results, outcome, experiment="sweep"):
     """`outcome(parameters, solver and trial)` gives a trial's MSE, or its row's values."""
-    plan = planned(config).plans["sweep"]
+    plan = planned(config).plans[experiment]
     files = {}
     for batch in plan["batches"]:
         cell = plan["cells"][batch["cell"]]

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from browser import click, drawn_chart, find_chromium, offline_browser, point_at
 from click.testing import CliRunner
-from made_up import made_up
+from made_up import made_up, mse
 from runs import ROOT, run_here, tiny
 
 from swamp.cli.main import main
@@ -188,3 +188,40 @@ def test_a_metric_over_an_axis_with_zero_in_a_browser(browser, tmp_path):
     assert "swamp at Δ = 0\n" in text
     assert "mean support_errors 5 [0, 30.41]" in text
     assert click(page).locator("tbody td:last-child").all_inner_texts() == ["3", "7"]
+
+
+def test_every_kind_of_panel_answers_the_pointer(browser, tmp_path):
+    grid = {"n": [50, 100, 200], "alpha": [0.2, 0.3, 0.4, 0.5, 0.6]}
+    config = tiny(fixed={"rho": 0.2, "noise": 0}, grid=grid, trials=10)
+    coupled = {"ensemble": "coupled", "fixed": {"n": 100, "rho": 0.4, "alpha": 0.56, "noise": 1e-8, "blocks": 6}}
+    config["experiments"]["other"] = config["experiments"]["sweep"] | {"solvers": ["vamp"]}
+    config["experiments"]["coupled"] = config["experiments"]["sweep"] | coupled | {"grid": {}, "solvers": ["swamp"]}
+
+    def outcome(row):
+        succeeds = row["alpha"] > 0.31 + 0.02 * row["trial"]
+        return {"mse": mse(succeeds), "seconds": 1.0 + (row["solver"] == "amp")}
+
+    tables = {name: made_up(config, tmp_path, outcome, name) for name in config["experiments"]}
+    panels = [{"experiment": "sweep", "show": show, "solvers": ["swamp"]} for show in ("limit", "collapse")]
+    panels += [
+        {"experiment": "sweep", "show": "winner", "x": {"label": MARKUP}},
+        {"experiment": "coupled", "show": "wave"},
+    ]
+    panels += [{"experiment": ["sweep", "other"], "show": "success", "only": {"n": [50]}, "solvers": ["swamp", "vamp"]}]
+    layout = {"panels": panels, "columns": 1, "caption": None}
+    limit, collapse, *_ = charts_in(write_page(tmp_path, tmp_path, {"all": layout}, tables))
+    page = browser.new_page()
+    page.goto((tmp_path / "index.html").as_uri())
+
+    dots = next(mark for mark in limit["marks"] if mark["name"].startswith("SwAMP"))
+    text = point_at(page, drawn_chart(page, "all", 0), dots["x"][0], dots["y"][0])
+    assert re.search(r"1/√N: 50\n.*: 0\.\d+ \[0\.\d+, 0\.\d+\]", text)
+    dots = next(mark for mark in collapse["marks"] if mark["cells"])
+    assert "5 of 10 trials" in point_at(page, drawn_chart(page, "all", 1), dots["x"][2], dots["y"][2])
+    text = point_at(page, chart := drawn_chart(page, "all", 2), 100, 0.6)
+    assert text == "N = 100, α = 0.6\nSwAMP: wins, seconds 1\nAMP: beaten, seconds 2"
+    assert chart.locator(".xtitle").text_content() == MARKUP
+    assert "block of coefficients: 2" in point_at(page, drawn_chart(page, "all", 3), 1, 2)
+    page.get_by_label("SwAMP, sweep").uncheck()
+    point_at(page, drawn_chart(page, "all", 4), 0.4, 0.5)
+    assert click(page).locator("h2").inner_text() == "other: vamp at N = 50, α = 0.4"

@@ -222,7 +222,7 @@ class Signs(BernoulliGauss):
         {"solvers": [{"method": "amp", "assumes": {"noise": 1}}]},
         {"solvers": [{"method": "amp", "assumes": {"prior": "gaussian_mixture"}, "learn": True}]},
         {"solvers": [{"method": "lasso", "options": {"penalty": 0.1}}], "ensemble": "bernoulli"},
-        {"solvers": ["amp", "swamp"], "ensemble": "dct"},
+        {"solvers": ["amp", "swamp"], "ensemble": "low_rank", "derived": {"eta": "2"}},
         {"solvers": ["biht"], "channel": "sign", "fixed": {"n": 100, "rho": 0.2, "noise": 0}},
         {"solvers": ["amp"], "prior": "test_panels:Signs"},
     ],
