@@ -9,7 +9,7 @@ project, html_title = "swamp", f"swamp {release}"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_show_copyright = "furo", False
 
-myst_heading_anchors = 3
+myst_heading_anchors = 4
 myst_enable_extensions = ["html_image"]
 
 default_role = "literal"  # the docstrings put code between single backticks
