@@ -100,3 +100,14 @@ def test_the_rows_that_centring_takes_are_not_read_as_free_of_noise(transform, p
     swamp.solve(design, y + 3, prior, method=spy, intercept=True, joint=True, max_iter=1)
     assert found[0].null_rows == pytest.approx(0, abs=0.01)
     assert found[0].counts.sum() == pytest.approx(499 * copies * (2 if prior else 1))
+
+
+def test_a_blur_is_solved_as_its_sparse_matrix_is():
+    rng, n = np.random.default_rng(0), 1100
+    matrix = diags_array(np.exp(-(np.arange(-6, 7) ** 2) / 4.5), offsets=range(-6, 7), shape=(n, n)).tocsc()
+    signal = np.zeros(n)
+    signal[20::110] = rng.uniform(5, 20, 10)
+    result = swamp.solve(aslinearoperator(matrix), matrix @ signal + 0.02 * rng.normal(size=n))
+    assert (result.status, result.doubts) == ("converged", ())
+    np.testing.assert_array_equal(result.probability_nonzero > 0.95, signal != 0)
+    np.testing.assert_allclose(result.mean, signal, atol=0.1)
