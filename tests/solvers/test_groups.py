@@ -5,10 +5,18 @@ import itertools
 import numpy as np
 import pytest
 from scipy.sparse import csc_array
+from scipy.sparse.linalg import aslinearoperator
 
 from swamp import solve
 from swamp.channels import Gaussian, Sign
 from swamp.priors import BernoulliGauss, Binary, ComplexBernoulliGauss, GaussianMixture, NonNegative
+from swamp.solvers.auto.answer import Answer
+from swamp.solvers.auto.group_odds import group_probabilities
+from swamp.solvers.auto.odds import log_factor
+from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.repeated import repeated
+from swamp.solvers.problem import Problem
+from swamp.solvers.result import Result
 
 METHODS = ["swamp", "amp", "vamp", "amp_damped", "amp_mean_removal", "swamp_whitened", "rbp"]
 EIGHTS = [8] * 48
@@ -88,7 +96,9 @@ def test_groups_help_with_signs(method):
     assert error_db(with_groups, x) < min(-8, error_db(without, x) - 1)
 
 
-@pytest.mark.parametrize(("method", "form"), [("swamp", csc_array), ("amp", csc_array), ("vamp", csc_array)])
+@pytest.mark.parametrize(
+    ("method", "form"), [("swamp", csc_array), ("amp", csc_array), ("vamp", np.asarray), ("vamp", aslinearoperator)]
+)
 def test_other_storage_and_an_intercept(method, form):
     matrix, y, x, groups = grouped(110, EIGHTS, 7)
     result = solve(form(matrix), y + 0.5, groups=groups, method=method, intercept=True)
@@ -101,3 +111,29 @@ def test_a_first_slab_that_is_too_wide_does_not_rule_out_every_group(seed):
     matrix, y, x, groups = grouped(1500, [400] * 5, 1, BernoulliGauss(1, variance=0.8), deviation=1, seed=seed)
     result = solve(matrix, y, groups=groups, method="swamp")
     np.testing.assert_array_equal(result.probability_nonzero > 0.5, x != 0)
+
+
+@pytest.mark.parametrize(("prior", "copies"), list(itertools.product([BernoulliGauss, ComplexBernoulliGauss], [1, 3])))
+def test_the_exact_odds_of_groups_are_those_of_least_squares(prior, copies):
+    rng, groups, noise = np.random.default_rng(0), np.array([0, 1, 2, 0, 3, 4, 2, 5, 2, 4, 6]), 4.0
+    matrix = prior(1).sample_slab(rng, 30 * 11).reshape(30, 11)
+    y = matrix[:, :5] @ prior(1).sample_slab(rng, 5 * copies).reshape(5, copies) / 2
+    models = prior(0.3), Gaussian(noise)
+    problem = Problem(
+        repeated(Matrix(matrix), copies), y.T.ravel(), *models, None, 0, rng, groups=np.tile(groups, copies)
+    )
+    chances = 1.0 * (problem.groups < 3)
+    answer = Answer(problem, Result(0 * y[0, 0] * chances, chances, chances, "converged", 1, *models))
+
+    def odds(group, beside):
+        before, after = (
+            np.linalg.lstsq(matrix[:, np.isin(groups, kept)], y)[1].sum() for kept in (beside, [*beside, group])
+        )
+        factor = log_factor((before - after) / noise, copies * np.sum(groups == group))
+        return np.exp(factor * (1 if prior.is_complex else 0.5))  # with 3 of 7 groups, the prior odds are even
+
+    expected = [
+        odds(g, rest := list({0, 1, 2} - {g})) / (1 + sum(odds(h, rest) for h in (g, 3, 4, 5, 6))) for g in range(3)
+    ]
+    expected += [1 / (1 + 1 / odds(group, [0, 1, 2])) for group in range(3, 7)]
+    np.testing.assert_allclose(group_probabilities(answer), expected, rtol=1e-5)

@@ -73,4 +73,8 @@ def _minimum(function: Callable[[float], float], low: float, high: float) -> tup
     values = [function(point) for point in grid]
     best = int(np.argmin(values))
     refined = minimize_scalar(function, bounds=(grid[max(best - 1, 0)], grid[min(best + 1, 100)]))
-    return (float(refined.x), float(refined.fun)) if refined.fun < values[best] else (float(grid[best]), values[best])
+    return (
+        (float(refined.x), float(refined.fun))
+        if refined.fun < values[best]
+        else (float(grid[best]), float(values[best]))
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from swamp.solvers.auto import columns, odds, rows
 from swamp.solvers.auto.answer import Answer
+from swamp.solvers.auto.group_odds import group_probabilities
 from swamp.solvers.auto.offset import missing_intercept
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -115,7 +116,11 @@ def _contradicted(found: Findings, answer: Answer) -> int | None:
         or not (answer.settled and found.problem.matrix.is_stored and odds.can_weigh(answer))
     ):
         return None
-    return odds.disagreements(answer) if found.any("dependent", "small", "correlated") else None
+    if not found.any("dependent", "small", "correlated"):
+        return None
+    if answer.problem.groups is not None:
+        return odds.disagreements(answer, group_probabilities(answer))
+    return odds.disagreements(answer, odds.Support.of(answer, answer.likely).improved().probabilities())
 
 
 CHECKS: dict[str, Callable[[Answer], Any]] = {

@@ -1,4 +1,4 @@
-"""The exact odds of adding, dropping or swapping a column or a group, with all other effects refitted.
+"""The exact odds of adding, dropping or swapping a column, with all other effects refitted.
 
 They hold for any matrix, real or complex. So where a solver's probabilities disagree with them, it is overconfident,
 whatever the cause.
@@ -11,18 +11,17 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.solvers.auto.answer import CALL, Answer
+from swamp.solvers.design.repeated import blocks_of
 from swamp.solvers.sampling.gram import Gram
 
 # Products of columns resolve no less than this share of a column's square.
-_RESOLUTION = 1e-10
+RESOLUTION = 1e-10
 # An effect is expected to be as large as it is seen to be, but at least this many squared standard errors.
 _LEAST_EFFECT = 20
 # A search makes about this many multiplications at most, which take a few tenths of a second.
-_BUDGET = 4e9
+BUDGET = 4e9
 # A call is refuted if its exact probability is below the first; a column is missed if it is above the second.
 _REFUTED, _PROVEN = 0.6, 0.999
-# The exact odds are computed for so many of the groups that the residual points at most.
-_RIVAL_GROUPS = 4
 
 
 class Support:
@@ -31,7 +30,7 @@ class Support:
     def __init__(self, gram: Gram, members: Array, floor: float) -> None:
         self.gram, self.members, self.floor, n = gram, members, floor, gram.diagonal.size
         block, fields = gram.block(members), gram.fields[members]
-        self._inverse = np.linalg.inv(block + np.diag(_RESOLUTION * gram.diagonal[members] + 1e-300))
+        self._inverse = np.linalg.inv(block + np.diag(RESOLUTION * gram.diagonal[members] + 1e-300))
         self._values = self._inverse @ fields
         left = gram.energy - np.vdot(fields, self._values).real
         self.noise = max(float(left) / max(gram.freedom - members.size, 1), floor)
@@ -42,10 +41,8 @@ class Support:
     @classmethod
     def of(cls, answer: Answer, members: Array) -> Self:
         """The fit of an answer's problem."""
-        problem, least = answer.problem, float(answer.noise.min())
-        gram = Gram(problem, least / answer.noise)
-        floor = answer.resolution if problem.channel_to_learn else least
-        return cls(gram, members, max(floor, 10 * _RESOLUTION * gram.energy / max(gram.freedom, 1)))
+        gram = Gram(answer.problem, answer.noise.min() / answer.noise)
+        return cls(gram, members, noise_floor(answer, gram.energy / max(gram.freedom, 1)))
 
     def with_members(self, members: Array) -> Self:
         """The fit of the same problem by other columns."""
@@ -87,7 +84,7 @@ class Support:
     def improved(self) -> Self:
         """The support that is reached by always taking the best step: a drop, or else a swap or an addition."""
         support, seen, work, n = self, set(), 0.0, self.gram.diagonal.size
-        while work < _BUDGET and (key := frozenset(support.members.tolist())) not in seen:
+        while work < BUDGET and (key := frozenset(support.members.tolist())) not in seen:
             seen.add(key)
             members, size = support.members, support.members.size
             work += 2 * size**3 + 1e6
@@ -102,20 +99,6 @@ class Support:
             elif gain > 0:
                 support = self.with_members(np.append(members, support.adding.argmax()))
         return support
-
-    def adding_groups(self, groups: Array) -> dict[int, float]:
-        """The log odds of adding each of the groups that the residual points at most."""
-        shares, pulls, squares = self._outside
-        pointed = np.bincount(groups, np.maximum(self._gains(pulls, squares), 0)) / np.sqrt(np.bincount(groups))
-        odds = {}
-        for group in np.setdiff1d(np.argsort(-pointed)[:_RIVAL_GROUPS], groups[self.members]).tolist():
-            columns = np.flatnonzero(groups == group)
-            block = self.gram.block(columns) - self._rows[:, columns].conj().T @ shares[:, columns]
-            values, vectors = np.linalg.eigh(block)
-            free = values > 10 * _RESOLUTION * self.gram.diagonal[columns].max()
-            gain = np.sum(np.abs(pulls[columns].conj() @ vectors[:, free]) ** 2 / values[free])
-            odds[group] = float(self._log_odds(gain, max(int(free.sum()), 1)))
-        return odds
 
     @cached_property
     def _losses(self) -> Array:
@@ -134,49 +117,37 @@ class Support:
 
     def _gains(self, pulls: Array, squares: Array) -> Array:
         """By how much a column would lower the squared residual; a member cannot come twice."""
-        gains = np.abs(pulls) ** 2 / (np.maximum(squares, 0) + _RESOLUTION * self.gram.diagonal + 1e-300)
+        gains = np.abs(pulls) ** 2 / (np.maximum(squares, 0) + RESOLUTION * self.gram.diagonal + 1e-300)
         gains[..., self.members] = -1e100
         return np.asarray(gains)
 
-    def _log_odds(self, gains: Array, size: int = 1) -> Array:
-        squares = gains / self.noise
-        width = np.maximum(squares, _LEAST_EFFECT) / size
-        return np.asarray(self._half * (squares * width / (1 + width) - size * np.log1p(width)) + self._prior_odds)
+    def _log_odds(self, gains: Array) -> Array:
+        return np.asarray(self._half * log_factor(gains / self.noise) + self._prior_odds)
+
+
+def log_factor(squares: Array, size: Array | int = 1) -> Array:
+    """Twice the log Bayes factor of `size` real effects that have so many squared standard errors between them."""
+    width = np.maximum(squares, _LEAST_EFFECT) / size
+    return np.asarray(squares * width / (1 + width) - size * np.log1p(width))
+
+
+def noise_floor(answer: Answer, power: float) -> float:
+    """The least noise that a fit is taken to leave, of a y with this mean square."""
+    floor = answer.resolution if answer.problem.channel_to_learn else float(answer.noise.min())
+    return max(floor, 10 * RESOLUTION * power)
 
 
 def can_weigh(answer: Answer) -> bool:
     """Whether the odds apply, and are cheap. A prior that knows signs or values can be sure where they are not."""
     problem, size = answer.problem, answer.likely.size
     free = problem.prior.slab_is_gaussian or problem.default_prior
-    cheap = size**2 * problem.matrix.shape[1] < _BUDGET and size < problem.y.size - problem.intercept
+    block, copies = blocks_of(problem.matrix)
+    cheap = (size / copies) ** 2 * block.shape[1] < BUDGET and size < problem.y.size - problem.intercept
     return answer.gaussian and free and cheap and problem.noise_shape is None and problem.prior.rho < 1
 
 
-def disagreements(answer: Answer) -> int | None:
+def disagreements(answer: Answer, exact: Array) -> int | None:
     """The number of columns or groups that the answer is wrongly sure of, if more than its calls allow for."""
-    support, groups, chances = (
-        Support.of(answer, answer.likely),
-        answer.problem.groups,
-        answer.result.probability_nonzero,
-    )
-    if groups is None:
-        exact = support.improved().probabilities()
-    else:
-        chances, exact = np.bincount(groups, chances) / np.bincount(groups), _of_groups(support, groups)
+    chances = answer.problem.group_means(answer.result.probability_nonzero)
     wrong = np.count_nonzero(((chances > CALL) & (exact < _REFUTED)) | ((chances < 1 - CALL) & (exact > _PROVEN)))
     return int(wrong) if wrong > (1 - CALL) * np.count_nonzero(chances > CALL) else None
-
-
-def _of_groups(support: Support, groups: Array) -> Array:
-    """Each group's probability, against its absence and against another in its place; NaN where not computed."""
-    exact, members = np.full(groups.max() + 1, np.nan), support.members
-    for group, odds in support.adding_groups(groups).items():
-        exact[group] = np.exp(-np.logaddexp(0, -odds))
-    weakest_first = np.argsort(np.bincount(groups[members], np.maximum(support.keeping, 0), exact.size))
-    affordable = 1 + int(_BUDGET / (members.size**2 * groups.size + 1e7))
-    for group in weakest_first[np.isin(weakest_first, groups[members])][:affordable].tolist():
-        rest = support.with_members(members[groups[members] != group])
-        rest.noise = support.noise
-        rivals = rest.adding_groups(groups)
-        exact[group] = np.exp(rivals.get(group, -np.inf) - np.logaddexp.reduce([0, *rivals.values()]))
-    return exact
