@@ -92,7 +92,7 @@ def test_hover_gives_values_and_intervals(page, run):
     assert f"success rate 1 [{row['success_rate_low']:.4g}, 1]: 3 of 3 trials" in text
     line = run[1].transitions.query("solver == 'swamp' and rho == 0.1").iloc[0]
     interval = "{:.4g} [{:.4g}, {:.4g}]".format(*line[["point", "low", "high"]])
-    assert f"50% success at alpha = {interval}" in text
+    assert f"50% success at α = {interval}" in text
 
     row = cell(run[1], solver="swamp", rho=0.1, alpha=0.25)
     interval = "{:.4g} [{:.4g}, {:.4g}]".format(*row[["mean_log10_mse", "mean_log10_mse_low", "mean_log10_mse_high"]])

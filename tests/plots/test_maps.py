@@ -143,3 +143,16 @@ def test_maps_of_winners_share_one_legend(contest):
     panels = [{"experiment": "sweep", "show": "winner", "by": by} for by in ("mse", "seconds")]
     (legend,) = rendered({"panels": panels, "columns": 2, "caption": None}, contest).legends
     assert [text.get_text() for text in legend.get_texts()][:2] == ["SwAMP", "AMP"]
+
+
+def test_no_solver_wins_only_because_refinement_took_its_rival_elsewhere(tmp_path):
+    def outcome(row):
+        is_amp = row["solver"] == "amp"
+        return {"mse": mse(row["alpha"] > (0.55 if is_amp else 0.25)), "seconds": 1.0 + is_amp}
+
+    tables = mapped(tmp_path, outcome, solvers=["swamp", "amp"])
+    ran = "alpha in (0.1, 0.9) or (solver == 'swamp' and alpha < 0.35) or (solver == 'amp' and alpha in (0.5, 0.6))"
+    kept = {name: getattr(tables, name).query(ran).reset_index(drop=True) for name in ("summary", "trials")}
+    chart = chart_of(replace(tables, about=tables.about | {"refine": {"stride": 8, "pilot": 4}}, **kept), show="winner")
+    assert {colour_at(chart, 5, alpha) for alpha in (0.3, 0.5, 0.6, 0.9)} == {chart.legend["SwAMP"].look.area}
+    assert colour_at(chart, 5, 0.2) == chart.legend["none succeeds"].look.area

@@ -14,6 +14,7 @@ from swamp.experiments.analysis.statistics import fit_exponent
 from swamp.experiments.records import GridAxis
 from swamp.experiments.rows import has_map
 from swamp.plots.chart import BEHIND, Look, Map, Scale, Shades
+from swamp.plots.names import describe
 from swamp.plots.overlays import draw_expected, mark_timeouts
 from swamp.plots.scales import edges_of, grid_scale, placed, places_on
 from swamp.plots.theory_marks import draw_thresholds
@@ -114,6 +115,12 @@ def tile(view: View, axes: list[GridAxis], table: pd.DataFrame) -> Tiles:
     return Tiles(edges[0], edges[1], np.where(shown, rows, -1), ran)
 
 
+def fails_nearby(view: View, axes: list[GridAxis], solver: str, table: pd.DataFrame) -> Array:
+    """For each row, whether most trials fail in the nearest cell at which this solver ran."""
+    own = view.summary[view.summary["solver"] == solver]
+    return np.asarray(own["success_rate"].to_numpy()[_nearest(view, _points(axes, own), _points(axes, table))[1]] < 0.5)
+
+
 def _points(axes: list[GridAxis], rows: pd.DataFrame) -> Array:
     return np.column_stack([places_on(axis, rows[axis["name"]]) for axis in axes])
 
@@ -161,7 +168,7 @@ def _draw_boundary(view: View, axes: list[GridAxis], series: Series, outlines: l
         chart.add_band(Look(area=look.colour, opacity=0.3 if chart.map else 0.2), one.T, other.T, solver=series.solver)
         ends = np.sort([side[np.arange(len(side)), along] for side in (one, other)], axis=0).T
         remarks = [
-            f"50% success at {axes[k]['name']} = {point[k]:.4g} [{low:.4g}, {high:.4g}]"
+            "50% success at " + describe({axes[k]["name"]: f"{point[k]:.4g} [{low:.4g}, {high:.4g}]"})
             for point, k, (low, high) in zip(points, along, ends, strict=True)
         ]
         cells = series.rows.iloc[_nearest(view, _points(axes, series.rows), points)[1]]

@@ -7,7 +7,7 @@ from swamp.checks import Array
 from swamp.experiments.analysis.criterion import metric_title
 from swamp.experiments.analysis.winner import ABSENT, TIES, UNMEASURED, WINS, winners
 from swamp.plots.chart import BEHIND, CELLS, Chart, Entry, Look, Map, Shades
-from swamp.plots.maps import frame, tile
+from swamp.plots.maps import fails_nearby, frame, tile
 from swamp.plots.scales import at_shares, shares
 from swamp.plots.style import blend
 from swamp.plots.view import View, cells_of
@@ -27,7 +27,13 @@ def draw_winner(view: View) -> None:
     chart, axes, metric, labels = view.chart, frame(view), view.layout.get("by") or "seconds", list(view.names)
     found, names = winners(view.trials, view.about, metric, labels), np.array([*view.names.values()], object)
     verdicts, typical = (found.iloc[:, column].to_numpy().reshape(-1, len(labels)) for column in (-2, -1))
-    best, cells = np.isin(verdicts, [WINS, TIES]), found.iloc[:: len(labels)]
+    cells = found.iloc[:: len(labels)]
+    if view.about["refine"]:  # which takes each solver to cells of its own, where it must not win for want of rivals
+        fair = ((verdicts != ABSENT) | np.transpose([fails_nearby(view, axes, own, cells) for own in labels])).all(
+            axis=1
+        )
+        verdicts, typical, cells = (part[fair | ~fair.any()] for part in (verdicts, typical, cells))
+    best = np.isin(verdicts, [WINS, TIES])
     x, y, rows, ran = tile(view, axes, cells)
     # A region holds the cells with one set of winners. The last column marks successes that have no value.
     unmeasured = (verdicts == UNMEASURED).any(axis=1) & ~best.any(axis=1)
@@ -60,7 +66,7 @@ def draw_winner(view: View) -> None:
     least = "the fastest" if metric == "seconds" else f"the least {metric_title(metric)}"
     view.notes.append(f"colours: {least} among solvers that succeed in half the trials")
     view.notes += ["stripes: no clear difference on the same instances"] * has_ties
-    partial = (verdicts == ABSENT).any(axis=0)
+    partial = (verdicts == ABSENT).any(axis=0) & (not view.about["refine"])
     for text, whose in (("never best", names[~best.any(axis=0)]), ("not run everywhere", names[partial])):
         view.notes += [f"{text}: {', '.join(whose)}"] * bool(whose.size)
 
