@@ -204,3 +204,11 @@ def test_theory_follows_an_axis_of_group_sizes(tmp_path):
     curves = named(chart_of(tables, show="error", only={"group_size": [1, 4]}), "SwAMP: state evolution")
     errors = [theory.state_evolution(BernoulliGauss(0.2), Gaussian(1e-4), 0.3, group_size=size)[-1] for size in (1, 4)]
     assert [mark.y[0] for mark in curves] == pytest.approx(np.log10(errors), abs=0.02)
+
+
+def test_a_limit_of_zero_keeps_a_metric_that_spans_decades_on_a_linear_scale(tmp_path):
+    config = tiny(solvers=["swamp"], metrics=["support_errors"])
+    tables = made_up(config, tmp_path, lambda row: {"mse": 1, "metrics": {"support_errors": 10.0 ** row["gamma"]}})
+    assert chart_of(tables, show="support_errors").y.spacing.log
+    scale = chart_of(tables, show="support_errors", y={"limits": [0, None]}).y
+    assert (scale.spacing.log, scale.limits[0]) == (False, 0)

@@ -49,8 +49,8 @@ def _whose(views: list[View], panels: list[Panel]) -> str:
     for index, panel in enumerate(panels):
         own = [view.about["name"] for view in panel.views if view in views]
         tag = letters(index) * (len(panels) > 1)
-        names += [tag] if len(own) == len(panel.views) else [f"{tag} {name}".strip() for name in own]
-    return f"({','.join(names)})"
+        names += [tag] if len(own) == len(panel.views) else [name + f" in {tag}" * bool(tag) for name in own]
+    return f"({(',' if max(map(len, names)) < 3 else ', ').join(names)})"
 
 
 def _sentence(facts: list[str]) -> str:

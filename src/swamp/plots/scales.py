@@ -49,9 +49,10 @@ def spaced(ticks: list[tuple[float, str]], scale: Scale, room: float = _TICK_ROO
 def as_given(scale: Scale, given: AxisLayout | None) -> Scale:
     """With the config's label, limits and scale."""
     given = given or {}
-    if given.get("scale") and (log := given["scale"] == "log") != scale.spacing.log:
-        scale = Scale(scale.title, Spacing(log))
     asked = np.array(given.get("limits") or [None, None], float)
+    log = given["scale"] == "log" if given.get("scale") else scale.spacing.log
+    if log != scale.spacing.log or (log and not scale.spacing.least and (asked <= 0).any()):
+        scale = Scale(scale.title, Spacing(not scale.spacing.log))  # a limit of 0 needs a linear one
     low, high = np.where(np.isnan(asked), scale.limits, asked)
     return replace(scale, title=given.get("label") or scale.title, limits=(low, high))
 
