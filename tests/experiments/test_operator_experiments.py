@@ -43,6 +43,12 @@ def test_a_trial_recovers_its_signal(problem):
         assert 0 < row["mse"] < 1e-7
 
 
+def test_errors_ignore_the_phase_that_magnitudes_lose():
+    problem = cell("complex_gaussian", 128, 2.5, "complex_bernoulli_gauss", channel="magnitude")
+    (row,) = run_trial(problem, 0, {"swamp": solver("swamp")})
+    assert max(row["mse"], row["trace"][-1], row["direction_error"]) < 1e-6
+
+
 def test_errors_ignore_the_sign_that_magnitudes_lose():
     for trial in range(8):
         (row,) = run_trial(cell("gaussian", 128, 1.5, channel="magnitude"), trial, {"vamp": solver("vamp")})

@@ -1,4 +1,4 @@
-"""Measurements without their sign."""
+"""Measurements without their sign or their phase."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from scipy.sparse.linalg import aslinearoperator
 import swamp
 from swamp.channels import Channel, Gaussian, Magnitude, Sign
 from swamp.channels.symmetry import blind_to_sign
-from swamp.priors import BernoulliGauss, NonNegative
+from swamp.priors import BernoulliGauss, ComplexBernoulliGauss, NonNegative
 
 DENSE = BernoulliGauss(1.0)
 
@@ -96,3 +96,61 @@ def test_an_estimate_that_stays_at_zero_is_doubted():
     operator, prior = swamp.operators.dct(2048, 1000, signs=True), BernoulliGauss(0.5)
     y = np.abs(operator @ prior.sample(np.random.default_rng(1), 2048))
     assert "The signs were not found" in swamp.solve(operator, y, prior, Magnitude(0)).doubts[0]
+
+
+def complex_problem(n, alpha, prior, channel):
+    rng, m = np.random.default_rng(0), round(alpha * n)
+    matrix, signal = rng.normal(size=(m, 2 * n)).view(complex) / np.sqrt(2 * n), prior.sample(rng, n)
+    return matrix, signal, channel.sample(rng, matrix @ signal)
+
+
+def phase_error(result, signal):
+    overlap = np.vdot(result.mean, signal)
+    return np.mean(np.abs(result.mean * overlap / abs(overlap) - signal) ** 2)
+
+
+@pytest.mark.parametrize("method", ["auto", "swamp", "amp", "vamp"])
+@pytest.mark.parametrize("channel", [Magnitude, Magnitude(0)], ids=["learned", "given"])
+def test_a_complex_signal_is_recovered_up_to_its_phase(channel, method):
+    matrix, signal, y = complex_problem(64, 6, ComplexBernoulliGauss(1.0), Magnitude(0))
+    result = swamp.solve(matrix, y, channel=channel, method=method)
+    assert result.status == "converged"
+    assert method != "auto" or not result.doubts
+    assert phase_error(result, signal) < 1e-10
+
+
+@pytest.mark.parametrize("layout", [csc_array, aslinearoperator])
+def test_a_sparse_complex_signal_needs_fewer_rows(layout):
+    prior = ComplexBernoulliGauss(0.05)
+    matrix, signal, y = complex_problem(200, 1.5, prior, Magnitude(0))
+    assert phase_error(swamp.solve(layout(matrix), y, prior, Magnitude(0)), signal) < 1e-10
+
+
+def test_noisy_complex_magnitudes_give_their_error_and_their_noise():
+    prior, channel = ComplexBernoulliGauss(1.0), Magnitude(0.01)
+    matrix, signal, y = complex_problem(256, 4, prior, channel)
+    result = swamp.solve(matrix, y, prior, Magnitude, method="swamp")
+    assert phase_error(result, signal) == pytest.approx(result.variance.mean(), rel=0.35)
+    assert result.channel.variance == pytest.approx(0.01, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("y", "mean", "variance", "noise"),
+    [(0.8, 0.3 - 0.4j, 0.5, 0.1), (-0.3, 0.1j, 0.2, 0.05), (1, 0j, 1, 0.01), (2, 1.5 + 1j, 1e-3, 0.3)],
+)
+def test_the_complex_score_matches_integration(y, mean, variance, noise):
+    axis = (np.arange(-600, 600) + 0.5) / 100
+    steps = (axis + 1j * axis[:, None]).ravel()
+    misses = y - np.abs(mean + variance**0.5 * steps)
+    masses = np.exp(-(np.abs(steps) ** 2) - misses**2 / (2 * noise)) * 1e-4 / np.pi / np.sqrt(2 * np.pi * noise)
+    shift, square, error = (masses @ values / masses.sum() for values in (steps, np.abs(steps) ** 2, misses**2))
+    channel, point = Magnitude(noise), (np.array([y]), np.array([mean]), np.array([variance]))
+    expected = shift / variance**0.5, (1 - square + abs(shift) ** 2) / variance
+    np.testing.assert_allclose(np.ravel(channel.score(*point)), expected, rtol=1e-4, atol=1e-6)
+    assert channel.log_evidence(*point)[0] == pytest.approx(np.log(masses.sum()), abs=1e-4)
+    assert channel.learn(*point).variance == pytest.approx(error, rel=1e-4)
+
+
+def test_a_complex_y_is_no_magnitude():
+    with pytest.raises(ValueError, match="needs a real y"):
+        swamp.solve(np.eye(2) + 1j, [1, 2j], channel=Magnitude)

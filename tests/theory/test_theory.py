@@ -124,6 +124,7 @@ class Mismatched(Rectifier):
         (BernoulliGauss(1), Gaussian(0), (1, 1)),
         (BernoulliGauss(1), Gaussian(1e-10), (None, None)),
         (BernoulliGauss(1), Magnitude(0), (1, 1.1285)),
+        (ComplexBernoulliGauss(1), Magnitude(0), (2, 2.0267)),
     ],
     ids=str,
 )

@@ -1,12 +1,13 @@
-"""Measurements that have lost their sign: real phase retrieval."""
+"""Measurements that have lost their sign or their phase: phase retrieval."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from swamp.channels.base import Channel
 from swamp.channels.normal import log_cdf, log_cdf_derivatives
+from swamp.channels.rice import modulus_evidence
 from swamp.checks import Array, check_number
 
 _SIGNS = np.array([1.0, -1.0])
@@ -16,6 +17,8 @@ _SIGNS = np.array([1.0, -1.0])
 class Magnitude(Channel):
     """y = |z| + N(0, variance). Unless the prior tells them apart, x and −x explain y equally well.
 
+    So does a complex x with any phase. The noise is real in either case.
+
     Parameters
     ----------
     variance : float
@@ -24,10 +27,14 @@ class Magnitude(Channel):
 
     variance: float = 0.0
 
+    takes_complex: ClassVar[bool] = True
+
     def __post_init__(self) -> None:
         check_number("the noise variance", self.variance, "[0, inf)")
 
     def check(self, y: Array) -> None:
+        if np.iscomplexobj(y):
+            raise ValueError("the Magnitude channel needs a real y, but y is complex; give abs(y), or use Gaussian")
         if self.variance == 0 and y.min() < 0:
             raise ValueError(
                 f"the Magnitude channel without noise needs y ≥ 0, but y[{y.argmin()}] is {y.min():g}; "
@@ -55,12 +62,17 @@ class Magnitude(Channel):
         return log_evidence + log_mass, slope, 1 / total + factor**2 * bend, log_odds
 
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
-        log_evidence = np.logaddexp(*self._branches(y, mean, variance)[0])
+        if np.iscomplexobj(mean):
+            log_evidence = modulus_evidence(y, mean, variance, self.variance).log
+        else:
+            log_evidence = np.logaddexp(*self._branches(y, mean, variance)[0])
         return np.asarray(log_evidence if self.variance else np.where(y < 0, -np.inf, log_evidence))
 
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
         from scipy.special import expit
 
+        if np.iscomplexobj(mean):
+            return modulus_evidence(y, mean, variance, self.variance)[1:3]
         _, slopes, curvatures, log_odds = self._branches(y, mean, variance)
         positive, negative = expit(log_odds), expit(-log_odds)
         doubt = positive * negative * (slopes[0] - slopes[1]) ** 2
@@ -79,6 +91,8 @@ class Magnitude(Channel):
 
         if self.variance == 0:
             return self
+        if np.iscomplexobj(mean):
+            return replace(self, variance=float(modulus_evidence(y, mean, variance, self.variance).error.mean()))
         _, slopes, curvatures, log_odds = self._branches(y, mean, variance)
         errors = (np.multiply.outer(_SIGNS, y) - mean - variance * slopes) ** 2
         errors += variance * np.maximum(1 - variance * curvatures, 0)

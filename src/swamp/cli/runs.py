@@ -70,7 +70,7 @@ def reopen_command(
     elif stored.solver["settings"]["oracle"]:
         remarks.append("That is the error of its best iterate; pass a callback to see the iterates.")
     if blind_to_sign(instance.channel, instance.y):
-        remarks.append("The channel cannot tell x from -x, so the error is that of the nearer sign.")
+        remarks.append("The channel cannot tell x from -x, so the error is that of the nearest sign or phase.")
     if not stored.is_current():
         remarks.append("The code behind this trial has changed since it was stored, so its result may differ.")
     if command := shell_call(stored, instance, output):

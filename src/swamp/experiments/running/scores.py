@@ -21,7 +21,7 @@ _ROUNDING = 1e-6
 class Scorer:
     """Scores estimates of one instance. As a solver's callback, it keeps each iterate's error and the best iterate.
 
-    Where the channel cannot tell x from −x, an estimate is scored with whichever sign is nearer. Each snapshot has
+    Where the channel cannot tell x from −x, an estimate is scored with the nearest sign or phase. Each snapshot has
     its own sign and its own direction.
     """
 
@@ -86,7 +86,9 @@ class Scorer:
     def _aligned(self, estimate: Array) -> Array:
         if self.snapshots:
             return np.column_stack([part._aligned(x) for part, x in zip(self.snapshots, estimate.T, strict=True)])
-        return -estimate if self._any_sign and np.vdot(estimate, self._signal).real < 0 else estimate
+        if not (self._any_sign and 0 < abs(overlap := np.vdot(estimate, self._signal)) < np.inf):
+            return estimate
+        return np.asarray(estimate * (overlap / abs(overlap)))
 
     def _squared_error(self, estimate: Array) -> float:
         return squared_norm(self._aligned(estimate) - self._signal)

@@ -15,7 +15,7 @@ from swamp.solvers.kernels.parallel import iterate_dense, iterate_sparse
 from swamp.solvers.kernels.stopping import VARIANCE
 from swamp.solvers.message_passing.iterate import Step, burst_noise, iterate, iterate_in_bursts
 from swamp.solvers.message_passing.narrowing import burst_storage
-from swamp.solvers.message_passing.sign_blind import retrieves_phase
+from swamp.solvers.message_passing.sign_blind import least_damping, retrieves_phase
 from swamp.solvers.message_passing.watch import Watch
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -54,6 +54,7 @@ def amp(problem: Problem, *, damping: float = 0.0, stop_on_stall: bool = False) 
     stop_on_stall : bool
         As for SwAMP.
     """
+    damping = max(damping, least_damping(problem))
 
     def steps() -> Iterator[Step]:
         prior, channel = problem.prior, problem.channel

@@ -29,11 +29,15 @@ _MOST_SURPRISE = 1.2
 # Without that, a sparse estimate swings between zero and a blow-up.
 _DOUBTFUL_CURVATURE = 0.5
 
+# A complex row tells of the modulus alone, but its Gaussian stand-in shares that curvature with the phase. A full
+# step would then overshoot the length of x by as much as it was off.
+_PHASE_DAMPING = 0.25
+
 _WIDENINGS, _LARGEST_WIDENING = 40, 10
 
 # A result that keeps this share of the prior's variance has settled at or near zero, which fits any y.
 _UNLEARNED = 0.5
-_NOT_FOUND = "The signs were not found, so the estimate is little better than the prior. Measure more."
+_NOT_FOUND = "The {} were not found, so the estimate is little better than the prior. Measure more."
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class _Steadied(Wrapped):
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
         for _ in range(_WIDENINGS):
             slope, curvature = self.inner.score(y, mean, variance)
-            surprise = float(np.mean(variance * slope**2))
+            surprise = float(np.mean(variance * np.abs(slope) ** 2))
             if not surprise > 1.01 * _MOST_SURPRISE:
                 break
             variance = variance * min(surprise / _MOST_SURPRISE, _LARGEST_WIDENING)
@@ -58,6 +62,11 @@ class _Steadied(Wrapped):
 
     def sample(self, rng: np.random.Generator, projection: Array) -> Array:
         return self.inner.sample(rng, projection)
+
+
+def least_damping(problem: Problem) -> float:
+    """The damping without which SwAMP and AMP would not settle."""
+    return _PHASE_DAMPING if problem.prior.is_complex and isinstance(problem.channel, _Steadied) else 0.0
 
 
 def retrieves_phase(solver: Callable[Concatenate[Problem, P], Result]) -> Callable[Concatenate[Problem, P], Result]:
@@ -77,7 +86,8 @@ def retrieves_phase(solver: Callable[Concatenate[Problem, P], Result]) -> Callab
         channel = result.channel
         assert isinstance(channel, _Steadied)
         if result.status == "converged" and result.variance.mean() > _UNLEARNED * result.prior.moments()[1]:
-            result = replace(result, doubts=(*result.doubts, _NOT_FOUND))
+            doubt = _NOT_FOUND.format("phases" if problem.prior.is_complex else "signs")
+            result = replace(result, doubts=(*result.doubts, doubt))
         return replace(result, channel=channel.inner)
 
     return solve

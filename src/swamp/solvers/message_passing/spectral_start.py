@@ -7,7 +7,7 @@ from swamp.compiled.beliefs import Beliefs
 from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.problem import Problem
 
-# A row's weight is (t − 1)/(t + this), where t = E[z² | y]/E[z²]. Zero is the best in theory (Luo, Alghamdi and
+# A row's weight is (t − 1)/(t + this), where t = E[|z|² | y]/E[|z|²]. Zero is the best in theory (Luo, Alghamdi and
 # Lu, 2019), but leaves the weights unbounded, and the eigenvector slow to find.
 _OFFSET = 0.2
 
@@ -19,10 +19,11 @@ def spectral_start(problem: Problem) -> Beliefs:
     """Beliefs from the leading eigenvector of Φᵀ diag(weights) Φ, with the sign that the prior prefers."""
     matrix, prior, n = problem.matrix, problem.prior, problem.matrix.shape[1]
     variance = prior.power() * matrix.row_squares
-    ratios = np.maximum(1 - variance * problem.channel.score(problem.y, np.zeros(variance.size), variance)[1], 0)
+    zeros = np.zeros(variance.size, complex if prior.is_complex else float)
+    ratios = np.maximum(1 - variance * problem.channel.score(problem.y, zeros, variance)[1], 0)
     weights = (ratios - 1) / (ratios + _OFFSET)
     sizes = _expected_sizes(problem, weights, ratios)
-    direction = sizes * _leading_eigenvector(matrix, _per_square(weights, matrix), sizes, problem.rng)
+    direction = sizes * _leading_eigenvector(problem, _per_square(weights, matrix), sizes)
     field = direction * np.sqrt(n * _CLAIMED * (1 + _CLAIMED) / prior.power()) / np.linalg.norm(direction)
     starts = [prior.denoise(_CLAIMED / prior.power(), sign * field) for sign in (1, -1)]
     return max(starts, key=lambda beliefs: prior.log_partition(beliefs).sum())
@@ -43,11 +44,12 @@ def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
         return np.ones(n)
     weights, array = (weights - weights.mean()) / weights.std(), matrix.array()
     rows = _per_square(weights, matrix)
+    array = abs(array) if matrix.is_complex else array
     diagonal = rows @ array.power(2) if matrix.sparse else np.einsum("m,mi,mi->i", rows, array, array)
     scores = (diagonal - diagonal.mean()) / (diagonal.std() or 1.0)
     # For Gaussian entries, a score is standard normal about `slope` times the coefficient's square.
-    slope = (weights @ ratios) / (np.sqrt(2 * weights.size) * n * prior.power())
-    squares = np.append(0, np.quantile(prior.sample_slab(problem.rng, 1024) ** 2, (np.arange(16) + 0.5) / 16))
+    slope = (weights @ ratios) / (np.sqrt((1 if matrix.is_complex else 2) * weights.size) * n * prior.power())
+    squares = np.append(0, np.quantile(np.abs(prior.sample_slab(problem.rng, 1024)) ** 2, (np.arange(16) + 0.5) / 16))
     log_shares = -((scores[:, None] - slope * (squares - prior.power())) ** 2) / 2
     shares = np.exp(log_shares - log_shares.max(axis=1, keepdims=True)) * np.append(
         1 - prior.rho, [prior.rho / 16] * 16
@@ -55,12 +57,15 @@ def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
     return np.asarray(np.sqrt((shares @ squares + 1e-300) / (shares.sum(axis=1) + 1e-300) / prior.power()))
 
 
-def _leading_eigenvector(matrix: Matrix, weights: Array, sizes: Array, rng: np.random.Generator) -> Array:
+def _leading_eigenvector(problem: Problem, weights: Array, sizes: Array) -> Array:
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    n = sizes.size
+    matrix, n = problem.matrix, sizes.size
+    start = (
+        problem.rng.standard_normal(2 * n).view(complex) if problem.prior.is_complex else problem.rng.standard_normal(n)
+    )
     if n <= 2 or not weights.any():
-        return rng.standard_normal(n)
+        return start
     # The shift keeps the leading eigenvalue from zero, where a relative tolerance could not be met.
     shift = weights.size / n
 
@@ -69,5 +74,5 @@ def _leading_eigenvector(matrix: Matrix, weights: Array, sizes: Array, rng: np.r
             sizes * matrix.multiply_transposed(weights * matrix.multiply(sizes * vector)) + shift * vector
         )
 
-    operator = LinearOperator((n, n), product, dtype=np.float64)
-    return np.asarray(eigsh(operator, 1, which="LA", v0=rng.standard_normal(n), tol=1e-2)[1][:, 0])
+    operator = LinearOperator((n, n), product, dtype=start.dtype)
+    return np.asarray(eigsh(operator, 1, which="LA", v0=start, tol=1e-2)[1][:, 0])

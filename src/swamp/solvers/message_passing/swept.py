@@ -7,7 +7,7 @@ from swamp.channels.gaussian import is_gaussian
 from swamp.solvers.message_passing.annealing import Annealing
 from swamp.solvers.message_passing.iterate import Step, burst_noise, iterate, iterate_in_bursts
 from swamp.solvers.message_passing.narrowing import burst_storage
-from swamp.solvers.message_passing.sign_blind import retrieves_phase
+from swamp.solvers.message_passing.sign_blind import least_damping, retrieves_phase
 from swamp.solvers.message_passing.sweeper import Sweeper
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -32,12 +32,16 @@ def swamp(
         Include the term −g (V' − V) when ω is updated within a sweep.
     damping : float
         The share of its old mean and variance that a coefficient keeps.
+        Complex magnitudes get at least 1/4.
     stop_on_stall : bool
         Stop, with the status "max_iter", once the estimate only creeps within its own error or wanders without gain.
     """
     noise, annealing = burst_noise(problem), Annealing(problem, anneal)
     state = Sweeper(
-        problem, 1.0 - damping, onsager, problem.matrix.storage if noise is None else burst_storage(problem)
+        problem,
+        1.0 - max(damping, least_damping(problem)),
+        onsager,
+        problem.matrix.storage if noise is None else burst_storage(problem),
     )
     if noise is not None:
         model = problem.prior.compiled, problem.compiled_groups, problem.y, noise, annealing.levels
