@@ -13,6 +13,7 @@ from swamp.priors import BernoulliGauss, Binary, ComplexBernoulliGauss, Gaussian
 from swamp.solvers.auto.answer import Answer
 from swamp.solvers.auto.group_odds import group_probabilities
 from swamp.solvers.auto.odds import log_factor
+from swamp.solvers.design.columns import column_moments
 from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.design.repeated import repeated
 from swamp.solvers.problem import Problem
@@ -137,3 +138,14 @@ def test_the_exact_odds_of_groups_are_those_of_least_squares(prior, copies):
     ]
     expected += [1 / (1 + 1 / odds(group, [0, 1, 2])) for group in range(3, 7)]
     np.testing.assert_allclose(group_probabilities(answer), expected, rtol=1e-5)
+
+
+def test_auto_solves_snapshots_without_a_matrix_for_each(monkeypatch):
+    rng, x = np.random.default_rng(0), np.zeros((200, 8))
+    matrix, x[:20] = rng.normal(1, 1, size=(50, 200)), rng.normal(size=(20, 8))
+    whole, joined = np.kron(np.eye(3), matrix), repeated(Matrix(matrix), 3)
+    monkeypatch.setattr(type(joined), "_whole", None)
+    np.testing.assert_array_equal(joined.columns(np.array([450, 3])), whole[:, [450, 3]])
+    np.testing.assert_allclose(column_moments(joined), [whole.mean(axis=0), whole.var(axis=0)])
+    result = solve(matrix, matrix @ x + 0.01 * rng.normal(size=(50, 8)), joint=True)
+    assert error_db(result, x) < -45

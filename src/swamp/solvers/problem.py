@@ -146,14 +146,14 @@ class Problem:
         Nothing would then be left to narrow it. So it is learned as if the likeliest group had at least even odds.
         """
         assert self.groups is not None
-        address, parameters, log_odds = prior.compiled
-        count = float(self.group_means(beliefs.probability).sum())
-        if (even_odds := -float(np.bincount(self.groups, beliefs.log_slab).max())) > log_odds:
-            beliefs = beliefs.copy()
-            denoise_groups((address, parameters, even_odds), self.compiled_groups, beliefs.table)
-        weights = np.bincount(self.groups, beliefs.probability)
-        size = float(weights.sum() / np.sum(weights / self.group_sizes)) if weights.any() else 1.0
-        return replace(prior.learn(Beliefs(beliefs.table, size)), rho=(count + 0.5) / (weights.size + 1))
+        chances = self.group_means(beliefs.probability)
+        rho = (float(chances.sum()) + 0.5) / (chances.size + 1)
+        if chances.max() < 0.5:
+            beliefs, even_odds = beliefs.copy(), -float(np.bincount(self.groups, beliefs.log_slab).max())
+            denoise_groups((*prior.compiled[:2], even_odds), self.compiled_groups, beliefs.table)
+            chances = self.group_means(beliefs.probability)
+        size = float(chances @ self.group_sizes / chances.sum())
+        return replace(prior.learn(Beliefs(beliefs.table, size)), rho=rho)
 
     @cached_property
     def _most_power(self) -> float:

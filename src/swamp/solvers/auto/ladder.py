@@ -20,7 +20,8 @@ LADDER = (
     Rung("damped_products", when.only_products_are_left, to.damped_vamp_by_products),
     # Message passing, the cheapest first.
     Rung("mean_removal", when.mean_is_large, to.remove_mean),
-    Rung("swamp", when.nothing_was_tried, to.swamp),
+    Rung("shared_svd", when.snapshots_pay_for_an_svd, to.vamp),
+    Rung("swamp", when.sweep_is_next, to.swamp),
     Rung("vamp", when.spectrum_may_be_the_cause, to.vamp),
     Rung("whitened", when.whitening_may_help, to.whitened),
     Rung("unannealed", when.annealing_may_be_the_cause, to.unannealed),

@@ -11,6 +11,7 @@ from swamp.solvers.auto.findings import ASSUMPTIONS, Findings
 from swamp.solvers.auto.mends import can_mix_rows
 from swamp.solvers.auto.routes import can_be_sampled, can_decompose, has_large_mean, is_linear
 from swamp.solvers.design.probes import mixes_well
+from swamp.solvers.design.repeated import blocks_of
 from swamp.solvers.message_passing.spectrum import Spectrum
 from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
 
@@ -18,6 +19,8 @@ from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
 _FEW = 50
 # With more, chains find nothing that message passing missed unless the matrix's rank is so many times their number.
 _RANK_TO_SAMPLE = 2.2
+# An SVD costs about as much as the sweeps of one snapshot for each so many rows or columns, whichever are fewer.
+_SIDE_PER_SNAPSHOT = 100
 # A signal may be dense if less than this share of the non-zeros that are expected are called.
 _CALLED = 0.6
 
@@ -47,6 +50,21 @@ def mean_is_large(climb: Climb) -> bool:
 
 def nothing_was_tried(climb: Climb) -> bool:
     return climb.best is None
+
+
+def snapshots_pay_for_an_svd(climb: Climb) -> bool:
+    """A sweep reads the matrix once for each snapshot, where VAMP multiplies them all at once."""
+    block, copies = blocks_of(climb.problem.matrix)
+    cheap = copies > 1 and not block.sparse and min(block.shape) <= _SIDE_PER_SNAPSHOT * copies
+    return cheap and nothing_was_tried(climb) and is_linear(climb.problem) and can_decompose(climb.problem)
+
+
+def sweep_is_next(climb: Climb) -> bool:
+    return nothing_was_tried(climb) or ("shared_svd" in climb.attempts and not _shared_svd_will_do(climb))
+
+
+def _shared_svd_will_do(climb: Climb) -> bool:
+    return "shared_svd" in climb.attempts and climb.first.sound and not climb.first.any("few_rows", "contradicted")
 
 
 def spectrum_is_in_the_way(found: Findings) -> bool:
@@ -79,6 +97,8 @@ def swamp_may_yet_settle(climb: Climb) -> bool:
 
 def one_slab_may_be_the_cause(climb: Climb) -> bool:
     if not _may_change_prior(climb) or climb.problem.channel.blind_to_scale:
+        return False
+    if climb.problem.groups is not None and climb.found.proven:  # the exact odds have looked for a weak group
         return False
     return not climb.found.sound or climb.found.any("many_sizes", "leftover", "few_rows")
 
@@ -156,7 +176,9 @@ def _is_conclusive(found: Findings) -> bool:
 
 def _needs_other_messages(climb: Climb) -> bool:
     problem, (m, n) = climb.problem, climb.problem.matrix.shape
-    if climb.handed_on or not problem.matrix.is_stored or not spectrum_is_in_the_way(climb.first):
+    if climb.handed_on or not problem.matrix.is_stored or _shared_svd_will_do(climb):
+        return False
+    if not spectrum_is_in_the_way(climb.first):
         return False
     # With rows to spare, the sampler finds whatever a dearer message passing would.
     tall = m >= 2 * n and n <= largest_support(n) and can_be_sampled(problem) and is_collapsible(problem)

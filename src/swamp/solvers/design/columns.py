@@ -9,6 +9,7 @@ from swamp.checks import Array
 from swamp.compiled.access import column
 from swamp.compiled.jit import kernel
 from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.repeated import blocks_of
 
 # Unrelated columns correlate by about 1/√_BUCKETS in the sketch. This many of its closest pairs are compared in full.
 _BUCKETS, _PAIRS = 64, 8
@@ -20,6 +21,10 @@ _SMALL_WORK = 3e5
 
 def column_moments(matrix: Matrix) -> tuple[Array, Array]:
     """Each column's mean and variance over the stored rows."""
+    block, copies = blocks_of(matrix)
+    if copies > 1:  # the block's column, and zeros
+        (means, variances), share = column_moments(block), block.stored_rows / matrix.stored_rows
+        return np.tile(share * means, copies), np.tile(share * (variances + (1 - share) * np.abs(means) ** 2), copies)
     means, variances = np.empty(matrix.shape[1], np.result_type(matrix.dtype, np.float64)), np.empty(matrix.shape[1])
     _moments(matrix.storage, matrix.stored_rows, means, variances)
     return means, variances
@@ -40,7 +45,8 @@ def correlations_among(matrix: Matrix, columns: Array) -> Array:
 
 def typical_entries(matrix: Matrix, columns: Array) -> float:
     """The number of entries that carry the median one of these columns, counted as (Σ Φ²)² / Σ Φ⁴."""
-    array = abs(matrix.array()[:, columns]).astype(np.float64)
+    block = blocks_of(matrix)[0]
+    array = abs(block.array()[:, columns % block.shape[1]]).astype(np.float64)
     squares = (array / np.sqrt(matrix.row_squares.max())) ** 2
     return float(np.median(squares.sum(axis=0) ** 2 / ((squares**2).sum(axis=0) + 1e-300)))
 

@@ -35,6 +35,11 @@ class Repeated(Matrix):
         means, variances = map(np.concatenate, zip(*parts, strict=True))
         return means, variances
 
+    def columns(self, indices: Array) -> Array:
+        """These columns, as a new dense array in double precision."""
+        copies, places = np.divmod(indices, self.block.shape[1])
+        return np.concatenate(self.block.columns(places) * (np.arange(self.copies)[:, None, None] == copies))
+
     def split_rows(self) -> Matrix:
         """The real matrix in which each row is two: its real and its imaginary part."""
         return Repeated(self.block.split_rows(), self.copies)
