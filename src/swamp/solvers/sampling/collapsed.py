@@ -40,17 +40,16 @@ def largest_support(n: int, budget: float = BUDGET) -> int:
 def sample_collapsed(problem: Problem, start: Array, budget: float = BUDGET) -> Result:
     """Run chains that start from this support, with the whole of each group that it meets."""
     capacity = max(largest_support(problem.matrix.shape[1], budget), int(problem.group_sizes.max()))
-    space, allowed = Workspace(problem, capacity), WARM_UP * budget_of(problem, budget)
+    budget = budget_of(problem, budget)
+    space = Workspace(problem, capacity, budget)
     chains: list[_Chain] = []
     spent, settled = space.gram.work, True
     for _ in range(CHAINS):
-        # Where the budget will not take each chain through its start, the next goes on from where the last stopped.
-        chain = _Chain(problem, space, start)
-        if not settled:
-            chain.follow(chains[-1])
-        settled = chain.settle(allowed - spent) and settled
-        chains.append(chain)
+        chains.append(chain := _Chain(problem, space, start))
+        settled = chain.settle(WARM_UP * budget - spent)
         spent += chain.work
+        if not settled:  # the first chain has come furthest
+            chain.follow(chains[0])
     result = run_chains(problem, [chain.advance for chain in chains], budget, spent)
     if any(chain.now["full"] for chain in chains):
         doubt = (
@@ -89,7 +88,7 @@ class _Chain:
     def follow(self, other: "_Chain") -> None:
         """Take on another chain's state."""
         self.tableau.members[:], self.tableau.progress[:] = other.tableau.members, other.tableau.progress
-        self.slab.components[:], self.now["work"] = other.slab.components, 0
+        self.slab.components[:] = other.slab.components
 
     def settle(self, most_work: float) -> bool:
         """Let the noise fall from "all is noise", and tell whether this work was enough."""
@@ -137,6 +136,6 @@ class _Chain:
         now["sweeps"] = now["full"] = now["noise_sum"] = 0
         state = space.model, space.cache.products, space.groups, space.blocks, self.tableau, self.slab, scan, tally
         while not finished:
-            now["work"] += _CALL_COST + space.fetch(self.tableau, tally)
+            now["work"] += _CALL_COST + space.fetch(self.tableau)
             finished = run_sweeps(*state, sweeps, moving, cooling, most_work, int(rng.random() * 2**32))
         return tally

@@ -10,7 +10,7 @@ from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.problem import Problem
 
 # Rough nanoseconds to read a dense entry, to multiply it once more in the same pass, and to use a sparse one.
-_READ_COST, _PRODUCT_COST, _SPARSE_COST = 0.6, 0.05, 4.0
+_READ_COST, _PRODUCT_COST, _SPARSE_COST = 0.4, 0.04, 4.0
 # Those for an entry of a row that is stored, and for a call's steps in Python.
 _STORE_COST, _CALL_COST = 2.0, 1e5
 # Columns are copied this many entries at a time.
@@ -30,12 +30,10 @@ class Gram:
         The rows, less one for an intercept.
     work : float
         The rough nanoseconds spent so far.
-    row_cost : float
-        Those for each further row that one call of `rows` computes.
     """
 
     def __init__(self, problem: Problem, weights: Array) -> None:
-        (m, n), roots = problem.matrix.shape, np.sqrt(weights)
+        m, roots = problem.matrix.shape[0], np.sqrt(weights)
         design = problem.matrix.array().astype(np.promote_types(problem.matrix.dtype, float), copy=False)
         if np.ptp(weights) > 0 or weights[0] != 1:
             design = design * roots[:, None]
@@ -48,24 +46,28 @@ class Gram:
         y = roots * problem.y - self._level * ones
         self.fields, self.energy, self.freedom = (design.T @ y.conj()).conj(), squared_norm(y), m - problem.intercept
         self.diagonal = np.maximum(_squares(design) - np.abs(self._along) ** 2, 0)
-        parts = design.dtype.itemsize // 8
-        if self._sparse:
-            overlaps = squared_norm(np.bincount(self._design.indices).astype(float)) / n
-            self._pass_cost, self.row_cost = 3 * _CALL_COST, parts * (_SPARSE_COST * overlaps + _STORE_COST * n)
-        else:
-            self._pass_cost = _CALL_COST + parts * _READ_COST * design.size
-            self.row_cost = parts * (parts * _PRODUCT_COST * design.size + _STORE_COST * n)
-        self._entry_cost = parts * (_SPARSE_COST if self._sparse else _READ_COST)
+        self._parts = design.dtype.itemsize // 8
+        self._entry_cost = self._parts * (_SPARSE_COST if self._sparse else _READ_COST)
         self.work = 4 * (_CALL_COST + self._entry_cost * design.size)
 
-    def rows(self, columns: Array) -> Array:
-        """The rows of ΦᴴWΦ for these columns. Many cost little more than one."""
-        self.work += self._pass_cost + self.row_cost * columns.size
-        adjoint = self._design[:, columns].conj().T
+    def rows(self, columns: Array | slice) -> Array:
+        """The rows of ΦᴴWΦ for these columns."""
+        adjoint = self._design[:, columns].T
+        adjoint = adjoint.conj() if self._parts > 1 else adjoint
         rows = (adjoint @ self._by_rows).toarray() if self._sparse else adjoint @ self._design
         if self._centred:
             rows -= np.outer(self._along[columns].conj(), self._along)
+        self.work += self.cost(len(rows))
         return np.asarray(rows)
+
+    def cost(self, count: int) -> float:
+        """The work of a call for so many `rows`."""
+        design, parts, n = self._design, self._parts, self.diagonal.size
+        if self._sparse:
+            products = 2 * _CALL_COST + count * self._entry_cost * self._overlaps
+        else:  # for several rows, BLAS first copies the matrix
+            products = design.size * (self._entry_cost * min(count, 3) + count * parts**2 * _PRODUCT_COST)
+        return float(_CALL_COST + products + count * parts * _STORE_COST * n)
 
     def block(self, columns: Array) -> Array:
         """ΦᴴWΦ among these columns."""
@@ -91,6 +93,11 @@ class Gram:
     @cached_property
     def _by_rows(self) -> Any:
         return self._design.tocsr()
+
+    @cached_property
+    def _overlaps(self) -> float:
+        """The entries of a sparse matrix that share a row with one of a typical column's."""
+        return squared_norm(np.bincount(self._design.indices).astype(float)) / self.diagonal.size
 
 
 def _squares(design: Any) -> Any:

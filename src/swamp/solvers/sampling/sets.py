@@ -28,7 +28,7 @@ def find_sets(matrix: Matrix, probability: Array, supports: list[Array]) -> tupl
     place[columns] = np.arange(columns.size)
     present = np.zeros((columns.size + 1, len(supports)), bool)
     present[place[np.concatenate(supports)], np.repeat(np.arange(len(supports)), list(map(len, supports)))] = True
-    correlations = np.abs(correlations_among(matrix, columns))
+    correlations = np.abs(_cosines(matrix, columns) if matrix.is_complex else correlations_among(matrix, columns))
     free, sets = np.ones(columns.size, bool), []
     for first in range(columns.size):
         similar = np.flatnonzero(free & (correlations[first] >= _LEAST_CORRELATION))
@@ -37,6 +37,14 @@ def find_sets(matrix: Matrix, probability: Array, supports: list[Array]) -> tupl
             free[chosen] = False
             sets.append(tuple(columns[chosen].tolist()))
     return tuple(members for members in sets if len(members) > 1)
+
+
+def _cosines(matrix: Matrix, columns: Array) -> Array:
+    """A complex column's mean is no baseline: a constant one is a steering vector like its neighbours."""
+    array = matrix.array()[:, columns].astype(complex)
+    products = (array.conj().T @ array).toarray() if matrix.sparse else array.conj().T @ array
+    sizes = np.sqrt(products.diagonal().real) + 1e-150
+    return np.asarray(products / sizes / sizes[:, None])
 
 
 def _cover(present: Array, candidates: Array) -> list[int]:

@@ -15,12 +15,14 @@ from swamp.solvers.sampling.row_cache import RowCache
 
 # A row's weight is at most this many times the noisiest row's.
 _WIDEST_WEIGHTS = 1e10
+# The share of the budget that the whole Gram matrix may take.
+_GRAM_SHARE = 0.2
 
 
 class Workspace:
     """The kernels' arguments, for supports of up to `capacity` columns. The noise is that of the noisiest row."""
 
-    def __init__(self, problem: Problem, capacity: int) -> None:
+    def __init__(self, problem: Problem, capacity: int, budget: float) -> None:
         assert is_gaussian(problem.channel)
         self._channel, self._sizes, self.capacity = problem.channel, problem.group_sizes, capacity
         variances = np.broadcast_to(problem.channel.variance, problem.y.shape)
@@ -28,7 +30,7 @@ class Workspace:
         shape = np.maximum(variances / level, 1 / _WIDEST_WEIGHTS) if level else np.ones(variances.size)
         self.gram = gram = Gram(problem, 1 / shape)
         self.model = hierarchy(problem, gram, None if problem.channel_to_learn else level)
-        self.cache = RowCache(gram, capacity)
+        self.cache = RowCache(gram, capacity, _GRAM_SHARE * budget)
         n, dtype, count = gram.fields.size, gram.fields.dtype, self._sizes.size
         labels = np.array(problem.groups, int) if count < n else np.arange(n)
         self.groups = Groups(labels, _starts(self._sizes), np.argsort(labels, kind="stable"))
@@ -61,19 +63,13 @@ class Workspace:
         draws = np.zeros(sweeps + 1, int), np.empty(room, int), np.empty(room, dtype)
         return Tally(np.zeros(self._sizes.size), first, second, visits, centres, spreads, *draws)
 
-    def fetch(self, tableau: Tableau, tally: Tally) -> float:
+    def fetch(self, tableau: Tableau) -> float:
         """Have the rows at hand that a chain needs to go on; gives the work."""
-        now, before, (labels, starts, columns) = tableau.progress[0], self.gram.work, self.groups
+        now, before, (_, starts, columns) = tableau.progress[0], self.gram.work, self.groups
         needed = tableau.members[: now["size"]]
         if (group := now["entering"]) >= 0:
             needed = np.concatenate([needed, columns[starts[group] : starts[group + 1]]])
-
-        def promise() -> Array:
-            """The swaps' chances so far, and then what a column would explain."""
-            gains = np.abs(tableau.fields) ** 2 / (np.abs(tableau.diagonal) + 1 / self.model.least_scale)
-            return np.asarray(tally.chances[labels] + 0.01 * gains / (gains.max() + now["noise"]))
-
-        self.cache.fetch(needed, promise)
+        self.cache.fetch(needed)
         return self.gram.work - before
 
     def channel(self, noise: float) -> Channel:

@@ -40,13 +40,15 @@ def gamma(shape: float) -> float:
 @inner
 def choose(chances: Array, total: float) -> int:
     """An index, with probabilities in proportion to the `chances`, which have this total."""
-    left, chosen = total * uniform(), 0
+    left = total * uniform()
     for index in range(chances.size):
-        if chances[index] > 0:
-            chosen, left = index, left - chances[index]
-            if left < 0:
-                break
-    return chosen
+        left -= chances[index]
+        if left < 0:
+            return index
+    index = chances.size - 1  # rounding has left a little over
+    while index and not chances[index] > 0:
+        index -= 1
+    return int(index)
 
 
 @inner

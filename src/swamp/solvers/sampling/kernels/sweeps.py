@@ -7,12 +7,12 @@ from swamp.solvers.sampling.kernels.algebra import square
 from swamp.solvers.sampling.kernels.chance import choose, seed_chance, uniform
 from swamp.solvers.sampling.kernels.draws import count_member, draw_noise, draw_slab, draw_values, set_priors
 from swamp.solvers.sampling.kernels.group_moves import choose_group, group_evidence, leads, span
-from swamp.solvers.sampling.kernels.moves import column_belongs, swap_column
+from swamp.solvers.sampling.kernels.moves import column_belongs, is_hopeless, swap_column
 from swamp.solvers.sampling.kernels.state import Blocks, Groups, Hierarchy, Products, Scan, Slab, Tableau, Tally
 from swamp.solvers.sampling.kernels.tableau import add, drop, reset
 
 # Rough nanoseconds for a group's flip, a member's draws, and what else a sweep does.
-_FLIP_COST, _MEMBER_COST, _SWEEP_COST = 25.0, 600.0, 1500.0
+_FLIP_COST, _MEMBER_COST, _SWEEP_COST = 15.0, 600.0, 1500.0
 
 
 @kernel
@@ -85,14 +85,17 @@ def _flip(
     for step in range(first, scan.order.size):
         group = scan.order[step]
         member = tableau.slots[group if blocks is None else groups.columns[span(groups, group)][0]] >= 0
-        k = slab.components[group] if member else choose(slab.weights, total) if slab.weights.size > 1 else 0
-        prior, log_odds = (slab.penalties[k], model.means[k]), model.log_odds[now.count - member]
+        chance, log_odds, now.step = uniform(), model.log_odds[now.count - member], step + 1
+        diagonal, field = tableau.diagonal[group], tableau.fields[group]
+        if blocks is None and is_hopeless(diagonal, field, noise, log_odds, chance):
+            continue
+        k = slab.components[group] if member else choose(slab.weights, total)
+        prior = slab.penalties[k], model.means[k]
         if blocks is None:
-            belongs = column_belongs(tableau.diagonal[group], tableau.fields[group], member, prior, noise, log_odds)
+            belongs = column_belongs(diagonal, field, member, prior, noise, log_odds, chance)
         else:
             log_odds += group_evidence(gram, groups, blocks, tableau, group, prior, noise)
-            belongs = uniform() * (1 + math.exp(-log_odds)) < 1
-        now.step = step + 1
+            belongs = chance * (1 + math.exp(-log_odds)) < 1
         if belongs != member:
             if member:
                 _leave(model, gram, groups, tableau, slab, group)
