@@ -14,9 +14,10 @@ from pathlib import Path
 
 import pytest
 import yaml
-from runs import ROOT, planned
+from runs import ROOT, planned, tiny
 
 from swamp.experiments.config.reference import reference
+from swamp.experiments.config.schema import Config, Experiment
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -51,10 +52,14 @@ def run_shell(code):
 
 
 def check_config(text):
-    """A whole config is planned. Some keys of an experiment must at least be YAML."""
-    config = yaml.safe_load(text)
-    if isinstance(config, dict) and "experiments" in config:
-        assert planned(config)
+    """A whole config is planned. Some keys of an experiment, or of a run, are checked as part of a small one."""
+    keys = yaml.safe_load(text) or {}
+    if "experiments" in keys:
+        assert planned(keys)
+    elif keys.keys() <= Experiment.model_fields.keys():
+        Config.model_validate(tiny(**keys))
+    else:
+        Config.model_validate(tiny(keys))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: str(page.relative_to(ROOT)))
