@@ -40,7 +40,7 @@ def cut_short(monkeypatch):
     """The sampler's chains start from nothing, and are stopped before they mix. The list holds what they gave."""
     results = []
 
-    def sampler(problem, start):
+    def sampler(problem, start, budget):
         results.append(replace(sample(replace(problem, max_iter=2), NOTHING), status="max_iter"))
         return results[-1]
 
@@ -56,7 +56,7 @@ def test_an_exact_fit_is_kept_where_the_sampler_misses_it(cut_short):
 
 
 def test_an_exact_fit_is_kept_where_the_chains_agree_that_all_is_noise(monkeypatch):
-    def sampler(problem, start):
+    def sampler(problem, start, budget):
         zeros, channel = np.zeros(problem.matrix.shape[1]), Gaussian(np.mean(problem.y**2))
         asked.append(start)
         return swamp.Result(zeros, zeros, zeros, "converged", 100, problem.prior, channel, "gibbs")

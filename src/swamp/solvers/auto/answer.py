@@ -45,9 +45,11 @@ class Answer:
         self.gaussian, self.joint = is_gaussian(result.channel), result.method in _JOINT
         self.settled, self.count = result.status == "converged", float(result.probability_nonzero.sum())
         projection, variance = problem.matrix.project(result.mean, result.variance)
-        self.prediction, self.variance = projection + result.intercept, variance + problem.least_variance
         share = min((100 * max(problem.tol, float(np.finfo(problem.matrix.dtype).eps))) ** 2, 1e-9)
         self.resolution = share * float(np.mean(np.abs(y) ** 2)) + problem.least_variance
+        self.prediction, self.variance = projection + result.intercept, variance + problem.least_variance
+        if not self.gaussian and result.channel.outcomes() is None:
+            self.variance += self.resolution
         self.residual, noise = result.channel.linearise(y, self.prediction, self.variance)
         self.noise = noise + (np.full(y.size, self.resolution) if self.gaussian else self.variance)
 

@@ -13,6 +13,8 @@ from swamp.solvers.result import Result
 
 # A later answer must score this much better, so that rounding does not choose between equals.
 _MARGIN = 0.99
+# A mend is kept even if it has so many times the flaws, as a less exact method would.
+_SLIGHT = 2
 
 
 class Attempt(NamedTuple):
@@ -68,11 +70,6 @@ class Climb:
         return self.best.found
 
     @property
-    def first(self) -> Findings:
-        """The findings on the first answer."""
-        return next(iter(self.attempts.values())).found
-
-    @property
     def handed_on(self) -> bool:
         """Whether the best answer is to a changed problem, which has had the whole ladder."""
         return self.best is not None and self.best.changed
@@ -94,7 +91,9 @@ class Climb:
 def _beats(new: Attempt, old: Attempt) -> bool:
     """By the score. Errors on different rows cannot be compared, so there the answer with less against it wins."""
     if not new.changed:
-        return new.found.score < _MARGIN * old.found.score
+        # The checks behind a score can be dear, and can only raise it.
+        hopeless = old.found.answer and new.found.score < old.found.answer.error
+        return bool(hopeless) or new.found.score < _MARGIN * old.found.score
     if not new.result.mends:  # the same rows, which could be checked more closely
         return new.found.answer is not None
-    return new.found.flaws <= old.found.flaws
+    return new.found.flaws <= _SLIGHT * old.found.flaws

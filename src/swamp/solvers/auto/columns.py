@@ -23,6 +23,8 @@ _BEYOND_CHANCE = 1.6
 _SPARE_ROWS = 10
 # One Gaussian slab gives its effects a mean square of 2.2 times their median square. This many times is not one slab.
 _MANY_SIZES = 5
+# So few effects may dwarf others, if they leave only this share of y's variance.
+_HANDFUL, _DWARFED = 5, 1e-2
 # Effects may be left in the residual if some share of the columns, with some strength, make it e⁴ times as likely.
 _SHARES, _STRENGTHS, _LOG_ODDS = np.array([0.005, 0.03, 0.2, 1.0]), np.array([0.2, 1.0, 4.0, 16.0]), 4
 
@@ -117,8 +119,12 @@ def unlike_columns(answer: Answer) -> tuple[str, ...] | None:
 def many_sizes(answer: Answer) -> float | None:
     """The effects are not of one size: the ratio of their mean square to their median square."""
     squares = np.abs(answer.result.mean[answer.likely]) ** 2
-    ratio = float(squares.mean() / np.median(squares)) if squares.size > 2 else 0.0
-    return ratio if ratio > _MANY_SIZES else None
+    if not squares.size:
+        return None
+    ratio = float(squares.mean() / np.median(squares))
+    # A few huge effects cannot show this, but they widen the slab until it finds no small ones.
+    huge = squares.size <= _HANDFUL and answer.unexplained < _DWARFED and answer.squares.mean() > answer.resolution
+    return ratio if huge or ratio > _MANY_SIZES else None
 
 
 def leftover(answer: Answer) -> float | None:

@@ -1,5 +1,6 @@
 """What the data say against a result: one table of checks, each computed once, and only if it is asked for."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -27,7 +28,9 @@ NOISE = ("clipped", "uneven_noise", "outliers", "serial")
 """The findings on the noise that another channel, or a change of the rows, can mend."""
 
 # An answer's own estimate of its error is taken to be so many times too low, for each of these that holds.
-_UNSETTLED, _OVERCONFIDENT, _STRAINED = 3, 10, 1.2
+_UNSETTLED, _OVERCONFIDENT, _APPROXIMATE, _STRAINED = 3, 10, 1.3, 1.2
+# The exact odds take about a millisecond on a matrix with so many entries.
+_CHEAP_TO_WEIGH = 2**15
 
 
 class Findings:
@@ -90,10 +93,12 @@ class Findings:
         """How many times too low the answer's own estimate of its error is taken to be."""
         if self.answer is None:
             return np.inf
-        factor = 1.0 if self.sound else _UNSETTLED
+        factor = (1.0 if self.sound else _UNSETTLED) * (1.0 if self.answer.joint else _APPROXIMATE)
         if self.proven:
             return factor * (_STRAINED**2 if self.any(*ASSUMPTIONS) else 1)
         if self.any(*ASSUMPTIONS, "contradicted"):
+            factor *= _OVERCONFIDENT
+        if self.answer.loose and "uneven_spectrum" in self:  # its error is then all Φ²v, which SwAMP misjudges
             factor *= _OVERCONFIDENT
         return factor * _STRAINED ** sum(1 for _ in self.among("dependent", "uneven_spectrum"))
 
@@ -109,14 +114,15 @@ class Findings:
 
 
 def _contradicted(found: Findings, answer: Answer) -> int | None:
-    """The exact odds cost K passes over the matrix, so they are asked only where cheaper checks give a reason."""
+    """The exact odds cost K passes over the matrix, so a large one is spared them unless there is a reason."""
     if (
         answer.joint
         or answer.loose
         or not (answer.settled and found.problem.matrix.is_stored and odds.can_weigh(answer))
     ):
         return None
-    if not found.any("dependent", "small", "correlated"):
+    cheap = found.problem.prior_to_learn and math.prod(found.problem.matrix.shape) < _CHEAP_TO_WEIGH
+    if not (cheap or found.any("dependent", "small", "correlated")):
         return None
     if answer.problem.groups is not None:
         return odds.disagreements(answer, group_probabilities(answer))
@@ -126,6 +132,7 @@ def _contradicted(found: Findings, answer: Answer) -> int | None:
 CHECKS: dict[str, Callable[[Answer], Any]] = {
     "baseline": missing_intercept,
     "misfit": rows.misfit,
+    "lost_phases": rows.lost_phases,
     "one_value": rows.one_value,
     "two_values": rows.two_values,
     "unaccounted": rows.unaccounted,

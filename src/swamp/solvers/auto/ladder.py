@@ -16,11 +16,12 @@ LADDER = (
     Rung("distinct_rows", when.rows_repeat, to.drop_copies),
     # An operator is tried by its products first, and stored only if that leaves a finding.
     Rung("products", when.products_may_do, to.vamp_by_products),
+    Rung("damped_products", when.products_did_not_settle, to.damped_vamp_by_products),
     Rung("stored", when.products_fell_short, to.store),
-    Rung("damped_products", when.only_products_are_left, to.damped_vamp_by_products),
+    Rung("scaled_products", when.only_products_are_left, to.damped_vamp_by_products),
     # Message passing, the cheapest first.
     Rung("mean_removal", when.mean_is_large, to.remove_mean),
-    Rung("shared_svd", when.snapshots_pay_for_an_svd, to.vamp),
+    Rung("vamp_first", when.an_svd_will_pay, to.vamp),
     Rung("swamp", when.sweep_is_next, to.swamp),
     Rung("vamp", when.spectrum_may_be_the_cause, to.vamp),
     Rung("whitened", when.whitening_may_help, to.whitened),
@@ -31,8 +32,8 @@ LADDER = (
     Rung("sampler", when.messages_are_not_to_be_trusted, to.sample),
     Rung("ridge", when.signal_may_be_dense, to.ridge),
     # Mends of the noise. Each climbs the ladder again.
-    Rung("clipped_channel", when.may_change_channel("clipped"), to.clipped_channel),
     Rung("unclipped_rows", when.may_change_rows("clipped"), to.drop_clipped),
+    Rung("clipped_channel", when.clipped_rows_are_needed, to.clipped_channel),
     Rung("filtered_rows", when.may_change_rows("serial"), to.filter_rows),
     Rung("noise_trend", when.may_change_rows("uneven_noise"), to.weigh_by_trend),
     Rung("tame_outliers", when.may_change_rows("outliers"), to.weigh_by_residual),

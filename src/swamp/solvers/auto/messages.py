@@ -13,7 +13,7 @@ from swamp.solvers.result import Result
 
 # Findings of one line have one cause, and each brings about those after it. So only the first is said.
 _CAUSES = (
-    ("baseline",),
+    ("lost_phases", "baseline"),
     ("out_of_reach",),
     ("one_value", "two_values", "unaccounted", "clipped", "smooth", "curved", "serial", "uneven_noise", "outliers"),
     ("repeats",),
@@ -68,11 +68,12 @@ def _worth_saying(found: Findings, named: bool) -> Iterator[Finding]:
     # What breaks message passing is no doubt once the fit is proof. With the prior given, it copes with few rows.
     assumed = ["correlated"] * (problem.groups is None) + ["pooled"] * (problem.noise_shape is not None)
     assumed += ["small"] * bool(problem.prior_to_learn and problem.groups is None)
+    one_slab = problem.prior.slab_is_gaussian and (named or not problem.default_prior)
     quick = named and answer.sharp and "dependent" not in found  # a named method is spared the search for rivals
     if not (quick or found.proven) and (first := next(found.among(*assumed, "contradicted"), None)):
         yield first
     # Only independent columns give the residual a known pull on each.
-    elif not (causes or answer.joint) and problem.prior.slab_is_gaussian and "leftover" in found:
+    elif not (causes or answer.joint) and one_slab and "leftover" in found:
         clear = found["leftover"] > _CLEAR or "many_sizes" in found
         yield from found.among("leftover") if clear and not found.any("dependent", "small") else ()
 
@@ -104,6 +105,8 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
                 "No single positive can lift a pool over the channel's threshold. "
                 "Lower it, or give a matrix of 0 and 1."
             )
+        case "lost_phases":
+            return "The matrix is complex but y is real and positive, as if it had lost its phases. Try Magnitude."
         case "one_value":
             return "All readings are the same, which any large enough intercept explains. They say nothing of x."
         case "two_values":
@@ -151,8 +154,8 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
         case "leftover":
             return (
                 "The residual still points at columns, so effects were taken for noise: they are not all of one size, "
-                "or x is not sparse. "
-            ) + ("Leave the prior to method 'auto'." if named or not problem.default_prior else "Measure more.")
+                "or x is not sparse. Leave the prior to method 'auto'."
+            )
         case "unlike_columns":
             return " ".join(evidence)
         case "correlated":

@@ -12,16 +12,30 @@ import numpy as np
 from swamp.checks import Array
 from swamp.solvers.auto.answer import CALL, Answer
 from swamp.solvers.design.repeated import blocks_of
+from swamp.solvers.problem import Problem
 from swamp.solvers.sampling.gram import Gram
 
 # Products of columns resolve no less than this share of a column's square.
 RESOLUTION = 1e-10
 # An effect is expected to be as large as it is seen to be, but at least this many squared standard errors.
 _LEAST_EFFECT = 20
-# A search makes about this many multiplications at most, which take a few tenths of a second.
-BUDGET = 4e9
+# A search makes about this many multiplications at most, ten in a nanosecond, and keeps at most so many products.
+BUDGET, _MOST_KEPT = 4e9, 2e7
 # A call is refuted if its exact probability is below the first; a column is missed if it is above the second.
 _REFUTED, _PROVEN = 0.6, 0.999
+
+
+class _RememberedGram(Gram):
+    """A search meets the same columns again and again, so their rows are kept."""
+
+    def __init__(self, problem: Problem, weights: Array) -> None:
+        super().__init__(problem, weights)
+        self._known: dict[int, Array] = {}
+
+    def rows(self, columns: Array) -> Array:
+        if missing := [column for column in columns.tolist() if column not in self._known]:
+            self._known.update(zip(missing, super().rows(np.array(missing)), strict=True))
+        return np.array([self._known[column] for column in columns.tolist()]).reshape(-1, self.diagonal.size)
 
 
 class Support:
@@ -41,7 +55,7 @@ class Support:
     @classmethod
     def of(cls, answer: Answer, members: Array) -> Self:
         """The fit of an answer's problem."""
-        gram = Gram(answer.problem, answer.noise.min() / answer.noise)
+        gram = _RememberedGram(answer.problem, answer.noise.min() / answer.noise)
         return cls(gram, members, noise_floor(answer, gram.energy / max(gram.freedom, 1)))
 
     def with_members(self, members: Array) -> Self:
@@ -84,7 +98,8 @@ class Support:
     def improved(self) -> Self:
         """The support that is reached by always taking the best step: a drop, or else a swap or an addition."""
         support, seen, work, n = self, set(), 0.0, self.gram.diagonal.size
-        while work < BUDGET and (key := frozenset(support.members.tolist())) not in seen:
+        work -= 10 * self.gram.work
+        while work + 10 * self.gram.work < BUDGET and (key := frozenset(support.members.tolist())) not in seen:
             seen.add(key)
             members, size = support.members, support.members.size
             work += 2 * size**3 + 1e6
@@ -142,7 +157,8 @@ def can_weigh(answer: Answer) -> bool:
     problem, size = answer.problem, answer.likely.size
     free = problem.prior.slab_is_gaussian or problem.default_prior
     block, copies = blocks_of(problem.matrix)
-    cheap = (size / copies) ** 2 * block.shape[1] < BUDGET and size < problem.y.size - problem.intercept
+    kept = size / copies * block.shape[1]
+    cheap = kept < _MOST_KEPT and size / copies * kept < BUDGET and size < problem.y.size - problem.intercept
     return answer.gaussian and free and cheap and problem.noise_shape is None and problem.prior.rho < 1
 
 

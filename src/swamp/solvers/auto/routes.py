@@ -11,12 +11,14 @@ from swamp.memory import can_spare
 from swamp.solvers.auto.answer import Answer, mean_share
 from swamp.solvers.auto.odds import Support
 from swamp.solvers.baselines.lasso_paths import lasso
+from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.design.repeated import blocks_of
 from swamp.solvers.message_passing.amp_mean_removal import amp_mean_removal
 from swamp.solvers.message_passing.spectrum import DENSE_COPIES
 from swamp.solvers.prepare.intercept import is_centred
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
+from swamp.solvers.sampling.chains import BUDGET
 from swamp.solvers.sampling.collapsed import is_collapsible
 from swamp.solvers.sampling.general import can_sample
 from swamp.solvers.sampling.gibbs import NOTHING
@@ -26,8 +28,12 @@ LARGEST_TO_DENSIFY = 2**22
 
 # SwAMP nears its limit where the mean has this share of the matrix's squares: γ = √N.
 _LARGE_MEAN = 0.5
+# Their second moment is so many times as large at a condition number of about 25, where SwAMP starts to fail.
+_FAR_FROM_EVEN = 2
 # Chains are given a start where a fit leaves less than this share of y's variance, since they can then hardly move.
 _QUIET = 1e-3
+# The sampler may work for so many nanoseconds for each entry of the matrix, but at least for a second.
+_BUDGET_FOR_ENTRY, _LEAST_BUDGET = 2e4, 1e9
 # The exact path's limit, and the share of its largest coefficient below which one is taken for rounding.
 _MOST_KNOTS, _ROUNDING = 5000, 1e-6
 
@@ -37,6 +43,15 @@ def has_large_mean(problem: Problem) -> bool:
     matrix = problem.matrix
     dense = matrix.is_stored and not matrix.sparse and not problem.intercept and matrix.shape[0] > 1
     return dense and is_gaussian(problem.channel) and mean_share(matrix) > _LARGE_MEAN
+
+
+def is_far_from_even(matrix: Matrix) -> bool:
+    """Whether the squared singular values spread far more than those of independent entries, the mean aside."""
+    (m, n), vector = matrix.shape, np.random.default_rng(0).standard_normal(matrix.shape[1])
+    image = matrix.multiply(vector)
+    image = (image - image.mean()) / (first := np.linalg.norm(image - image.mean()) + 1e-300)
+    second = np.linalg.norm(matrix.multiply_transposed(image)) / first
+    return bool(second**2 * n > _FAR_FROM_EVEN * (1 + n / m))
 
 
 def remove_mean(problem: Problem) -> Result:
@@ -75,9 +90,14 @@ def is_linear(problem: Problem) -> bool:
 
 def can_be_sampled(problem: Problem) -> bool:
     """Whether a sampler takes the problem. A chain finds a slab's atoms only if they are listed."""
-    if not problem.matrix.is_stored or problem.groups is not None or not problem.prior.atoms_are_known():
+    if not problem.matrix.is_stored or not problem.prior.atoms_are_known():
         return False
-    return not problem.prior.is_complex and (is_collapsible(problem) or can_sample(problem))
+    return is_collapsible(problem) or (problem.groups is None and not problem.prior.is_complex and can_sample(problem))
+
+
+def sampling_budget(problem: Problem) -> float:
+    """The sampler's work. Chains that have not mixed in so many passes over a small matrix seldom do in more."""
+    return float(np.clip(_BUDGET_FOR_ENTRY * math.prod(problem.matrix.shape), _LEAST_BUDGET, BUDGET))
 
 
 def chains_start(problem: Problem, answer: Answer | None) -> Array:
@@ -89,7 +109,7 @@ def chains_start(problem: Problem, answer: Answer | None) -> Array:
     if answer is None or not is_collapsible(problem) or answer.unexplained > _QUIET:
         return NOTHING
     half = problem.y.size // 2
-    if problem.noise_shape is not None:
+    if problem.noise_shape is not None or problem.groups is not None:
         return answer.likely if answer.sharp and answer.likely.size <= half else NOTHING
     empty = Support.of(answer, NOTHING)
     likeliest = np.argsort(-answer.result.probability_nonzero)[: min(answer.likely.size, half)]

@@ -10,8 +10,8 @@ from swamp.checks import Array
 from swamp.solvers.auto.answer import Answer
 from swamp.solvers.problem import Problem
 
-# The standard errors at which a pattern is beyond chance, though a few dozen are looked for in each solve.
-_BEYOND_CHANCE = 4.5
+# The standard errors at which a pattern is beyond chance. A few kinds are so common that less is asked of them.
+_BEYOND_CHANCE, _COMMON = 4.5, 3.3
 # A wild residual is beyond this many robust deviations, and beyond the second number of the channel's own.
 _WILD = 5, 3
 # A pool's reading is not accounted for if this share of it is left.
@@ -30,6 +30,8 @@ _SMOOTH = 0.85
 _PILE = 3
 # Rows are copies if this share of those that repeat in the matrix repeat their reading too.
 _COPIED = 0.95
+# Ties among fewer distinct rows than this are readings of their own, as in a table of a few categories.
+_FEWEST_DISTINCT = 10
 
 
 def misfit(answer: Answer) -> bool | None:
@@ -41,6 +43,13 @@ def two_values(answer: Answer) -> bool | None:
     """Classes were taken for numbers."""
     y = answer.problem.y
     return True if _is_noisy(answer) and y.size > 2 and np.unique(y).size == 2 and not answer.sharp else None
+
+
+def lost_phases(answer: Answer) -> bool | None:
+    """A complex matrix has given readings that are all real and positive, and that its fit does not explain."""
+    problem, y = answer.problem, answer.problem.y
+    sizes = problem.matrix.is_complex and not y.imag.any() and y.real.min() >= 0
+    return True if sizes and answer.gaussian and not answer.sharp else None
 
 
 def one_value(answer: Answer) -> bool | None:
@@ -60,13 +69,13 @@ def unaccounted(answer: Answer) -> int | None:
 
 
 def repeated_rows(problem: Problem) -> Array | None:
-    """For each row, the first of which it is a copy, reading and all; None if there are no copies.
+    """The rows that are copies of others, reading and all.
 
     Repeated measurements of one row are no copies: each has noise of its own.
     """
     y, matrix = problem.y, problem.matrix
     labels = problem.channel.outcomes() is not None
-    if (labels and not problem.channel_to_learn) or np.unique(y).size == y.size:
+    if (labels and not problem.channel_to_learn) or (values := np.unique(y).size) == y.size:
         return None
     marks = matrix.multiply(np.random.default_rng(0).standard_normal(matrix.shape[1])).real
     order = np.argsort(marks, kind="stable")
@@ -78,18 +87,17 @@ def repeated_rows(problem: Problem) -> Array | None:
     by_chance = (others.mean() if others.size else 1.0) ** copies.sum() > np.exp(-(_BEYOND_CHANCE**2) / 2)
     if by_chance or copies.sum() < (1 if labels else _COPIED) * twins.sum():
         return None
-    starts, originals = np.append(True, ~copies), np.empty(y.size, int)
-    originals[order] = np.minimum.reduceat(order, np.flatnonzero(starts))[np.cumsum(starts) - 1]
-    return originals
+    distinct = y.size - copies.sum()
+    few = distinct < _FEWEST_DISTINCT or (distinct < y.size / _FEWEST_DISTINCT if labels else 2 * values < distinct)
+    return None if few else np.sort(order[1:][copies])
 
 
 def repeats(answer: Answer) -> int | None:
     """The number of rows that are copies. Without noise they do no harm."""
-    y = answer.problem.y
-    if (originals := repeated_rows(answer.problem)) is None:
+    if (copies := repeated_rows(answer.problem)) is None:
         return None
-    distinct = np.unique(originals).size
-    return None if answer.sharp and 2 * answer.count < distinct and not _is_noisy(answer) else y.size - distinct
+    harmless = answer.sharp and 2 * answer.count < answer.problem.y.size - copies.size and not _is_noisy(answer)
+    return None if harmless else copies.size
 
 
 def clipped(answer: Answer) -> Array | None:
@@ -134,10 +142,9 @@ def uneven_noise(answer: Answer) -> tuple[str, Array] | None:
     leads = [
         ("the prediction", prediction.real),
         ("the prediction", np.abs(prediction - prediction.mean())),
-        ("the size of the row", answer.problem.matrix.row_squares),
         ("the order of the rows", np.arange(m)),
     ]
-    ranks, strongest, found = _ranks(squares), _BEYOND_CHANCE, None
+    ranks, strongest, found = _ranks(squares), _COMMON, None
     for words, values in leads:
         order = np.argsort(values, kind="stable")
         strength = abs(ranks[order] @ np.linspace(-1, 1, m)) * np.sqrt(3 / m)
@@ -157,7 +164,7 @@ def curved(answer: Answer) -> float | None:
     # Each row's own square stands for its noise, so that a few large residuals do not pass for a bend.
     strength = np.sum(bends / (answer.squares @ np.abs(basis) ** 2))
     share = float(bends.sum() / answer.squares.sum())
-    return share if share > _CURVED and strength > (_BEYOND_CHANCE - 1) ** 2 else None
+    return share if share > _CURVED and strength > _COMMON**2 else None
 
 
 def serial(answer: Answer) -> float | None:
@@ -171,7 +178,9 @@ def serial(answer: Answer) -> float | None:
         products = residual[:-lag].conj() * residual[lag:]
         # A fit by smooth columns itself leaves neighbours opposed.
         least = _SERIAL + (products.sum().real < 0) * 2 * answer.count / m
-        if abs(products.sum()) > max(least * energy, _BEYOND_CHANCE * energy / m**0.5, 3 * np.linalg.norm(products)):
+        chance = (_COMMON if lag == 1 and products.sum().real > 0 else _BEYOND_CHANCE) / m**0.5
+        # The last term keeps two wild neighbours from passing for a correlation.
+        if abs(products.sum()) > max(least * energy, chance * energy, 2.5 * np.linalg.norm(products)):
             largest = max(largest, float(abs(products.sum()) / energy))
     return largest or None
 

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from swamp.channels.clipped import Clipped
-from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array
 from swamp.solvers.auto import mends, odds, routes
 from swamp.solvers.auto import ridge as dense
@@ -31,6 +30,8 @@ _DAMPED, _HEAVILY_DAMPED = 0.5, 0.8
 _WEIGHINGS = 4
 # An answer's error is known only roughly, so another prior's squared errors must be less by those of so many rows.
 _PRIOR_MARGIN = 10
+# The log of how much likelier ridge must make y. Pure noise reaches that about once in 40 times.
+_LIKELIER = 2
 # From another answer, the adaptive prior settles in half as many iterations, if it is damped a little.
 _ADAPTIVE_LIMIT, _LIGHTLY_DAMPED = 150, 0.2
 
@@ -112,14 +113,20 @@ def many_sizes(climb: Climb) -> Attempt | None:
 
 def sample(climb: Climb) -> Attempt:
     start = routes.chains_start(climb.problem, climb.found.answer)
-    return climb.solve("gibbs", lambda problem: gibbs.sample(problem, start))
+    return climb.solve("gibbs", lambda problem: gibbs.sample(problem, start, routes.sampling_budget(problem)))
 
 
 def ridge(climb: Climb) -> Attempt | None:
-    """Where rows are alike, any fit predicts one from the others. So y must also be likelier than under the calls."""
+    """Ridge must predict better, or else have no calls to overturn; and it must make y likelier than they do.
+
+    Predictions alone would not do: where rows are alike, any fit predicts one from the others.
+    """
     (result, evidence), sparse = dense.ridge(climb.problem), climb.found.answer
-    attempt = _if_better(climb, climb.solve("ridge", lambda _: result))
-    if attempt and sparse and odds.can_weigh(sparse) and odds.Support.of(sparse, sparse.calls).evidence > evidence:
+    attempt = climb.solve("ridge", lambda _: result)
+    empty = sparse and not (sparse.likely.size or sparse.result.sets)
+    if not (empty or _if_better(climb, attempt)):
+        return None
+    if sparse and odds.can_weigh(sparse) and odds.Support.of(sparse, sparse.calls).evidence + _LIKELIER > evidence:
         return None
     return attempt
 
@@ -132,28 +139,15 @@ def _if_better(climb: Climb, attempt: Attempt) -> Attempt | None:
 
 
 def drop_copies(climb: Climb) -> Attempt | None:
-    """Keep one of each row. Copies may also stand for weights, which the residual then shows."""
-    problem = climb.problem
-    if (originals := repeated_rows(problem)) is None:
+    if (copies := repeated_rows(climb.problem)) is None:
         return None
     climb.mended.add("repeats")
-    copies, counts = np.flatnonzero(originals != np.arange(originals.size)), np.unique(originals, return_counts=True)[1]
-    mend = mends.without_rows(problem, copies, f"{copies.size} rows are copies of others, and were counted once.")
-    attempt = climb.again(mend)
-    if not (problem.channel_to_learn and is_gaussian(problem.channel) and mends.can_mix_rows(mend.problem)):
-        return attempt
-    squares = np.abs(np.delete(mends.residual_of(problem, attempt.result), copies)) ** 2
-    if (
-        np.ptp(counts) == 0
-        or np.log(np.mean(counts * squares) / squares.mean()) + 4 / counts.size > np.log(counts).mean()
-    ):
-        return attempt
-    words = f"{copies.size} rows are copies of others, whose noise is smaller to match, and were taken as weights."
-    weighed = mends.weighted(mend.problem, 1 / counts, words)
-    return climb.again(weighed._replace(undo=lambda result: mend.undo(weighed.undo(result))))
+    words = f"{copies.size} rows are copies of others, and were counted once."
+    return climb.again(mends.without_rows(climb.problem, copies, words))
 
 
 def clipped_channel(climb: Climb) -> Attempt:
+    climb.mended.add("clipped_channel")
     words = f"y piles up at its extremes, so {_evidence(climb, 'clipped').size} readings were taken to be clipped."
     return climb.again(mends.with_channel(climb.problem, Clipped, words))
 

@@ -1,5 +1,6 @@
 """When each rung of the ladder applies. These look only at findings, and at what models and matrices declare."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,12 +8,13 @@ import numpy as np
 from swamp.channels.gaussian import is_gaussian
 from swamp.channels.symmetry import blind_to_sign
 from swamp.solvers.auto.climb import Climb
-from swamp.solvers.auto.findings import ASSUMPTIONS, Findings
+from swamp.solvers.auto.findings import ASSUMPTIONS, NOISE, Findings
 from swamp.solvers.auto.mends import can_mix_rows
-from swamp.solvers.auto.routes import can_be_sampled, can_decompose, has_large_mean, is_linear
+from swamp.solvers.auto.routes import can_be_sampled, can_decompose, has_large_mean, is_far_from_even, is_linear
 from swamp.solvers.design.probes import mixes_well
 from swamp.solvers.design.repeated import blocks_of
-from swamp.solvers.message_passing.spectrum import Spectrum
+from swamp.solvers.message_passing.spectrum import Spectrum, is_decomposed
+from swamp.solvers.problem import Problem
 from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
 
 # Up to this many non-zeros the sampler is cheap, so a slight reason is enough to run it.
@@ -21,8 +23,16 @@ _FEW = 50
 _RANK_TO_SAMPLE = 2.2
 # An SVD costs about as much as the sweeps of one snapshot for each so many rows or columns, whichever are fewer.
 _SIDE_PER_SNAPSHOT = 100
+# Up to so many, it costs less than a run of SwAMP that never settles.
+_LONGEST_SIDE = 1500
+# An operator with up to so many entries is stored for a slight reason.
+_CHEAP_TO_STORE = 2**20
 # A signal may be dense if less than this share of the non-zeros that are expected are called.
 _CALLED = 0.6
+# An answer whose flaws come to this has not settled, or has a finding that would be a doubt.
+_FLAWED = 3
+# Clipped rows can be dropped with no bias that matters if the noise is below this share of y's variance.
+_UNBIASED = 0.02
 
 
 def rows_repeat(climb: Climb) -> bool:
@@ -34,6 +44,10 @@ def products_may_do(climb: Climb) -> bool:
     return not climb.problem.matrix.is_stored and mixes_well(climb.problem.matrix)
 
 
+def products_did_not_settle(climb: Climb) -> bool:
+    return "products" in climb.attempts and not climb.found.sound and _is_large(climb.problem)
+
+
 def products_fell_short(climb: Climb) -> bool:
     if climb.problem.matrix.is_stored:
         return False
@@ -41,7 +55,8 @@ def products_fell_short(climb: Climb) -> bool:
 
 
 def only_products_are_left(climb: Climb) -> bool:
-    return not (climb.problem.matrix.is_stored or climb.handed_on or (climb.best and climb.found.sound))
+    tried = climb.handed_on or "damped_products" in climb.attempts or (climb.best and climb.found.sound)
+    return not (climb.problem.matrix.is_stored or tried)
 
 
 def mean_is_large(climb: Climb) -> bool:
@@ -52,19 +67,23 @@ def nothing_was_tried(climb: Climb) -> bool:
     return climb.best is None
 
 
-def snapshots_pay_for_an_svd(climb: Climb) -> bool:
-    """A sweep reads the matrix once for each snapshot, where VAMP multiplies them all at once."""
-    block, copies = blocks_of(climb.problem.matrix)
-    cheap = copies > 1 and not block.sparse and min(block.shape) <= _SIDE_PER_SNAPSHOT * copies
-    return cheap and nothing_was_tried(climb) and is_linear(climb.problem) and can_decompose(climb.problem)
+def an_svd_will_pay(climb: Climb) -> bool:
+    """A sweep reads the matrix once for each snapshot, where VAMP multiplies them all at once; or it is doomed."""
+    problem, (block, copies) = climb.problem, blocks_of(climb.problem.matrix)
+    if not (nothing_was_tried(climb) and is_linear(problem) and not block.sparse and can_decompose(problem)):
+        return False
+    if copies > 1 and min(block.shape) <= _SIDE_PER_SNAPSHOT * copies:
+        return True
+    return min(block.shape) <= _LONGEST_SIDE and not _is_tall(problem) and is_far_from_even(block)
 
 
 def sweep_is_next(climb: Climb) -> bool:
-    return nothing_was_tried(climb) or ("shared_svd" in climb.attempts and not _shared_svd_will_do(climb))
+    return nothing_was_tried(climb) or ("vamp_first" in climb.attempts and not _vamp_will_do(climb))
 
 
-def _shared_svd_will_do(climb: Climb) -> bool:
-    return "shared_svd" in climb.attempts and climb.first.sound and not climb.first.any("few_rows", "contradicted")
+def _vamp_will_do(climb: Climb) -> bool:
+    first = climb.attempts.get("vamp_first")
+    return bool(first and first.found.sound and not first.found.any("few_rows", "contradicted"))
 
 
 def spectrum_is_in_the_way(found: Findings) -> bool:
@@ -78,11 +97,11 @@ def spectrum_is_in_the_way(found: Findings) -> bool:
 
 
 def spectrum_may_be_the_cause(climb: Climb) -> bool:
-    return _needs_other_messages(climb) and can_decompose(climb.problem)
+    return "vamp_first" not in climb.attempts and _needs_other_messages(climb) and can_decompose(climb.problem)
 
 
 def whitening_may_help(climb: Climb) -> bool:
-    return spectrum_may_be_the_cause(climb) and is_linear(climb.problem)
+    return _needs_other_messages(climb) and can_decompose(climb.problem) and is_linear(climb.problem)
 
 
 def annealing_may_be_the_cause(climb: Climb) -> bool:
@@ -90,7 +109,7 @@ def annealing_may_be_the_cause(climb: Climb) -> bool:
 
 
 def swamp_may_yet_settle(climb: Climb) -> bool:
-    if not _needs_other_messages(climb) or climb.first.any(*ASSUMPTIONS):
+    if not _needs_other_messages(climb) or climb.found.any(*ASSUMPTIONS):
         return False
     return not climb.found.sound or "few_rows" in climb.found
 
@@ -114,10 +133,14 @@ def messages_are_not_to_be_trusted(climb: Climb) -> bool:
         return False
     support = max(answer.likely.size if answer else 0, 0 if problem.prior_to_learn else problem.prior.rho * n)
     if support <= _FEW:
-        if found.any(*ASSUMPTIONS, "contradicted"):
+        if answer is None or found.any(*ASSUMPTIONS, "contradicted"):
             return True
-        if answer is None or found.proven:
-            return answer is None or (problem.default_prior and "leftover" in found)
+        if problem.default_prior and is_collapsible(problem) and found.any("many_sizes", "leftover"):
+            return True
+        if found.proven:
+            return False
+        if climb.mended and is_collapsible(problem):  # a mend changes how the columns lie to each other
+            return True
         return not (answer.sound or answer.loose) or "dependent" in found or _is_uneven(climb)
     if found.proven or not found.any(*ASSUMPTIONS, "contradicted"):
         return False
@@ -136,23 +159,29 @@ def signal_may_be_dense(climb: Climb) -> bool:
     return answer is None or not answer.sound or answer.calls.size < _CALLED * answer.count or "leftover" in found
 
 
-def may_change_channel(kind: str) -> Callable[[Climb], bool]:
-    """This finding holds, and the data are real, as the channels for such noise need."""
-    return lambda climb: not climb.problem.prior.is_complex and _may_mend(climb, kind)
-
-
 def may_change_rows(kind: str) -> Callable[[Climb], bool]:
-    """This finding holds, and the rows can be had."""
-    return lambda climb: climb.problem.matrix.is_stored and can_mix_rows(climb.problem) and _may_mend(climb, kind)
+    """This finding holds, no mend has done the job, and the rows can be had."""
+
+    def applies(climb: Climb) -> bool:
+        problem = climb.problem
+        free = problem.matrix.is_stored and can_mix_rows(problem) and kind not in climb.mended
+        return free and not climb.handed_on and _is_plain_cause(climb, kind)
+
+    return applies
 
 
-def _may_mend(climb: Climb, kind: str) -> bool:
-    """The channel is the solver's to choose, no mend has done the job, and the finding has no other cause."""
-    if not climb.problem.default_channel or climb.problem.tol == 0 or kind in climb.mended:
+def clipped_rows_are_needed(climb: Climb) -> bool:
+    """Without them the rows are too few; or else the noise helped to decide which were clipped, which biases a fit."""
+    if climb.problem.prior.is_complex or "clipped_channel" in climb.mended or not _is_plain_cause(climb, "clipped"):
         return False
-    if climb.handed_on and not (kind == "clipped" and climb.unchanged and climb.found.flaws > 2):
+    answer = climb.found.answer
+    return not (climb.handed_on and answer and answer.unexplained < _UNBIASED and climb.found.flaws < _FLAWED)
+
+
+def _is_plain_cause(climb: Climb, kind: str) -> bool:
+    """The channel is the solver's to choose, and the finding holds, with none that could have brought it about."""
+    if not (climb.problem.default_channel and climb.problem.tol > 0 and climb.unchanged):
         return False
-    assert climb.unchanged
     return kind in climb.unchanged.found and not climb.unchanged.found.any("baseline", "two_values", "smooth")
 
 
@@ -163,8 +192,13 @@ def _may_change_prior(climb: Climb) -> bool:
 
 
 def _is_clean(found: Findings) -> bool:
-    kinds = "few_rows", "unlike_columns", "dependent", "repeats", "clipped", "uneven_noise", "outliers", "serial"
-    return found.sound and not found.any(*kinds, *(["many_sizes", "leftover"] if found.problem.default_prior else []))
+    """Whether an operator's answer has nothing against it that its entries would help with."""
+    slight = () if _is_large(found.problem) else ("dependent", "many_sizes", "leftover")
+    return found.sound and not found.any("few_rows", "unlike_columns", "repeats", *NOISE, *slight)
+
+
+def _is_large(problem: Problem) -> bool:
+    return math.prod(problem.matrix.shape) > _CHEAP_TO_STORE
 
 
 def _is_conclusive(found: Findings) -> bool:
@@ -174,17 +208,24 @@ def _is_conclusive(found: Findings) -> bool:
     return not answer.gaussian or (answer.sharp if found.problem.channel_to_learn else not answer.loose)
 
 
+def _swept(climb: Climb) -> Findings | None:
+    """The findings on SwAMP's first answer, or on that of mean removal in its place."""
+    attempt = climb.attempts.get("swamp") or climb.attempts.get("mean_removal")
+    return attempt.found if attempt else None
+
+
 def _needs_other_messages(climb: Climb) -> bool:
-    problem, (m, n) = climb.problem, climb.problem.matrix.shape
-    if climb.handed_on or not problem.matrix.is_stored or _shared_svd_will_do(climb):
+    if climb.handed_on or (swept := _swept(climb)) is None or not spectrum_is_in_the_way(swept):
         return False
-    if not spectrum_is_in_the_way(climb.first):
-        return False
-    # With rows to spare, the sampler finds whatever a dearer message passing would.
-    tall = m >= 2 * n and n <= largest_support(n) and can_be_sampled(problem) and is_collapsible(problem)
-    if tall and climb.first.any(*ASSUMPTIONS):
+    if _is_tall(climb.problem) and swept.any(*ASSUMPTIONS):
         return False
     return not (any(_is_conclusive(attempt.found) for attempt in climb.attempts.values()) or _two_agree(climb))
+
+
+def _is_tall(problem: Problem) -> bool:
+    """With rows to spare, the sampler finds whatever a dearer message passing would."""
+    m, n = problem.matrix.shape
+    return m >= 2 * n and n <= largest_support(n) and can_be_sampled(problem) and is_collapsible(problem)
 
 
 def _two_agree(climb: Climb) -> bool:
@@ -196,8 +237,11 @@ def _two_agree(climb: Climb) -> bool:
 
 
 def _is_uneven(climb: Climb) -> bool:
-    return not _is_conclusive(climb.first) and (climb.first.answer is None or "uneven_spectrum" in climb.first)
+    swept = _swept(climb)
+    return spectrum_is_in_the_way(swept) if swept else climb.problem.groups is None
 
 
 def _rank(climb: Climb) -> int:
-    return Spectrum(climb.problem).values.size if "vamp" in climb.attempts else min(climb.problem.matrix.shape)
+    return (
+        Spectrum(climb.problem).values.size if is_decomposed(climb.problem.matrix) else min(climb.problem.matrix.shape)
+    )
