@@ -26,7 +26,9 @@ def made_up_run(side: int) -> tuple[Run, Tables]:
     models = {"ensemble": "gaussian", "prior": "bernoulli_gauss", "channel": "gaussian"}
     grid = {name: {"start": 0.1, "stop": 0.991, "num": side} for name in ("rho", "alpha")}
     experiment = models | {"fixed": {"n": 1000, "noise": 1e-8}, "grid": grid, "solvers": SOLVERS, "trials": TRIALS}
-    run = Run({"name": "bench", "experiments": {"map": experiment}}, ROOT / "config")
+    panels = [{"experiment": "map", "show": show} for show in ("phase", "winner")]
+    config = {"name": "bench", "experiments": {"map": experiment}, "figures": {"map": {"panels": panels}}}
+    run = Run(config, ROOT / "config")
     plan, rng = run.plans["map"], np.random.default_rng(0)
 
     def row(trial: int, rho: float, alpha: float) -> dict[str, object]:

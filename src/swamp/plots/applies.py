@@ -119,7 +119,7 @@ def whose(view: View) -> str:
 def _teams(view: View, holds: Callable[[Settings], object]) -> dict[tuple[str, ...], list[str]]:
     """The solvers of which this holds wherever they ran, by what they ignore."""
     rows = view.summary.drop_duplicates([name for name in ("solver", "solver_variant") if name in view.summary])
-    teams = defaultdict(list)
+    teams: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for label, own in rows.groupby("solver", sort=False):
         if all(map(holds, each := view.settings(own))):
             teams[tuple(sorted({name for settings in each for name in settings.get("ignores", ())}))].append(str(label))

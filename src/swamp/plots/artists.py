@@ -27,10 +27,11 @@ def draw_chart(axes: Axes, chart: Chart, has_key: bool) -> None:
         shading = _draw_map(axes, chart.map)
         if has_key:
             axes.figure.colorbar(shading, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=chart.map.shades.title)
-    if chart.map or any(mark.layer == REGIONS for mark in chart.marks):
+    if shaded := chart.map or any(mark.layer == REGIONS for mark in chart.marks):
         axes.grid(False, which="both")
-    for rank, mark in enumerate(chart.marks):
-        _draw_mark(axes, mark, zorder=_depth(mark.layer) + rank * 1e-5)
+    with mpl.rc_context({"text.color": INK} if shaded else {}):  # our shades are light, whatever the style's ground
+        for rank, mark in enumerate(chart.marks):
+            _draw_mark(axes, mark, zorder=_depth(mark.layer) + rank * 1e-5)
 
 
 def handle_of(look: Look) -> Any:

@@ -41,17 +41,15 @@ def compose(layout: Layout, tables: Mapping[str, Tables], predictions: Predictio
     looks = solver_looks((solver for name in names for solver in tables[name].about["solvers"]), colours)
     layouts, panels = [part for panel in given for part in _split(panel, tables)], []
     for index, own in enumerate(layouts):
-        title = f"({letters(index)}) " * (len(layouts) > 1) + (own.get("title") or "")
-        panels.append(
-            panel := Panel(own, Chart(own["show"], title.strip()), looks, colours, predictions or Predictions())
-        )
+        chart = Chart(own["show"], (f"({letters(index)}) " * (len(layouts) > 1) + (own.get("title") or "")).strip())
+        panels.append(panel := Panel(own, chart, looks, colours, predictions or Predictions()))
         panel.views += [View(tables[name], panel) for name in experiments_in(own)]
         for view in panel.views:
             is_metric = own["show"] in view.about.get("metrics", []) or own["show"] not in _DRAW
             (curves.draw_metric if is_metric else _DRAW[own["show"]])(view)
         if count := sum(view.summary["timed_out"].sum() for view in panel.views):
-            panel.chart.legend[f"{count} out of time"] = Entry(TIMED_OUT)
-        settle(panel.chart)
+            chart.legend[f"{count} out of time"] = Entry(TIMED_OUT)
+        settle(chart)
     columns = min(layout["columns"] or math.ceil(math.sqrt(len(panels) / 2)), len(panels))
     return Drawing([panel.chart for panel in panels], columns, caption_of(layout.get("caption"), panels))
 

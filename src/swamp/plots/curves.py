@@ -15,7 +15,7 @@ from swamp.experiments.records import GridAxis
 from swamp.plots.chart import BEHIND, DOTTED, THEORY, Look, Scale
 from swamp.plots.overlays import draw_expected, mark_best, mark_timeouts
 from swamp.plots.scales import as_given, grid_scale, places_on
-from swamp.plots.theory_marks import LOG_ERROR_RANGE, Unit, draw_error_theory
+from swamp.plots.theory_marks import LOG_ERROR_RANGE, Unit, draw_error_theory, evenly
 from swamp.plots.view import View
 
 _LOG_METRIC_RATIO = 1000  # positive means that span more than this get a logarithmic axis
@@ -53,10 +53,8 @@ def draw_metric(view: View) -> None:
         view.notes.append(f"{infinite} of the means are infinite, and are not drawn")
     title = f"mean {metric_title(metric)}"
     if metric in ("mse", "nmse"):
-        points, expected = (
-            _estimates(view, f"mean_{metric}", _decibels),
-            {metric: _decibels, f"{metric}_db": np.asarray},
-        )
+        points = _estimates(view, f"mean_{metric}", _decibels)
+        expected = {metric: _decibels, f"{metric}_db": np.asarray}
         _draw_errors(view, points, "mse_db" if metric == "mse" else "nmse_db", f"{title} (dB)", expected)
     else:
         means = pd.concat(own.summary[f"mean_{metric}"] for own in view.panel.views)
@@ -98,9 +96,8 @@ def draw_traces(view: View) -> None:
     """The median error by iteration, over the single trials. In the median, one that has stopped keeps its last."""
     chart, in_db, names = view.chart, view.about["by_direction"], [axis["name"] for axis in view.about["axes"]]
     for number, series in enumerate(view.series(view.select(view.tables.traces), view.axes)):
-        errors = series.rows.pivot(index="iteration", columns="trial", values="value").clip(
-            LEAST_ERROR, 1 / LEAST_ERROR
-        )
+        errors = series.rows.pivot(index="iteration", columns="trial", values="value")
+        errors = errors.clip(LEAST_ERROR, 1 / LEAST_ERROR)
         errors = errors.apply(_decibels) if in_db else errors
         cell = rows_at(view.summary, {name: series.rows[name].iloc[0] for name in ("solver", *names)})
         if 0 < (successes := cell["successes"].iloc[0]) < (trials := cell["trials"].iloc[0]):
@@ -109,18 +106,16 @@ def draw_traces(view: View) -> None:
         median = errors.ffill().median(axis=1)
         view.add(series, errors.index, median, cell.iloc[[0] * len(errors)], first_marker=0.05 + 0.04 * (number % 4))
         ranked = errors.ffill().iloc[-1].argsort().to_numpy()  # so that a sample has every kind of ending
-        chosen = ranked[np.unique(np.linspace(0, len(ranked) - 1, _MOST_TRACES).round().astype(int))]
+        chosen = ranked[evenly(len(ranked), _MOST_TRACES)]
         shown = errors.iloc[np.unique(np.geomspace(1, len(errors), _MOST_ITERATIONS).round().astype(int)) - 1, chosen]
         x, y = np.tile([*shown.index, np.nan], len(chosen)), np.vstack([shown, np.full(len(chosen), np.nan)]).T.ravel()
         chart.add(Look(series.look.colour, width=0.4, opacity=0.45), x, y, layer=BEHIND, solver=series.solver)
     most = view.summary["trials"].max()
     view.notes.append(f"bold: medians; thin: {'single' if most <= _MOST_TRACES else _MOST_TRACES} trials")
     low, high = 10.0 ** np.array(LOG_ERROR_RANGE)
-    scale = (
-        Scale(_DIRECTION, bounds=(_decibels(low), np.inf)) if in_db else Scale("MSE", Spacing(True), bounds=(low, high))
-    )
+    mse, direction = Scale("MSE", Spacing(True), bounds=(low, high)), Scale(_DIRECTION, bounds=(_decibels(low), np.inf))
     chart.x = as_given(Scale("iteration", Spacing(True), (1, np.nan)), view.layout.get("x"))
-    chart.y = as_given(scale, view.layout.get("y"))
+    chart.y = as_given(direction if in_db else mse, view.layout.get("y"))
 
 
 def _draw_errors(view: View, points: pd.DataFrame, unit: Unit, title: str, expected: dict[str, Any]) -> None:

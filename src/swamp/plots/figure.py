@@ -11,7 +11,6 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import Layout
@@ -122,9 +121,7 @@ def _legend(owner: Any, entries: dict[str, Entry], width: float, **place: Any) -
     length = 1.5 if all(entry.look.dashes is None for entry in entries.values()) else 2.4
     for columns in range(min(len(entries), _MOST_COLUMNS), 0, -1):
         # The labels are set afterwards, since some versions of Matplotlib drop one that starts with an underscore.
-        legend: Legend = owner.legend(
-            handles, ["-"] * len(handles), ncols=columns, handlelength=length, **_LEGEND, **place
-        )
+        legend = owner.legend(handles, ["-"] * len(handles), ncols=columns, handlelength=length, **_LEGEND, **place)
         for text, name in zip(legend.get_texts(), entries, strict=True):
             text.set(text=_wrapped(name, width - 0.15, float(text.get_fontsize())), parse_math=False)
         box = legend.get_window_extent()

@@ -56,11 +56,8 @@ def draw_collapse(view: View) -> None:
             x, rates = (line.x - line.curve.transition.point) * n**exponent, line.successes / line.trials
             bars, many = np.array(wilson_interval(line.successes, line.trials)), line.trials >= _FEW_TRIALS
             own, cells = Look(colours[n], None, look.marker, filled=True), rows[rows["n"] == n].iloc[line.places]
-            for chosen, opacity in ((many, 1), (~many, 0.25)):
-                mark = view.add(
-                    Series(solver, "", own._replace(opacity=opacity), rows), x[chosen], rates[chosen], cells[chosen]
-                )
-                mark.bars = bars[:, chosen] if opacity == 1 else None
+            view.add(Series(solver, "", own, rows), x[many], rates[many], cells[many], bars=bars[:, many])
+            view.add(Series(solver, "", own._replace(opacity=0.25), rows), x[~many], rates[~many], cells[~many])
             reaches.append(_LOG_ODDS_SHOWN * n**exponent / abs(line.curve.slope))
     chart.legend |= {f"N = {n}": Entry(Look(colour, width=3)) for n, colour in colours.items()}
     name, reach = axis_title(along["name"]), float(np.median(reaches or [1]))

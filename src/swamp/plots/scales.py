@@ -123,10 +123,8 @@ def _is_seen(mark: Mark, chart: Chart) -> bool:
 
 def _add_bars(chart: Chart) -> None:
     """Draw each interval as a line. Those that would hide one another stand side by side, around their points."""
-    marks, columns = (
-        [(mark, mark.bars.clip(*chart.y.limits)) for mark in chart.marks if mark.bars is not None],
-        defaultdict(list),
-    )
+    marks = [(mark, mark.bars.clip(*chart.y.limits)) for mark in chart.marks if mark.bars is not None]
+    columns: dict[float, list[tuple[Array, int, float, float]]] = defaultdict(list)
     places = [shares(chart.x, mark.x) for mark, _ in marks]
     for own, (_, bars) in zip(places, marks, strict=True):
         for index, (low, high) in enumerate(shares(chart.y, bars).T):

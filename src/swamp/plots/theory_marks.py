@@ -38,7 +38,7 @@ def draw_error_theory(view: View, unit: Unit) -> None:
         for theory in error_theories(part):
             rows = part.summary[part.summary["solver"] == theory.solver] if theory.solver else part.summary
             rows = rows.drop_duplicates(along).sort_values(along)
-            rows = rows.iloc[_some(len(rows), _MOST_CELLS)]
+            rows = rows.iloc[evenly(len(rows), _MOST_CELLS)]
             told = [{theory.key: theory.read(own)} if theory.key else {} for own in view.settings(rows)]
             cells = [theory.at(cell) | own for cell, own in zip(view.cells(rows), told, strict=True)]
             cells = _finer(part, cells, along, _FINE.get(theory.predict, 0))
@@ -65,7 +65,8 @@ def _is_of(rows: Any, part: View) -> bool:
     return not rows[names].merge(part.summary[names].drop_duplicates()).empty if names else True
 
 
-def _some(count: int, most: int) -> Array:
+def evenly(count: int, most: int) -> Array:
+    """At most so many of `count` places, from the first to the last."""
     return np.unique(np.linspace(0, count - 1, most).round().astype(int))
 
 
@@ -132,7 +133,7 @@ class _Plane:
         """Places on the other axis, and the parameters there: any for the sparsity, and otherwise those of the grid."""
         cells = view.cells(view.summary.drop_duplicates(self.other).sort_values(self.other))
         if self.other not in _SPARSITIES:
-            cells = [cells[index] for index in _some(len(cells), 3 * _POINTS)]
+            cells = [cells[index] for index in evenly(len(cells), 3 * _POINTS)]
             return np.array([cell[self.other] for cell in cells], float), cells
         unit, least = int(view.summary["n"].iloc[0]) if self.other == "k" else 1, view.whole["rho"].min() / 100
         low, high = np.clip(np.array(self.other_scale.limits) / unit, least, 1)

@@ -7,9 +7,9 @@ from swamp.checks import Array
 from swamp.experiments.analysis.criterion import metric_title
 from swamp.experiments.analysis.winner import ABSENT, TIES, UNMEASURED, WINS, winners
 from swamp.plots.chart import BEHIND, CELLS, Chart, Entry, Look, Map, Shades
-from swamp.plots.maps import fails_nearby, frame, tile
 from swamp.plots.scales import at_shares, shares
 from swamp.plots.style import blend
+from swamp.plots.tiles import fails_nearby, frame, tile
 from swamp.plots.view import View, cells_of
 
 _GREYS = (0.70, 0.86, 0.60, 0.78, 0.92)  # how light the solvers' colours are made, in turn, so that they differ in grey
