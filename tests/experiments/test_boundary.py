@@ -62,9 +62,29 @@ def test_few_columns_give_one_point_each_and_no_staircase():
     assert (sorted(line.points[:, 0]), set(line.along)) == (xs, {1})
 
 
+@pytest.mark.parametrize("turned", [False, True])
+def test_the_band_allows_for_the_bend_between_few_points(turned):
+    def height(x):
+        return 0.4 + 0.4 * (x - 0.5) ** 2
+
+    few, fine = np.linspace(0, 1, 9), np.linspace(0, 1, 201)
+    if turned:
+        (line,) = outlines(lambda x, y: ndtr((x - height(y)) / 0.005), fine, few, trials=300)
+    else:
+        (line,) = outlines(lambda x, y: ndtr((y - height(x)) / 0.005), few, fine, trials=300)
+    below, above = (abs(end - line.points).sum(axis=1)[1:-1].mean() for end in (line.failing, line.succeeding))
+    assert below > 2 * above
+
+
 def test_stray_outcomes_make_no_pieces():
     (line,) = outlines(lambda x, y: 0.08 + 0.84 * ndtr((y - 0.5) / 0.08), trials=3)
     assert line.points[:, 1].mean() == pytest.approx(0.5, abs=0.04)
+
+
+def test_a_vague_band_ends_at_the_edges_of_the_map():
+    pieces = outlines(lambda x, y: 0.5 + 0.1 * np.log10(x), xs=np.geomspace(0.01, 100, 5), ys=[0], trials=3, log=True)
+    ends = np.concatenate([end[:, 0] for piece in pieces for end in (piece.failing, piece.succeeding)])
+    assert 0.01 <= ends.min() < ends.max() <= 100
 
 
 def test_cells_without_trials_make_no_boundary():

@@ -5,6 +5,7 @@ boundary runs along the columns.
 """
 
 import itertools
+from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ _WALL_SLOPE = (
 _SIGHT = 0.08  # the slope is taken between points so far to either side, which is beyond most of the wiggles of chance
 _FOOT_BLUR = 0.05  # a column at the foot of a wall runs up it, if it is more blurred than this
 _SHARP = 0.3  # in steps between columns: a column with less blur than this measures even a wall better than a row can
-_NEAR = 1.5  # in steps between columns: so near to a column's point, a row would add nothing but its coarser step
+_NEAR = 1.2  # in steps between columns: so near to a column's point, a row would add nothing but its coarser step
 
 
 class Crossing(NamedTuple):
@@ -112,27 +113,35 @@ def _chosen(counts: SuccessMap, contour: Contour, measured: dict[Edge, Crossing]
     if 1 in (across.size, along.size):
         return [Station(edge, measured.get(edge)) for edge in edges]
     points = np.array([_middle(counts, edge) for edge in edges])
-    axes, lines, places = np.transpose(edges)
+    axes, lines, _ = np.transpose(edges)
     columns = axes == COLUMN
-    gaps = np.where(columns, np.gradient(across).take(lines, mode="clip"), np.diff(across).take(places, mode="clip"))
-    steep = np.array([_is_steep(points, contour.closed, index, max(_SIGHT, gap)) for index, gap in enumerate(gaps)])
+    gaps, steps = np.transpose([_grid_at(counts, edge) for edge in edges])
+    sights = np.maximum(_SIGHT, np.maximum(gaps, steps))
+    steep = np.array([_is_steep(points, contour.closed, index, sight) for index, sight in enumerate(sights)])
     blurs = np.array([_blur(counts, edge, measured[edge]) if edge in measured else np.inf for edge in edges])
     grazing = steep | ((blurs > _FOOT_BLUR) & (_distances(points, steep) < _SIGHT))
-    square = columns & (~grazing | (blurs <= _SHARP * gaps))
+    square = columns & (~grazing | ((blurs <= _SHARP * gaps) & (steps <= _NEAR * gaps)))
     # A wall gets its points as far apart as the columns are, however fine the rows, and one where it leaves the map.
     below, here = (np.floor(along.take(lines - step, mode="clip") / gaps + 1e-6) for step in (1, 0))
     away = _distances(points, square & np.isfinite(blurs)) > np.maximum(_NEAR * gaps, _SIGHT * ~steep)
     is_end = np.isin(lines, (0, along.size - 1))
     wall = ~columns & np.where(is_end, steep | away, (below < here) & away)
-    if contour.closed and not wall.any():  # an island between few columns needs its sides to have a width
-        for side in (points[:, 0].min(), points[:, 0].max()):
-            rows = np.flatnonzero(points[:, 0] == side)
-            wall[rows[np.argsort(points[rows, 1])[rows.size // 2]]] = True
+    for tip in _tips(contour, np.flatnonzero(square)):
+        wall[tip[tip.size // 2]] |= not wall[tip].any()
     return [
         Station(edge, measured.get(edge) if square[index] or wall[index] else None)
         for index, edge in enumerate(edges)
         if columns[index] or wall[index]
     ]
+
+
+def _tips(contour: Contour, squares: Array) -> Iterator[Array]:
+    """Where the boundary leaves a column and comes back to it. Without a row's point, it would be drawn cut off."""
+    edges = contour.edges
+    for first, last in itertools.pairwise([*squares, *squares[: contour.closed] + len(edges)]):
+        rows = [index for index in np.arange(first + 1, last) % len(edges) if edges[index].axis == ROW]
+        if rows and edges[first].line == edges[last % len(edges)].line:
+            yield np.array(rows)
 
 
 def _blur(counts: SuccessMap, edge: Edge, crossing: Crossing) -> float:
@@ -151,6 +160,14 @@ def _distances(points: Array, chosen: Array) -> Array:
 def _middle(counts: SuccessMap, edge: Edge) -> tuple[float, float]:
     own, other = counts.shares[edge.axis][edge.place : edge.place + 2].mean(), counts.shares[1 - edge.axis][edge.line]
     return (own, other) if edge.axis == ROW else (other, own)
+
+
+def _grid_at(counts: SuccessMap, edge: Edge) -> list[float]:
+    """The distance between columns there, and that between rows."""
+    return [
+        np.diff(shares)[edge.place] if axis == edge.axis else np.gradient(shares)[edge.line]
+        for axis, shares in enumerate(counts.shares)
+    ]
 
 
 def _is_steep(points: Array, closed: bool, index: int, sight: float) -> bool:
