@@ -44,6 +44,16 @@ def test_counts_with_an_intercept_are_as_precise_as_their_information_allows(lev
     assert (np.abs([*result.mean[:6] - signal[:6], result.intercept - level]) < 4 * errors).all()
 
 
+@pytest.mark.parametrize("level", [-2.5, 12])
+def test_chains_find_an_intercept_that_is_far_from_zero(level):
+    rng = np.random.default_rng(0)
+    matrix, signal = planted(rng, 400 if level < 0 else 60, 5, 2, 0.8)
+    y = rng.poisson(np.exp(matrix @ signal + level))
+    result = swamp.solve(matrix, y, channel=Poisson, intercept=True, method="gibbs")
+    assert result.status == "converged"
+    np.testing.assert_allclose([*result.mean, result.intercept], [*signal, level], atol=0.5 if level < 0 else 0.005)
+
+
 @pytest.mark.parametrize(
     ("channel", "y", "log_likelihood"),
     [

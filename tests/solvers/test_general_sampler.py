@@ -24,12 +24,14 @@ from swamp.channels import (
 )
 from swamp.channels.weighted import Weighted
 from swamp.priors import BernoulliGauss, Binary, FiniteAlphabet, NonNegative
+from swamp.solvers.sampling.general import sample_any
+from swamp.solvers.sampling.metropolis_chain import Chain
 
 
 def undeclared(channel):
-    """The same likelihood as a user would write it, with the three abstract methods alone."""
+    """The same likelihood as a user would write it, with no row likelihood."""
     methods = {name: staticmethod(getattr(channel, name)) for name in ("log_evidence", "score", "sample")}
-    return type(f"Own{name_of(channel)}", (Channel,), methods)()
+    return type(f"Own{name_of(channel)}", (Channel,), {**methods, "blind_to_scale": channel.blind_to_scale})()
 
 
 def similar_columns(rng, m, n):
@@ -114,7 +116,7 @@ def test_an_intercept_with_rare_labels_and_empty_rows(layout):
     points, levels = values[places].T, np.linspace(-9, 1, 41)[steps]
     log_weights = log_prior[places].sum(axis=0) + log_likelihoods(channel, y, points @ matrix.T + levels[:, None])
     result = swamp.solve(
-        layout(matrix), y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0, max_iter=1500
+        layout(matrix), y, BernoulliGauss(0.5), channel, method="gibbs", intercept=True, tol=0, max_iter=500
     )
     assert_is_the_posterior(result, points, log_weights)
     assert result.intercept == pytest.approx(special.softmax(log_weights) @ levels, abs=0.1)
@@ -143,6 +145,16 @@ def test_a_parameter_that_no_chain_draws_comes_from_em():
     result = swamp.solve(matrix, rng.normal(3 * matrix[:, 0], 0.1), BernoulliGauss(0.3), Own, method="gibbs")
     assert result.channel.variance == pytest.approx(0.01, rel=0.4)
     np.testing.assert_allclose(result.mean, [3, 0, 0, 0], atol=0.03)
+
+
+def test_the_warm_up_keeps_to_the_budget(monkeypatch):
+    costs, warm_up = [], Chain.warm_up
+    monkeypatch.setattr(Chain, "warm_up", lambda chain: costs.append(warm_up(chain)) or costs[-1])
+    rng = np.random.default_rng(0)
+    matrix = similar_columns(rng, 300, 200)
+    result = swamp.solve(matrix, np.sign(matrix[:, 0]), method=lambda problem: sample_any(problem, 1e8))
+    assert 0 < sum(costs) < 0.7e8
+    assert result.n_iter < 100
 
 
 def test_a_seed_fixes_the_draws():

@@ -26,7 +26,11 @@ class Poisson(Smooth):
                 )
 
     def _likelihood(self, y: Array) -> RowLikelihood:
-        return _poisson, np.log(np.maximum(y, 1)), _log_peak(y)
+        return Poisson.row_likelihood(self, y, 0.0)
+
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        # A count gives z with the variance 1/y. This power on its likelihood adds the blur to that.
+        return _poisson, np.log(np.maximum(y, 1)), _log_peak(y), 1 / (1 + blur * y)
 
     @staticmethod
     def prediction(projection: Array) -> Array:
@@ -53,11 +57,12 @@ def _log_peak(y: Array) -> Array:
 
 
 def _poisson(y: float, z: float, numbers: Array) -> tuple[float, float, float]:
-    """The numbers are ln y and `_log_peak`. Far above y, the mean grows only as a parabola, and never overflows."""
+    """The numbers are ln y, `_log_peak` and a power. Far above y, the mean grows as a parabola, and never overflows."""
     excess, size = z - numbers[0], max(y, 1.0)
     beyond = max(excess - 100, 0.0)
     growth = math.expm1(min(excess, 100.0))
     mean = size * (growth + 1 if excess > -1 else math.exp(excess))
     value = numbers[1] + y * (excess - growth) if y > 0 else -mean
     slope = -y * growth if y > 0 else -mean
-    return value - mean * beyond * (1 + beyond / 2), slope - mean * beyond, mean
+    power = numbers[2]
+    return power * (value - mean * beyond * (1 + beyond / 2)), power * (slope - mean * beyond), power * mean

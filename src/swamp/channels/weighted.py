@@ -48,6 +48,9 @@ class Weighted(Smooth):
     def _likelihood(self, y: Array) -> RowLikelihood:
         return self.inner._likelihood(y)
 
+    def row_likelihood(self, y: Array, blur: float) -> RowLikelihood:
+        return self.inner.row_likelihood(y, blur)
+
     def row_weights(self) -> Array:
         return self.weights
 

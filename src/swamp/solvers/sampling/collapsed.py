@@ -37,11 +37,14 @@ def largest_support(n: int, budget: float = BUDGET) -> int:
     return min(n, math.isqrt(int(budget / _FEWEST_SWEEPS / n)))
 
 
-def sample_collapsed(problem: Problem, start: Array, budget: float = BUDGET) -> Result:
-    """Run chains that start from this support, with the whole of each group that it meets."""
+def sample_collapsed(problem: Problem, start: Array, budget: float = BUDGET, surplus: float = 0.0) -> Result:
+    """Run chains that start from this support, with the whole of each group that it meets.
+
+    `surplus` is left out of the sum of squared residuals over their variances, so that it does not raise a given noise.
+    """
     capacity = max(largest_support(problem.matrix.shape[1], budget), int(problem.group_sizes.max()))
     budget = budget_of(problem, budget)
-    space = Workspace(problem, capacity, budget)
+    space = Workspace(problem, capacity, budget, surplus)
     chains: list[_Chain] = []
     spent, settled = space.gram.work, True
     for _ in range(CHAINS):

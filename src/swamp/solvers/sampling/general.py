@@ -4,49 +4,34 @@ It mixes more slowly than the collapsed one, which is used where the model allow
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
 from swamp.channels.base import noise_variance
 from swamp.channels.symmetry import blind_to_sign
-from swamp.channels.table import Table
 from swamp.checks import Array
-from swamp.model import Learned
 from swamp.solvers.design.columns import column_moments
 from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.message_passing.swept import swamp
 from swamp.solvers.prepare.intercept import with_intercept
-from swamp.solvers.prepare.standardise import learns_scale
+from swamp.solvers.prepare.standardise import Units, learns_scale
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
-from swamp.solvers.sampling.chains import CHAINS, Batch, run_chains
+from swamp.solvers.sampling.chains import BUDGET, CHAINS, WARM_UP, budget_of, run_chains
 from swamp.solvers.sampling.likelihoods import likelihood_table
+from swamp.solvers.sampling.linearised import can_linearise, sample_linearised
 from swamp.solvers.sampling.metropolis import (
-    CURVATURE,
-    LOG_LIKELIHOOD,
-    SLOPE,
     Neighbours,
-    Slab,
-    State,
-    Z,
-    evaluate_all,
-    log_density,
-    run_passes,
 )
+from swamp.solvers.sampling.metropolis_chain import Chain, learned_names
 
-# A learned chance of error has the prior Beta(1/2, 20), with a mean of 2.4%.
-_RATE_PRIOR = 0.5, 20
-# The log of a learned scale has a logistic prior around its start. A channel's noise starts at "all is noise"
-# and may be far less, so its prior is this much wider.
-_NOISE_WIDTH = 5
-# A learned slab starts as if this many effects shared the power of z.
-_EFFECTS = 10
 # A new chain blurs z by these shares of its power in turn, so that a sharp likelihood does not trap it.
 _BLURS = np.concatenate([np.geomspace(1, 1e-3, 30), np.geomspace(1e-3, 1e-10, 12)])
-# Rough costs in nanoseconds: a row's likelihood, a column's visit, and a sweep's steps in Python.
-_ROW_COST, _COLUMN_COST, _PYTHON_COST = 20, 60, 1e5
+# Rough nanoseconds for a number in a table of likelihoods.
+_NUMBER_COST = 50
+# A column counts as rare once its large entries are this many times its root mean square. A Gaussian one has √3.
+_RARE = 2.0
 _CACHED_COSINES = 2**21
 
 
@@ -55,14 +40,41 @@ def can_sample(problem: Problem) -> bool:
     return not blind_to_sign(problem.channel, problem.y, problem.unit)
 
 
-def sample_any(problem: Problem) -> Result:
-    """Run chains from x = 0 until they agree."""
+def sample_any(problem: Problem, budget: float = BUDGET) -> Result:
+    """Run chains from x = 0 until they agree. `budget` is their work, in rough nanoseconds."""
     if not can_sample(problem):
         raise ValueError(
             f"method 'gibbs' cannot take the {type(problem.channel).__name__} channel, which is blind to the sign: "
             "its chains would average x and −x. 'auto' and 'swamp' take it"
         )
-    if set(_learned(problem.channel_to_learn)) - set(problem.channel.sampled_parameters):
+    if (factors := _rare_column_factors(problem)) is None:
+        return _sample(problem, budget)
+    units, callback = Units(factors=factors), problem.callback
+    report = callback and (lambda iteration, estimate: callback(iteration, units.coefficients(estimate)))
+    return units.restore(_sample(replace(problem, matrix=problem.matrix.scaled(factors), callback=report), budget))
+
+
+def _rare_column_factors(problem: Problem) -> Array | None:
+    """What measures rare columns by their entries and not by their deviation, if any are rare and the slab is learned.
+
+    Otherwise an indicator of one row in thousands would be expected to move that row's z by hundreds. Additive noise
+    would refute that, but a label cannot.
+    """
+    if problem.channel.is_conjugate or problem.channel.additive or not learns_scale(problem.prior_to_learn):
+        return None
+    squares = (problem.matrix.array() / math.sqrt(problem.matrix.row_squares.max())) ** 2
+    second, fourth = squares.sum(axis=0, dtype=float), (squares * squares).sum(axis=0, dtype=float)
+    peaks = np.sqrt(np.divide(fourth * problem.y.size, second**2, out=np.ones(second.size), where=second > 0))
+    return np.minimum(_RARE / peaks, 1) if peaks.max() > _RARE else None
+
+
+def _sample(problem: Problem, budget: float) -> Result:
+    result, spent = sample_linearised(problem, budget) if can_linearise(problem) else (None, 0.0)
+    return result or _sample_exactly(problem, max(budget - spent, WARM_UP * budget))
+
+
+def _sample_exactly(problem: Problem, budget: float) -> Result:
+    if set(learned_names(problem.channel_to_learn)) - set(problem.channel.sampled_parameters):
         learned = with_intercept(swamp, replace(problem, max_iter=None, callback=None))
         problem = replace(problem, channel=learned.channel)
     # Only the rows in use, and one precision, so that the kernels are compiled once for each layout.
@@ -71,179 +83,31 @@ def sample_any(problem: Problem) -> Result:
     slots = int(np.clip(_CACHED_COSINES // n, 2, n + 1))
     norms, (cosines, affinities) = np.sqrt(m * (variances + means**2)), np.zeros((2, slots, n))
     neighbours = Neighbours(norms, np.full(slots, -1), cosines, affinities, np.zeros(m))
-    chains = [_Chain(problem, matrix, neighbours) for _ in range(CHAINS)]
-    _cool(problem, chains)
-    return run_chains(problem, [chain.advance for chain in chains])
+    chains = [Chain(problem, matrix, neighbours) for _ in range(CHAINS)]
+    spent = _cool(problem, chains, WARM_UP * budget_of(problem, budget))
+    return run_chains(problem, [chain.advance for chain in chains], budget, spent)
 
 
-def _cool(problem: Problem, chains: list["_Chain"]) -> None:
-    """Take the chains through ever less blur. They go in step, so that those with one channel share its table."""
+def _cool(problem: Problem, chains: list[Chain], most_work: float) -> float:
+    """Take the chains through ever less blur, and give the work. Steps are left out as far as `most_work` requires.
 
-    def blur(variance: float) -> None:
+    The chains go in step, so that those with one channel share its table.
+    """
+
+    def blur(variance: float) -> float:
         channels = {id(chain.channel): chain.channel for chain in chains}
         tables = {key: likelihood_table(item, problem.y, variance, problem.unit) for key, item in channels.items()}
         for chain in chains:
             chain.take(variance, tables[id(chain.channel)])
+        return _NUMBER_COST * sum(table[2].size for table in tables.values())
 
     def noise() -> float:
         return min(float(np.min(noise_variance(chain.channel))) for chain in chains)
 
-    for share in _BLURS:
-        if share >= 1e-3 or share * problem.unit**2 > noise() / 10:
-            blur(share * problem.unit**2)
-            for chain in chains:
-                chain.warm_up()
-    if noise() > 0:
-        blur(problem.least_variance if problem.channel.outcomes() is None else 1e-20 * problem.unit**2)
-
-
-class _Chain:
-    """One chain over x, the intercept, and what is learned: ρ, the slab's size, and the channel's parameters."""
-
-    def __init__(self, problem: Problem, matrix: Matrix, neighbours: Neighbours) -> None:
-        self.problem, self.matrix, self.neighbours, self.rng = problem, matrix, neighbours, problem.rng
-        (m, n), prior, self.channel = matrix.shape, problem.prior, problem.channel
-        self.x, self.rows, self.sums, self.intercept = np.zeros(n), np.zeros((4, m)), np.zeros((3, n)), 0.0
-        self.learns_rho = "rho" in _learned(problem.prior_to_learn)
-        self.learns_size = learns_scale(problem.prior_to_learn)
-        self.kinds = self.channel.sampled_parameters
-        self.channel_names = [name for name in _learned(problem.channel_to_learn) if name in self.kinds]
-        if self.learns_size and self.channel.blind_to_scale:  # labels tell only the ratio of the slab to the noise
-            self.channel_names = [name for name in self.channel_names if self.kinds[name] == "rate"]
-        self.rho = self._drawn_rho() if self.learns_rho else prior.rho
-        self.stretch = math.sqrt(prior.rho * n / min(_EFFECTS, n)) if self.learns_rho and self.learns_size else 1.0
-        self.first_stretch, self.size = self.stretch, math.sqrt(prior.power() / prior.rho)
-        self.alphabet = np.array(() if prior.alphabet() is None else prior.alphabet(), np.float64)
-        self.entries, self.passes = matrix.storage[0].size / n if matrix.sparse else m, 1
-
-    def take(self, blur: float, likelihood: Table) -> None:
-        """Go on with this likelihood, which has noise of the variance `blur` added to z."""
-        self.blur, self.likelihood = blur, likelihood
-        self.log_likelihood = evaluate_all(likelihood, self.rows)
-
-    def warm_up(self) -> None:
-        """Make a sweep. A small problem then gets several passes a sweep, or Python's steps would take all the time."""
-        self.passes = int(np.clip(2 * _PYTHON_COST * self.passes / self._sweep(), 1, 50))
-
-    def advance(self, sweeps: int) -> Batch:
-        """Make some sweeps, and average over them."""
-        self.sums[:], work = 0, sweeps * _PYTHON_COST * (1 + len(self.channel_names))
-        supports, draws, channels = [], [], []
-        for _ in range(sweeps):
-            work += self._sweep()
-            supports.append(np.flatnonzero(self.x))
-            draws.append((self.intercept, self.rho, self.stretch))
-            channels.append(self.channel)
-        (intercept, rho, stretch), prior = np.mean(draws, axis=0).tolist(), self.problem.prior
-        prior = replace(prior, rho=rho) if self.learns_rho else prior
-        prior = prior.rescaled(stretch) if self.learns_size else prior
-        averages = {name: sum(getattr(item, name) for item in channels) / sweeps for name in self.channel_names}
-        mean, square, probability = self.sums / (sweeps * self.passes)
-        variance = np.maximum(square - mean**2, 0)
-        return Batch(mean, variance, probability, supports, intercept, prior, replace(self.channel, **averages), work)
-
-    def _sweep(self) -> float:
-        """Draw everything once, and x `passes` times; gives the cost of that last."""
-        if self.problem.intercept:
-            self._draw_intercept()
-        state = State(self.matrix.storage, self.likelihood, self.x, self.rows, self.rows.copy())
-        seed, members = int(self.rng.random() * 2**32), np.empty(self.x.size + 1, np.int64)
-        tried = run_passes(state, self._prior(self.stretch), self.neighbours, self.passes, seed, self.sums, members)
-        self.log_likelihood = float(self.rows[LOG_LIKELIHOOD].sum())
-        for name in self.channel_names * 2:
-            self._draw_channel(name)
-        if self.learns_rho:
-            self.rho = self._drawn_rho()
-        if self.learns_size:
-            self._draw_size()
-        if self.channel.blind_to_scale and not self.alphabet.size:
-            self._draw_length()
-        visits = self.passes * self.x.size
-        return tried * _ROW_COST * self.entries + visits * self.entries + (tried + visits) * _COLUMN_COST
-
-    def _prior(self, stretch: float) -> Slab:
-        log_odds = math.log(self.rho / (1 - self.rho)) if self.rho < 1 else math.inf
-        return Slab(*self.problem.prior.compiled[:2], log_odds, self.size * stretch, self.alphabet, stretch)
-
-    def _accept(self, z: Array, odds: Callable[[Array], float], likelihood: Table | None = None) -> bool:
-        """Try another z or likelihood. `odds` gives the rest of the log odds, from the new rows."""
-        rows = np.empty_like(self.rows)
-        rows[Z], likelihood = z, likelihood or self.likelihood
-        log_likelihood = evaluate_all(likelihood, rows)
-        accepted = -self.rng.exponential() < odds(rows) + log_likelihood - self.log_likelihood
-        if accepted:
-            self.rows, self.likelihood, self.log_likelihood = rows, likelihood, log_likelihood
-        return accepted
-
-    def _factor(self, count: int) -> float:
-        """A random factor, on a random scale from what `count` observations resolve up to a wide one."""
-        return math.exp(2 * self.rng.standard_normal() * (count + 1) ** (-self.rng.random() / 2))
-
-    def _draw_intercept(self) -> None:
-        """A Newton step with noise, under a flat prior."""
-
-        def proposal(rows: Array) -> tuple[float, float]:
-            sums = rows.sum(axis=1).tolist()
-            precision = sums[CURVATURE] + self.problem.unit**-2
-            return sums[SLOPE] / precision, precision
-
-        def odds(rows: Array) -> float:
-            back, other = proposal(rows)
-            return (precision * (step - centre) ** 2 - other * (step + back) ** 2 + math.log(other / precision)) / 2
-
-        centre, precision = proposal(self.rows)
-        step = centre + self.rng.standard_normal() / math.sqrt(precision)
-        if self._accept(self.rows[Z] + step, odds):
-            self.intercept += step
-
-    def _drawn_rho(self) -> float:
-        """From the prior Beta(1, 1 + N/10), which expects about ten effects."""
-        count, n = np.count_nonzero(self.x), self.x.size
-        return max(float(self.rng.beta(1 + count, 1 + n / 10 + n - count)), 1e-12)
-
-    def _draw_channel(self, name: str) -> None:
-        factor, old = self._factor(self.rows.shape[1]), getattr(self.channel, name)
-        if self.kinds[name] == "rate":
-            if not 1e-12 < old * factor < 0.5:
-                return
-            odds = _RATE_PRIOR[0] * math.log(factor) + (_RATE_PRIOR[1] - 1) * math.log((1 - old * factor) / (1 - old))
-        else:
-            ratio = float(np.max(old) / np.max(getattr(self.problem.channel, name)))
-            odds = _scale_odds(ratio, factor, 1 if self.kinds[name] == "scale" else _NOISE_WIDTH)
-        channel = replace(self.channel, **{name: old * factor})
-        likelihood = likelihood_table(channel, self.problem.y, self.blur, self.problem.unit)
-        if self._accept(self.rows[Z], lambda _: odds, likelihood):
-            self.channel = channel
-
-    def _draw_size(self) -> None:
-        values = self.x[self.x != 0]
-        factor = math.sqrt(self._factor(values.size))
-        odds = log_density(self._prior(self.stretch * factor), values) - log_density(self._prior(self.stretch), values)
-        if -self.rng.exponential() < odds + self._size_odds(factor):
-            self.stretch *= factor
-
-    def _draw_length(self) -> None:
-        """Labels leave the length of x loose, so it is scaled as a whole, with the intercept and a learned slab."""
-        factor, values = self._factor(self.rows.shape[1]), self.x[self.x != 0]
-        stretch = self.stretch * factor if self.learns_size else self.stretch
-        odds = log_density(self._prior(stretch), values * factor) - log_density(self._prior(self.stretch), values)
-        odds += self._size_odds(stretch / self.stretch) + (values.size + self.problem.intercept) * math.log(factor)
-        if self._accept(self.rows[Z] * factor, lambda _: odds):
-            self.stretch, self.intercept = stretch, self.intercept * factor
-            self.x *= factor
-
-    def _size_odds(self, factor: float) -> float:
-        return _scale_odds((self.stretch / self.first_stretch) ** 2, factor**2, 1)
-
-
-def _learned(request: Learned | None) -> list[str]:
-    """The names of the parameters that are left to learn."""
-    if request is None:
-        return []
-    held = (*request.given, *request.family.settings)
-    return [field.name for field in fields(request.family) if field.name not in held]
-
-
-def _scale_odds(ratio: float, factor: float, width: float) -> float:
-    """The log odds of multiplying a scale, now `ratio` times its start, under a logistic prior on its log."""
-    return math.log(factor) / width + 2 * math.log((1 + ratio ** (1 / width)) / (1 + (ratio * factor) ** (1 / width)))
+    work, step = 0.0, 0
+    while step < _BLURS.size and (_BLURS[step] >= 1e-3 or _BLURS[step] * problem.unit**2 > noise() / 10):
+        cost = blur(_BLURS[step] * problem.unit**2) + sum(chain.warm_up() for chain in chains)
+        work += cost
+        step += math.ceil((_BLURS.size - step) / max((most_work - work) // cost, 1) if most_work < math.inf else 1)
+    lowest = problem.least_variance if problem.channel.outcomes() is None else 1e-20 * problem.unit**2
+    return work + blur(lowest if noise() > 0 else _BLURS[-1] * problem.unit**2)

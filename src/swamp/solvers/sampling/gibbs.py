@@ -42,7 +42,7 @@ def sample(problem: Problem, start: Array, budget: float = BUDGET) -> Result:
                 f"method 'gibbs' takes {what} only with Gaussian noise and a Gaussian slab, not with "
                 f"{type(problem.channel).__name__} and {type(problem.prior).__name__}; 'auto' and 'swamp' take any"
             )
-        return sample_any(problem)
+        return sample_any(problem, budget)
     if problem.noise_shape is None or not learns_scale(problem.prior_to_learn):
         return sample_collapsed(problem, start, budget)
     # Loads span orders of magnitude, which no one slab holds. So each is measured in its own standard error.

@@ -18,6 +18,8 @@ _MOST_PICKS = 32
 # This share of the proposals comes from the prior. At a step of the likelihood, as where x = 0 under signs, the
 # curvature allows only tiny values, and a chain would stay there for hundreds of sweeps.
 _BLIND = 0.1
+# A column's mode is sought in at most this many steps, and not at all below these log odds of its having an effect.
+_MOST_NEWTON_STEPS, _HOPELESS = 6, -3.0
 
 
 class State(NamedTuple):
@@ -115,21 +117,11 @@ def _step_discrete(state: State, prior: Slab, i: int) -> int:
 @kernel
 def _step_continuous(state: State, prior: Slab, i: int) -> int:
     """Propose from the posterior that a Gaussian likelihood would give; then let a non-zero take a random step."""
-    storage, _, x, _, trial = state
-    old, tried = x[i], 0
-    if old != 0:
-        _try(state, i, 0.0, i, 0.0)
-    values, places = column(storage, i)
-    precision, field = 0.0, 0.0
-    for position in range(values.size):
-        row, value = row_number(places, position), values[position]
-        precision += value * value * trial[CURVATURE, row]
-        field += value * trial[SLOPE, row]
-    if old != 0:
-        _settle(state, i, False)
+    x, old = state.x, state.x[i]
     if _uniform() < _BLIND:
-        precision, field = 0.0, 0.0
-    mean, variance, log_evidence = _slab(prior, precision, field)
+        (mean, variance, log_evidence), tried = _slab(prior, 0.0, 0.0), 0
+    else:
+        mean, variance, log_evidence, tried = _conditional(state, prior, i)
     deviation = math.sqrt(max(variance, 1e-300))
     new = mean + deviation * _normal() if _uniform() * (1 + math.exp(-prior.log_odds - log_evidence)) < 1 else 0.0
     if new != old:
@@ -139,12 +131,52 @@ def _step_continuous(state: State, prior: Slab, i: int) -> int:
                 log_proposal = -(((value - mean) / deviation) ** 2) / 2 - math.log(deviation * math.sqrt(2 * math.pi))
                 odds += sign * (_log_slab(prior, value) - log_evidence - log_proposal)
         _decide(state, i, new, i, new, odds)
-        tried += 2
+        tried += 1
     if x[i] != 0:
         new = x[i] + _step_size(deviation, prior.size)
         _decide(state, i, new, i, new, _log_slab(prior, new) - _log_slab(prior, x[i]))
         tried += 1
     return tried
+
+
+@kernel
+def _conditional(state: State, prior: Slab, i: int) -> tuple[float, float, float, int]:
+    """The slab's mean, variance and log evidence for column i, given the others; and how often the column was tried.
+
+    The likelihood is expanded about zero, and for a column that may matter about its mode, by Newton's steps and
+    bisection. None of this may depend on the column's own value.
+    """
+    at_zero, precision, field = _expansion(state, i, 0.0)
+    mean, variance, log_evidence = _slab(prior, precision, field)
+    point, low, high, tried = 0.0, -math.inf, math.inf, int(state.x[i] != 0)
+    for _ in range(_MOST_NEWTON_STEPS if prior.log_odds + log_evidence > _HOPELESS else 0):
+        if not (mean - point) ** 2 > variance / 4:
+            break
+        low, high = (point, high) if mean > point else (low, point)
+        point = mean if low < mean < high else (low + high) / 2
+        gain, precision, pull = _expansion(state, i, point)
+        mean, variance, log_evidence = _slab(prior, precision, pull + precision * point)
+        log_evidence += gain - at_zero - point * (pull + precision * point / 2)
+        tried += 1
+    return mean, variance, log_evidence, tried
+
+
+@kernel
+def _expansion(state: State, i: int, value: float) -> tuple[float, float, float]:
+    """The change of the log likelihood if column i had this value, with its curvature and its slope there."""
+    values, places = column(state.storage, i)
+    rows, step, gain, precision, pull = state.rows, value - state.x[i], 0.0, 0.0, 0.0
+    if step == 0:
+        for position in range(values.size):
+            row, entry = row_number(places, position), values[position]
+            precision, pull = precision + entry * entry * rows[CURVATURE, row], pull + entry * rows[SLOPE, row]
+        return gain, precision, pull
+    for position in range(values.size):
+        row, entry = row_number(places, position), values[position]
+        height, slope, curvature = call_row(state.likelihood, row, rows[Z, row] + step * entry)
+        gain += height - rows[LOG_LIKELIHOOD, row]
+        precision, pull = precision + entry * entry * curvature, pull + entry * slope
+    return gain, precision, pull
 
 
 @kernel

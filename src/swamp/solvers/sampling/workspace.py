@@ -22,13 +22,14 @@ _GRAM_SHARE = 0.2
 class Workspace:
     """The kernels' arguments, for supports of up to `capacity` columns. The noise is that of the noisiest row."""
 
-    def __init__(self, problem: Problem, capacity: int, budget: float) -> None:
+    def __init__(self, problem: Problem, capacity: int, budget: float, surplus: float = 0.0) -> None:
         assert is_gaussian(problem.channel)
         self._channel, self._sizes, self.capacity = problem.channel, problem.group_sizes, capacity
         variances = np.broadcast_to(problem.channel.variance, problem.y.shape)
         self._level = level = float(variances.max())
         shape = np.maximum(variances / level, 1 / _WIDEST_WEIGHTS) if level else np.ones(variances.size)
         self.gram = gram = Gram(problem, 1 / shape)
+        gram.energy -= surplus * level
         self.model = hierarchy(problem, gram, None if problem.channel_to_learn else level)
         self.cache = RowCache(gram, capacity, _GRAM_SHARE * budget)
         n, dtype, count = gram.fields.size, gram.fields.dtype, self._sizes.size
