@@ -10,6 +10,10 @@ from scipy import sparse
 import swamp
 from swamp.channels import Gaussian
 from swamp.priors import BernoulliGauss, ComplexBernoulliGauss, GaussianMixture
+from swamp.solvers.sampling.gibbs import NOTHING, sample
+from swamp.solvers.sampling.gram import Gram
+from swamp.solvers.sampling.parameters import hierarchy
+from swamp.solvers.traits import traits
 
 
 def enumerate_posterior(matrix, y, prior, noise, intercept, groups=None):
@@ -125,3 +129,37 @@ def test_a_support_beyond_the_limit_is_reported(monkeypatch):
     result = swamp.solve(*cases.twins(np.random.default_rng(0))[::2], method="gibbs", max_iter=40)
     assert result.status == "max_iter"
     assert "more than the 2 non-zeros" in result.doubts[0]
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+def test_learned_widths_noise_and_density_match_enumeration(kind):
+    """Sums over three columns' components and a grid of the shared scale, with the noise integrated in closed form."""
+    rng, found = np.random.default_rng(1), []
+    matrix = normal(rng, kind, 12, 1) + 0.7 * normal(rng, kind, 12, 3)
+    y = matrix @ [30, 1.3, 0] + normal(rng, kind, 12)
+
+    @traits(takes_complex=True)
+    def solver(problem):
+        found.append(hierarchy(problem, Gram(problem, np.ones(12)), None))
+        return sample(problem, NOTHING)
+
+    result, model = swamp.solve(matrix, y, method=solver, tol=0, max_iter=10_000), found[0]
+    scales, logs, supports = model.least_scale * np.geomspace(0.02, 1e8, 40), [], []
+    for choice in itertools.product(range(-1, 9), repeat=3):  # wider components are out of the question
+        support, choice = np.array(choice) >= 0, np.array([k for k in choice if k >= 0], int)
+        log, kinds = model.log_odds[: choice.size].sum(), np.maximum(choice, model.shared - 1)
+        for count, k in enumerate(choice):
+            earlier = np.sum(kinds[:count] == kinds[count])
+            weight = model.weights[k] * (1 + earlier) if k < model.shared else model.weights[k] + earlier
+            log += np.log(weight / (model.weights.sum() + count))
+        widths = model.variances[choice] * np.where(choice < model.shared, scales[:, None], 1)
+        columns = matrix[:, support]
+        precisions = columns.conj().T @ columns + np.eye(choice.size) / widths[:, None]
+        fields = columns.conj().T @ y
+        left = np.vdot(y, y).real - (np.linalg.inv(precisions) @ fields @ fields.conj()).real
+        fits = -model.half * (np.linalg.slogdet(precisions)[1] + np.log(widths).sum(axis=1) + 12 * np.log(left))
+        logs.append(log + np.logaddexp.reduce(fits - (np.log(scales) + model.least_scale / scales) / 2))
+        supports.append(support)
+    probability = np.exp(logs - np.logaddexp.reduce(logs)) @ supports
+    assert np.any((probability > 0.1) & (probability < 0.9))
+    np.testing.assert_allclose(result.probability_nonzero, probability, atol=0.025)

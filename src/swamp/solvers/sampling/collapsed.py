@@ -6,6 +6,7 @@ That is what lets a chain pass between correlated columns.
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -53,7 +54,8 @@ def sample_collapsed(problem: Problem, start: Array, budget: float = BUDGET, sur
         spent += chain.work
         if not settled:  # the first chain has come furthest
             chain.follow(chains[0])
-    result = run_chains(problem, [chain.advance for chain in chains], budget, spent)
+    advances = [partial(chain.advance, most_work=chain.work + (budget - spent) / CHAINS) for chain in chains]
+    result = run_chains(problem, advances, budget, spent)
     if any(chain.now["full"] for chain in chains):
         doubt = (
             f"The signal needs more than the {capacity} non-zeros that the sampler can hold at this size. "
@@ -105,15 +107,16 @@ class _Chain:
                     break
         return self.work < most_work
 
-    def advance(self, sweeps: int) -> Batch:
-        """Make some sweeps, and average over them."""
+    def advance(self, sweeps: int, most_work: float) -> Batch:
+        """Make some sweeps, or fewer if the chain's work passes `most_work`, and average over them."""
         problem, space, now, before = self.problem, self.space, self.now, self.work
-        tally = self._run(sweeps, moving=True, cooling=False, most_work=math.inf)
+        tally = self._run(sweeps, moving=True, cooling=False, most_work=most_work)
+        sweeps = int(now["sweeps"])
         share, probability = tally.visits / sweeps, tally.chances[space.groups.labels] / sweeps
         mean, squares = share * tally.centres, np.abs(tally.centres) ** 2
         variance = tally.spreads / sweeps + share * (1 - share) * squares
         unseen = np.where(probability < 0.5, tally.second / sweeps - np.abs(tally.first / sweeps) ** 2, 0)
-        ends = tally.ends.tolist()
+        ends = tally.ends[: sweeps + 1].tolist()
         columns, values = tally.columns[: ends[-1]].copy(), tally.values[: ends[-1]].copy()
         draws = list(map(slice, ends, ends[1:]))
         power = (tally.spreads.sum() + tally.visits @ squares) / ends[-1] if ends[-1] else now["noise"] * now["scale"]

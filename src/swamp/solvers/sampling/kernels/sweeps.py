@@ -33,8 +33,8 @@ def run_sweeps(
 ) -> bool:
     """Go on until the batch has so many sweeps, and tell whether it has.
 
-    It pauses when a group is `entering` whose rows of `gram` are not at hand. Once the work passes `most_work`, the
-    sweep is cut short and the batch ends. `blocks` is None where each column is a group.
+    It pauses when a group is `entering` whose rows of `gram` are not at hand. Once the work passes `most_work`, no
+    more moves are made and the batch ends. `blocks` is None where each column is a group.
     """
     seed_chance(seed)
     now, flips = tableau.progress[0], scan.order.size
@@ -52,7 +52,9 @@ def run_sweeps(
                 add(gram, tableau, column, slab.penalties[k], model.means[k])
             count_member(model, slab, k, 1.0)
             now.entering, now.count = -1, now.count + 1
-        if not moving or now.work > most_work or now.step > flips + now.count:
+        if now.work > most_work and now.step < flips:
+            now.step = flips
+        if not moving or now.step > flips + now.count:
             _finish(model, gram, groups, tableau, slab, tally, cooling)
             if now.work > most_work:
                 break
@@ -60,6 +62,9 @@ def run_sweeps(
             _flip(model, gram, groups, blocks, tableau, slab, scan)
         elif now.step == flips:
             _queue_members(groups, tableau, scan)
+        elif now.work > most_work:  # the member keeps its place
+            tally.chances[scan.queue[now.step - flips - 1]] += 1
+            now.step += 1
         else:
             _swap(model, gram, groups, blocks, tableau, slab, scan, tally)
     return True

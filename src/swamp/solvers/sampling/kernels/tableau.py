@@ -15,8 +15,8 @@ _PRODUCT_COST = 0.2
 
 @inner
 def charge(tableau: Tableau, products: float) -> None:
-    """Count the work of so many products. A complex one costs about three real ones."""
-    tableau.progress[0].work += _PRODUCT_COST * products * (1 if tableau.row.itemsize == 8 else 3)
+    """Count the work of so many products. A complex one is four real ones."""
+    tableau.progress[0].work += _PRODUCT_COST * products * (1 if tableau.row.itemsize == 8 else 4)
 
 
 @inner
