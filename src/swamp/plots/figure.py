@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import tempfile
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
@@ -53,7 +54,7 @@ def save_figure(
         (figure := _render(drawing)).set_dpi(_DPI)
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)  # or each file would be laid out again, and drawn twice
-        lines = _wrapped(drawing.caption.replace(" = ", "\xa0=\xa0"), figure.get_figwidth(), _CAPTION_SIZE)
+        lines = _wrapped(drawing.caption, figure.get_figwidth(), _CAPTION_SIZE)
         beneath = figure.text(0.01, -0.01, lines, va="top", fontsize=_CAPTION_SIZE, alpha=0.8, parse_math=False)
         captioned = figure.get_tightbbox().padded(0.04)
         for path in paths:
@@ -132,4 +133,6 @@ def _legend(owner: Any, entries: dict[str, Entry], width: float, **place: Any) -
 
 
 def _wrapped(text: str, inches: float, size: float) -> str:
-    return textwrap.fill(text, max(int(inches * _CHARACTERS / size), 8))
+    """No line ends within a setting or an interval."""
+    tied = re.sub(r" = |\[\S+, \S+]", lambda found: found[0].replace(" ", "\0"), text)
+    return textwrap.fill(tied, max(int(inches * _CHARACTERS / size), 8)).replace("\0", " ")

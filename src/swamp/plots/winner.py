@@ -12,7 +12,7 @@ from swamp.plots.style import blend
 from swamp.plots.tiles import fails_nearby, frame, tile
 from swamp.plots.view import View, cells_of
 
-_GREYS = (0.70, 0.86, 0.60, 0.78, 0.92)  # how light the solvers' colours are made, in turn, so that they differ in grey
+_GREYS = (0.70, 0.86, 0.60, 0.78, 0.82)  # how light the solvers' colours are made, in turn, so that they differ in grey
 _STRONGEST = 0.65  # the most of a colour in its tint
 _LUMA = (0.299, 0.587, 0.114)  # what red, green and blue add to a grey
 _NONE, _BLANK, _TIE = "#5A6270", "#FFFFFF", Look(dashes=None, area="#B4B4B4", striped=True)
