@@ -131,9 +131,9 @@ def test_mistakes_come_in_one_message():
 
 
 def test_every_key_is_documented():
-    manual = (ROOT / "config" / "README.md").read_text()
-    keys = {key for section in schema.Section.__subclasses__() for key in section.model_fields}
-    assert {key for key in keys if f"`{key}`" not in manual} == set()
+    fields = [item for section in schema.Section.__subclasses__() for item in section.model_fields.items()]
+    assert fields
+    assert [key for key, field in fields if not field.description] == []
 
 
 def test_the_json_schema_is_current():

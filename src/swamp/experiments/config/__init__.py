@@ -1,1 +1,1 @@
-"""Reading and checking a run's config. config/README.md documents every key."""
+"""Reading and checking a run's config. config/keys.md lists every key."""

@@ -1,4 +1,4 @@
-"""The shape of a config's figures. The docstrings are also the descriptions in config/schema.json."""
+"""The shape of a config's figures. The docstrings are also the descriptions in config/schema.json and keys.md."""
 
 import os
 from typing import Annotated, Literal, Self
@@ -55,7 +55,7 @@ class PanelAxis(Section):
     limits: list[Number | None] | None = Field(None, min_length=2, max_length=2)
     """Its lower and its upper end. One that is null follows the data."""
     scale: Annotated[Literal["linear", "log"], PLAIN] | None = None
-    """By default, that of the grid or of the quantity."""
+    """`linear` or `log`. By default it is the scale of the grid's axis, or of the quantity."""
 
     @model_validator(mode="after")
     def _limits_fit(self) -> Self:
@@ -69,23 +69,23 @@ class Panel(Section):
     """One set of axes."""
 
     experiment: _Names
-    """Whose tables to draw. Those of several are laid over one another."""
+    """The experiment to draw, or a list of several to lay over one another."""
     show: Text = "error"
-    """What to draw: a kind of panel, or a metric."""
+    """What to draw: a metric, or one of the kinds of panel that docs/figures.md lists."""
     by: Text | None = None
-    """With `winner`: what the winner has least of, which is `seconds` (the default) or a metric."""
+    """With `show: winner`, what the winner has least of. It is `seconds` by default, or a metric."""
     solvers: list[Text] | None = Field(None, min_length=1)
-    """The labels to draw; by default all."""
+    """The labels of the solvers to draw. By default all are drawn."""
     only: dict[str, Choices] = Field(default_factory=dict)
-    """Axes and the values to keep."""
+    """The values of some axes to which the panel is limited."""
     published: Annotated[Literal["mean", "low_rank", "pooling", "one_bit"], PLAIN] | None = None
-    """The paper's values to draw faintly."""
+    """The paper's values to draw faintly: `mean`, `low_rank`, `pooling` or `one_bit`."""
     regions: bool = False
-    """With `phase` or `lines`: shade where recovery is impossible, hard and easy."""
+    """Shade the impossible, hard and easy regions of `phase` or `lines`. One of its axes must be `alpha` or `m`."""
     bayes_optimal: bool = False
-    """With `error` or `error_db`: draw the least error of any method, for i.i.d. matrices."""
+    """Draw the least error of any method on i.i.d. matrices, in a panel of `error`, `error_db`, `mse` or `nmse`."""
     l1_line: bool = False
-    """Draw the threshold of ℓ1 as a yardstick, though no solver of the panel minimises ℓ1."""
+    """Draw the threshold of ℓ1 for comparison, even if no solver of the panel minimises ℓ1."""
     title: Text | None = None
     """A line above the panel."""
     x: PanelAxis | None = None
@@ -110,10 +110,10 @@ class Figure(Section):
     panels: list[Panel] = Field(min_length=1)
     """The panels, row by row."""
     columns: Count = 1
-    """Panels in a row."""
+    """The number of panels in a row."""
     caption: Text | None = None
     """The start of the caption, which goes on with each panel's settings."""
     colours: Colours = Field(default_factory=dict)
-    """Solvers' labels and their colours, over those of the whole run."""
+    """Solvers' labels and their colours, such as `{swamp: crimson}`. They override those of the whole run."""
     style: StyleName | None = None
-    """A Matplotlib style, in place of the run's: its name, or a file."""
+    """A Matplotlib style to use in place of the run's: its name, or a style file in the working folder."""

@@ -1,4 +1,4 @@
-"""The shape of a config. The docstrings are also the descriptions in config/schema.json."""
+"""The shape of a config. The docstrings are also the descriptions in config/schema.json and config/keys.md."""
 
 from typing import Annotated, Literal, Self
 
@@ -33,28 +33,28 @@ Trials = Annotated[int, Field(ge=1, le=MOST_CELL_TRIALS), NUMERIC, WRITTEN]
 
 
 class Solver(Section):
-    """One line of a figure."""
+    """A method with its settings. It becomes one curve or one map of a figure."""
 
     method: Text
-    """A method of `swamp.solve`, or your own `module:function`."""
+    """A method of `swamp.solve`, your own `module:function`, or a scikit-learn regressor as `module:Class`."""
     label: Text | None = None
-    """Its name in tables and legends; by default the method."""
+    """Its name in tables and legends, drawn as it is typed. By default it is the method's name."""
     options: dict[str, Value] = Field(default_factory=dict)
     """The method's options, `max_iter` and `tol`. `$name` stands for a parameter's value in each cell."""
     assumes: dict[str, Value] = Field(default_factory=dict)
-    """What it is told, where that is not the truth: a `prior`, a `channel`, or their parameters."""
+    """What the solver is told, where that is not the truth: a `prior`, a `channel`, or their parameters."""
     trials: Trials | None = None
-    """Its own count; a lower one than the experiment's takes the first instances."""
+    """Its own number of trials in each cell. With fewer than the experiment's, it gets the first instances."""
     only: dict[str, Choices] = Field(default_factory=dict)
-    """Axes and the values at which it runs."""
+    """The values of some axes to which it is limited, such as `{gamma: [1, 2]}`."""
     learn: bool = False
     """Learn the prior's and the channel's parameters instead of being given them."""
     oracle: bool = False
-    """Score its best iterate, or the best point of its path, instead of its result."""
+    """Score the estimate nearest the true signal, of all its iterations or its whole path, instead of its last."""
     storage: Annotated[Literal["dense", "sparse"], PLAIN] | None = None
-    """How it is given the matrix; by default as the ensemble draws it."""
+    """Give it the matrix as `dense` or `sparse`, and not as the ensemble draws it. The conversion is not timed."""
     time_limit: Positive | None = None
-    """Seconds for one trial; by default the experiment's."""
+    """The most seconds that one trial may take. By default it is the experiment's limit."""
 
 
 class Success(Section):
@@ -66,11 +66,11 @@ class Success(Section):
     mse: Positive | None = None
     """The mean squared error."""
     nmse: Positive | None = None
-    """The squared error, as a share of the signal's square."""
+    """The squared error, divided by the squared length of the signal."""
     error_db: Number | None = None
     """The error of the direction, in decibels."""
     support_errors: Positive | None = None
-    """The coefficients that are wrongly called zero or non-zero. Below 1, the support is exact."""
+    """The number of coefficients that are wrongly called zero or non-zero. A limit of 1 asks for none."""
 
     def limit(self) -> dict[str, float]:
         """The metric with its value."""
@@ -87,11 +87,11 @@ class Expect(Section):
     """Published numbers, to draw faintly and to score."""
 
     file: Text
-    """A CSV with the columns `solver`, the axes, and `point` or a metric; in the working folder, or by the config."""
+    """A CSV file of the numbers. It is looked for in the working folder, and then beside the config."""
     tolerance: Annotated[float, Field(ge=0, allow_inf_nan=False), NUMERIC, WRITTEN] = 0
     """The largest difference that counts as agreement, in the units of the numbers."""
     source: Text | None = None
-    """Who published them, and where; by default the file's name."""
+    """Who published them and where, for the legend and the scorecard. By default it is the file's name."""
 
     _inherited: bool = PrivateAttr(False)
 
@@ -107,7 +107,7 @@ class Refine(Section):
     stride: Count = 4
     """The first round runs every `stride`-th value of the last axis, and as coarsely along the one before it."""
     pilot: Count = 4
-    """Trials of a cell in the first round."""
+    """The number of trials that a cell gets in the first round."""
     width: Positive | None = None
     """Go on until each 50% point's band is no wider than this, in the units of the last axis."""
     budget: Count | None = None
@@ -135,7 +135,7 @@ class Experiment(Section):
     """A grid of problems, and the solvers to run on it."""
 
     extends: Text | None = None
-    """`preset/experiment` to start from. `fixed`, `grid` and `derived` are merged by parameter; other keys replace."""
+    """An experiment of a preset to start from, written as `preset/experiment`."""
     ensemble: Text | None = None
     """The random matrix: a built-in name, or your own `module:function`."""
     prior: Text | None = None
@@ -143,31 +143,31 @@ class Experiment(Section):
     channel: Text | None = None
     """How the measurements are taken: a built-in name, or your own `module:Class`."""
     fixed: dict[str, Value] = Field(default_factory=dict)
-    """Parameters and their values, such as n, alpha, rho and noise."""
+    """The parameters that are the same in every cell, such as n or noise, with their values."""
     grid: dict[str, _AxisOrList] = Field(default_factory=dict)
-    """Parameters and their axes. The 50% point is fitted along the last."""
+    """The parameters that vary, each with its axis. The 50% point is fitted along the last."""
     derived: dict[str, Text] = Field(default_factory=dict, max_length=MOST_FORMULAS)
-    """Parameters and their formulas, which are arithmetic on the others."""
+    """The parameters that are computed from others, each with its formula."""
     solvers: list[_SolverOrMethod] = Field(min_length=1)
-    """Methods, by name or with their settings."""
+    """A list of methods, each given by its name or with its settings."""
     trials: Trials
-    """Instances in each cell; with `refine`, the most."""
+    """The number of instances in each cell. With `refine`, it is the most that a cell can get."""
     batch: Count | None = None
-    """Trials of a cell in one file; by default the run's."""
+    """How many trials of a cell are stored in one file. By default it is the run's `batch`."""
     metrics: list[Text] = Field(default_factory=list)
-    """Further columns: `support_errors`, or your own `module:function`, which takes (estimate, instance)."""
+    """Further measures of error for the tables: `support_errors`, or your own `module:function`."""
     success: Success | None = None
-    """A metric, and the value that a trial must be below."""
+    """One metric with the value that a trial must be below to succeed, such as `{nmse: 1e-4}`."""
     expect: Expect | None = None
     """Published numbers to compare with."""
     refine: Annotated[Refine | None, BeforeValidator(_refinement), AlsoAs({"type": "boolean"})] = None
-    """Run mostly near the transition."""
+    """Run most of the trials near the boundary of success. Give `true`, or the settings."""
     trace: bool = False
     """Keep the error at each iteration."""
     timing: bool = False
-    """Run each job alone, and each solver once before it is timed."""
+    """Measure times with care: run each job alone, and each solver once before it is timed."""
     time_limit: Positive | None = None
-    """Seconds for one trial; by default the run's."""
+    """The most seconds that one trial may take. By default it is the run's limit."""
 
     def is_axis(self, kind: str) -> bool:
         """Whether the grid varies the piece of this kind, and not some piece's own parameter with that name."""
@@ -191,29 +191,29 @@ class Config(Section):
     """A whole run of swamp's workflow."""
 
     preset: Text | None = None
-    """Without `experiments`: the file in config/ whose keys the others replace; by default `quick`."""
+    """The file in config/ to run if there are no `experiments`, by default `quick`. Other keys replace its own."""
     name: Name
-    """The folder under results/ and figures/."""
+    """The name of the run's folder under results/ and figures/. It may have letters, digits, `_`, `-` and `.`."""
     seed: Annotated[int, Field(ge=0), NUMERIC, WRITTEN] = 0
-    """With a cell's problem and the trial number, it fixes the instance."""
+    """The seed of the random numbers. With a cell's parameters and the trial's number, it fixes the instance."""
     batch: Count = 25
-    """Trials of a cell in one file. It has no effect on the numbers."""
+    """How many trials of a cell are stored in one file. It has no effect on the results."""
     job_minutes: Positive = 10
-    """The work that a job should hold. Jobs are smaller where a core would otherwise stand idle."""
+    """The minutes of work that a job should hold. Jobs are smaller where a core would otherwise stand idle."""
     max_job_minutes: Count | None = None
-    """The most time that a job asks a cluster for, such as a partition's limit."""
+    """The most minutes that a job asks a cluster for, such as a partition's limit. By default there is no limit."""
     threads: Count = 1
-    """Trials that a job runs at once."""
+    """The number of trials that a job runs at once."""
     max_memory_gb: Positive | None = None
-    """A job that would need more is refused; by default this machine's memory."""
+    """A job that would need more gigabytes than this is refused. By default it is this machine's memory."""
     time_limit: Positive | None = None
-    """Seconds for one trial. A trial that passes it is stopped, and counts as a failure."""
+    """The most seconds that one trial may take. A slower one is stopped, gets the status `timeout`, and fails."""
     scorecard: bool = True
-    """Whether to score the paper's claims."""
+    """Whether to check the paper's claims against the results."""
     experiments: dict[Name, Experiment] = Field(min_length=1)
-    """Experiments by name."""
+    """The experiments, each under its name."""
     figures: dict[Name, Figure] = Field(default_factory=dict)
-    """Figures by name. An experiment that is in none gets its own."""
+    """The figures, each under its name. An experiment that is in none gets its own."""
     colours: Colours = Field(default_factory=dict)
     """Solvers' labels and their colours, in every figure."""
     style: StyleName | None = None
