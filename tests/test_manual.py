@@ -12,6 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from runs import ROOT, planned, tiny
@@ -21,6 +22,7 @@ from swamp.experiments.config.schema import Config, Experiment
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"""(?:\]\(|src=")(?!\w+:)([^)"#]*)#?([^)"]*)""")
 GALLERY = runpy.run_path(str(ROOT / "docs/site/gallery.py"))
 # These install the project or run its tests, or have words in capitals that the reader must replace.
 NOT_RUN = re.compile(r"^(make|pip|git|\.|python3? -m venv) |\b(MATRIX|NAME|FOLDER|N)\b")
@@ -51,6 +53,13 @@ def run_shell(code):
         assert ran.returncode == 0, f"{line}\n{ran.stdout}\n{ran.stderr}"
 
 
+def write_a_readers_table():
+    """The files that stand for the reader's own data in the README."""
+    table = np.random.default_rng(0).normal(size=(80, 100))
+    np.savetxt("table.csv", table[:, 1:], delimiter=",")
+    np.savetxt("y.csv", 5 + table[:, 7] + table[:, 0] / 10)
+
+
 def check_config(text):
     """A whole config is planned. Some keys of an experiment, or of a run, are checked as part of a small one."""
     keys = yaml.safe_load(text) or {}
@@ -62,6 +71,7 @@ def check_config(text):
         Config.model_validate(tiny(keys))
 
 
+@pytest.mark.filterwarnings("ignore:amp diverged")  # the introduction shows that it does
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: str(page.relative_to(ROOT)))
 def test_a_pages_code_runs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -71,6 +81,7 @@ def test_a_pages_code_runs(page, tmp_path, monkeypatch, capsys):
         shutil.copy(ROOT / "Snakefile", tmp_path)
         for folder in ("workflow", "config", "profiles", "examples"):
             shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("results", "figures"))
+        write_a_readers_table()
     names = {"__name__": "__main__"}
     for name, language, code in blocks(page):
         assert language in ("python", "sh", "yaml", "csv", "text")
@@ -82,6 +93,22 @@ def test_a_pages_code_runs(page, tmp_path, monkeypatch, capsys):
             run_shell(code)
         elif language == "yaml":
             check_config(code)
+
+
+def anchors(page):
+    """The names that GitHub and the site give to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in {*PAGES, *ROOT.glob("*.md"), ROOT / "config/keys.md"}:
+        for path, anchor in LINK.findall(BLOCK.sub("", page.read_text(encoding="utf-8"))):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.relative_to(ROOT)}: {path}#{anchor}")
+    assert not broken
 
 
 @pytest.mark.parametrize("example", GALLERY["examples"](ROOT), ids=lambda path: path.name)
