@@ -17,7 +17,6 @@ experiments:
     solvers:
       - swamp
       - amp
-      - {method: amp_damped, trials: 4}
       - amp_mean_removal
       - vamp
       - swamp_whitened
@@ -45,15 +44,15 @@ experiments:
       condition: {values: [1, 2, 3, 5, 10, 20, 30, 50, 100, 300, 1000], log: true}
       alpha: *alphas
 
-  # The two slow solvers take seconds to fail, so they only follow their boundaries, on a coarser grid.
+  # Three solvers are slow to fail, so they only follow their boundaries, on a coarser grid.
   mean_slow: &slow
     <<: *map
     grid:
       gamma: {values: &gammas [1, 3, 10, 30, 100, 1000], log: true}
       alpha: &few_alphas [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]
-    solvers: [rbp, l1]
+    solvers: [amp_damped, rbp, l1]
     trials: 3
-    refine: {stride: 4, pilot: 1}
+    refine: {stride: 4, pilot: 2}
 
   low_rank_slow:
     <<: *slow
@@ -69,7 +68,7 @@ experiments:
       condition: {values: &conditions [1, 3, 10, 30, 100, 1000], log: true}
       alpha: *few_alphas
 
-  # Time to solution, factorisation included. The slow solvers stop at their walls in the maps above.
+  # Time to solution, factorisation included. r-BP and SPGL1 stop at their walls in the maps above.
   mean_time: &time
     <<: *map
     fixed: {n: 1024, rho: 0.2, alpha: 0.6, noise: 1e-8}
@@ -166,19 +165,28 @@ experiments:
 
 figures:
   winners:
-    caption: The fastest solver (a–c) and the most accurate (d–f), among those that succeed.
+    caption: Of four solvers, the fastest (a–c) and the most accurate (d–f).
     columns: 3
     panels:
       - &fastest
         experiment: mean_map
         show: winner
         by: seconds
-        solvers: [swamp, amp, amp_damped, amp_mean_removal, vamp, swamp_whitened, lasso, adaptive_lasso, lp]
+        solvers: [swamp, amp_mean_removal, vamp, lasso]
       - {<<: *fastest, experiment: low_rank_map}
       - {<<: *fastest, experiment: condition_map}
       - {<<: *fastest, by: mse}
       - {<<: *fastest, by: mse, experiment: low_rank_map}
       - {<<: *fastest, by: mse, experiment: condition_map}
+  all_winners:
+    caption: The fastest of eight solvers.
+    columns: 3
+    panels:
+      - &all
+        <<: *fastest
+        solvers: [swamp, amp, amp_mean_removal, vamp, swamp_whitened, lasso, adaptive_lasso, lp]
+      - {<<: *all, experiment: low_rank_map}
+      - {<<: *all, experiment: condition_map}
   boundaries:
     caption: The default solver, auto, beside four others. Each succeeds above its line.
     columns: 3
