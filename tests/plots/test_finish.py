@@ -177,9 +177,10 @@ def test_a_missing_threshold_is_explained_and_a_yardstick_must_be_asked_for(tmp_
     grid = {"alpha": [0.2, 0.8], "k_over_m": [0.2, 0.6]}
     config = tiny(prior="finite_alphabet", fixed={"n": 100, "noise": 0}, grid=grid, solvers=["swamp"])
     tables = made_up(config, tmp_path, lambda _: 0.1)
-    assert not theories(chart_of(tables, show="lines"))
+    assert not theories(chart_of(tables, show="lines", l1_line=False))
+    assert "ℓ1's threshold is for comparison only" in caption_of(tables, show="lines")
     assert "AMP's threshold depends on the amplitudes" in caption_of(tables, show="lines")
-    assert [mark.name for mark in theories(chart_of(tables, show="lines", l1_line=True))] == ["ℓ1 threshold"]
+    assert [mark.name for mark in theories(chart_of(tables, show="lines"))] == ["ℓ1 threshold"]
 
 
 PLAIN = {"method": "amp", "label": "plain", "assumes": {"group_size": 1}}

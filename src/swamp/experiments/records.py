@@ -264,7 +264,7 @@ class PanelLayout(TypedDict):
     title: NotRequired[str | None]
     regions: NotRequired[bool]
     bayes_optimal: NotRequired[bool]
-    l1_line: NotRequired[bool]
+    l1_line: NotRequired[bool | None]
     x: NotRequired[AxisLayout | None]
     y: NotRequired[AxisLayout | None]
 

@@ -83,11 +83,13 @@ def thresholds(view: View) -> list[Theory]:
             view.notes.append("AMP's threshold depends on the amplitudes, and is not drawn")
     # That of ℓ1 depends on neither the amplitudes nor the groups.
     plain = _without(tuple(name for name in STRUCTURE if not is_always(view, name, 1)))
-    if view.layout.get("l1_line") or (covered and (regions or _teams(view, _minimises_l1))):
-        found.append(Theory(f"ℓ1 threshold{model}{plain}", DOTTED, formulas.l1_threshold))
     has_signs = about["prior"] in ("binary", "non_negative")
     if covered and has_signs and _teams(view, lambda own: own["method"] == "l1_nonnegative"):
         found.append(Theory(f"ℓ1 threshold for x ≥ 0{model}{plain}", SOLID, formulas.nonnegative_l1_threshold))
+    asked, is_own = view.layout.get("l1_line"), regions or _teams(view, _minimises_l1)
+    if asked or (asked is None and covered and (is_own or (_teams(view, _is_bayesian) and not found))):
+        found.append(Theory(f"ℓ1 threshold{model}{plain}", DOTTED, formulas.l1_threshold))
+        view.notes += ["ℓ1's threshold is for comparison only"] * (not is_own)
     view.notes += ["thresholds are those without noise"] * bool(found and not regions and not is_noiseless(view))
     return found
 

@@ -84,8 +84,8 @@ class Panel(Section):
     """Shade the impossible, hard and easy regions of `phase` or `lines`. One of its axes must be `alpha` or `m`."""
     bayes_optimal: bool = False
     """Draw the least error of any method on i.i.d. matrices, in a panel of `error`, `error_db`, `mse` or `nmse`."""
-    l1_line: bool = False
-    """Draw the threshold of ℓ1 for comparison, even if no solver of the panel minimises ℓ1."""
+    l1_line: bool | None = None
+    """Whether to draw ℓ1's threshold. By default it is drawn for an ℓ1 solver, and where AMP's cannot be."""
     title: Text | None = None
     """A line above the panel."""
     x: PanelAxis | None = None
