@@ -146,3 +146,22 @@ def test_counts_are_predicted_as_counts(weight):
     means = np.exp(2 + 0.5 * table[:, 0] - 0.3 * table[:, 1])
     fitted = SparseRegressor(channel=swamp.channels.Poisson).fit(table, rng.poisson(means), weight)
     np.testing.assert_allclose(fitted.predict(table), means, rtol=0.25)
+
+
+def test_probabilities_allow_for_the_spread_where_classes_are_separable():
+    rng = np.random.default_rng(0)
+    labels, table = rng.random(1040) < 0.35, rng.normal(size=(1040, 300))
+    table[:, :5] += 2.2 * labels[:, None]
+    fitted = SparseClassifier().fit(table[:40], labels[:40])
+    odds, chances = fitted.decision_function(table[40:]), fitted.predict_proba(table[40:])
+    assert (np.abs(np.log(chances[:, 1] / chances[:, 0])) < 0.95 * np.abs(odds)).all()
+    assert odds.std() < 15
+    assert log_loss(labels[40:], chances) < 0.3
+
+
+def test_twin_features_leave_probabilities_as_sure_as_the_labels_allow():
+    rng = np.random.default_rng(0)
+    table = np.repeat(rng.normal(size=(3000, 1)), 2, axis=1)
+    fitted = SparseClassifier().fit(table, rng.logistic(3 * table[:, 0]) > 0)
+    chances = fitted.predict_proba(table)
+    np.testing.assert_allclose(np.log(chances[:, 1] / chances[:, 0]), fitted.decision_function(table), rtol=0.01)

@@ -210,15 +210,33 @@ class SparseClassifier(ClassifierMixin, _SparseModel):
             result = replace(result, doubts=(*result.doubts, doubt))
         self._keep(result)
         self.classes_, self.coef_, self.intercept_ = classes, result.mean[None], np.array([result.intercept])
+        self._spread = self._typical_variance(rows.matrix, rows.weights)
         return self
+
+    def _typical_variance(self, X: Any, weights: Array) -> float:
+        """The posterior variance of a typical sample's log odds; zero for a point estimate.
+
+        The coefficients' variances leave out their covariances, which cancel most of them among similar features.
+        The number of effects over the information in the labels does not, but it ignores the prior.
+        """
+        X, shares = X.astype(np.float64), weights / weights.sum()
+        squares = shares @ (X.power(2) if issparse(X) else X * X) - self.fit_intercept * (shares @ X) ** 2
+        odds = X @ self.coef_[0] + self.intercept_
+        effects, information = self.probability_nonzero_.sum() + 1, weights @ (expit(odds) * expit(-odds))
+        variance = np.minimum(np.maximum(squares, 0) @ self.variance_, effects / (information + 1e-300))
+        return float(np.nan_to_num(variance))
 
     def decision_function(self, X: Any) -> Array:
         """The posterior mean of the log odds of ``classes_[1]``."""
         return self._project(X)
 
     def predict_proba(self, X: Any) -> Array:
-        """The probability of each class, as a column, at those log odds."""
-        return np.asarray(expit(self._project(X)[:, None] * [-1, 1]))
+        """The probability of each class, as a column, averaged over the posterior's spread in those log odds.
+
+        The average is MacKay's (1992) approximation, with one variance for all samples, so it keeps their order.
+        """
+        odds = self._project(X) / np.sqrt(1 + np.pi / 8 * getattr(self, "_spread", 0.0))  # an old pickle has none
+        return np.asarray(expit(odds[:, None] * [-1, 1]))
 
     def predict(self, X: Any) -> Array:
         """The likelier class."""

@@ -34,6 +34,9 @@ _RATE_PRIOR = 0.5, 20
 _NOISE_WIDTH = 5
 # A learned slab starts as if this many effects shared the power of z.
 _EFFECTS = 10
+# Labels that a plane separates would let the slab grow without bound, and leave x with no mean. So under labels its
+# size also has a normal prior, this many times as wide as its start: one effect then moves the log odds by about 3.
+_WIDEST = 10
 # A new chain's intercept climbs while it is this many standard errors from its mode, in at most so many tries.
 _FAR, _MOST_CLIMBS = 3, 40
 # Rough costs in nanoseconds: a row's likelihood, a column's visit, and a step in Python.
@@ -201,7 +204,9 @@ class Chain:
             self.x *= factor
 
     def _size_odds(self, factor: float) -> float:
-        return _scale_odds((self.stretch / self.first_stretch) ** 2, factor**2, 1)
+        ratio = (self.stretch / self.first_stretch) ** 2
+        limit = ratio * (factor**2 - 1) / (2 * _WIDEST**2) if self.channel.blind_to_scale else 0.0
+        return _scale_odds(ratio, factor**2, 1) - limit
 
 
 def learned_names(request: Learned | None) -> list[str]:
