@@ -78,6 +78,11 @@ def test_groups_are_refused_where_the_coefficients_cannot_be_integrated_out(mode
         swamp.solve(matrix, np.sign(matrix[:, 0]), *models, method="gibbs", groups=np.arange(8) // 2)
 
 
+def test_a_group_that_no_chain_could_hold_is_refused():
+    with pytest.raises(ValueError, match="at most 500 non-zeros at this size, but a group has 2000 columns"):
+        swamp.solve(np.ones((2, 4000)), [1, 2], method="gibbs", groups=np.arange(4000) % 2)
+
+
 @pytest.mark.parametrize("factor", [1e-80, 1e80])
 def test_units_change_nothing(factor):
     matrix, signal, y = cases.mixed_units(np.random.default_rng(0))

@@ -30,7 +30,12 @@ _CALL_COST, _BATCH_COST, _COLUMN_COST = 3e4, 1.5e5, 40
 
 def is_collapsible(problem: Problem) -> bool:
     """Whether the coefficients can be integrated out."""
-    return is_gaussian(problem.channel) and slab_of(problem) is not None
+    return is_gaussian(problem.channel) and slab_of(problem) is not None and holds_groups(problem)
+
+
+def holds_groups(problem: Problem) -> bool:
+    """Whether each group alone is a support that a chain can take on."""
+    return bool(problem.group_sizes.max() <= max(largest_support(problem.matrix.shape[1]), 1))
 
 
 def largest_support(n: int, budget: float = BUDGET) -> int:

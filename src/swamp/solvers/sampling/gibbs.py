@@ -13,7 +13,7 @@ from swamp.solvers.prepare.standardise import Units, learns_scale
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.sampling.chains import BUDGET, MAX_SWEEPS
-from swamp.solvers.sampling.collapsed import is_collapsible, sample_collapsed
+from swamp.solvers.sampling.collapsed import holds_groups, is_collapsible, largest_support, sample_collapsed
 from swamp.solvers.sampling.general import sample_any
 from swamp.solvers.sampling.gram import Gram
 from swamp.solvers.traits import traits
@@ -35,6 +35,11 @@ def sample(problem: Problem, start: Array, budget: float = BUDGET) -> Result:
     """`gibbs`, with a support from which collapsed chains start, and a budget of work in rough nanoseconds."""
     if problem.noise_shape is not None:
         problem = replace(problem, channel=Gaussian(problem.noise_shape))
+    if not holds_groups(problem):
+        raise ValueError(
+            f"method 'gibbs' holds at most {largest_support(problem.matrix.shape[1])} non-zeros at this size, but a "
+            f"group has {problem.group_sizes.max()} columns; 'auto' and 'swamp' take any"
+        )
     if not is_collapsible(problem):
         if problem.prior.is_complex or problem.group_sizes.max() > 1:
             what = "a complex x" if problem.prior.is_complex else "groups, or joint=True,"
