@@ -1,11 +1,13 @@
 """Are the default solver's calls and intervals right, on correlated and real designs with planted effects?
 
 A clear effect would alone be 15 to 60 standard errors, and a faint one 4 to 16. An effect counts as found if its
-column has a probability above 0.95, or is in one of `Result.sets`.
+column has a probability above 0.95, or is in one of `Result.sets`. It is covered if `Result.interval()` holds it.
+A width is the median of the intervals', over that of least squares told which columns have effects.
 """
 
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from common import print_table
@@ -15,7 +17,7 @@ from scipy.linalg import toeplitz
 import swamp
 from swamp.checks import Array
 
-TRIALS, EFFECTS, STANDARD_ERRORS = 5, 4, {"clear": 30, "faint": 8}
+TRIALS, EFFECTS, STANDARD_ERRORS = 20, 4, {"clear": 30, "faint": 8}
 
 
 def designs() -> Iterator[tuple[str, Array]]:
@@ -26,41 +28,56 @@ def designs() -> Iterator[tuple[str, Array]]:
     yield from ((name, matrix) for name, matrix, _ in tables() if name.startswith(("breast", "digits", "meat", "Khan")))
 
 
-def counts(matrix: Array, size: float, rng: np.random.Generator) -> Array:
-    """One trial's figures, in the order in which `row` unpacks them."""
+def trial(matrix: Array, size: float, rng: np.random.Generator) -> dict[str, Any]:
+    """What happened to each call, set, effect and coefficient."""
     sizes, signal = matrix.std(axis=0), np.zeros(matrix.shape[1])
     chosen = rng.choice(np.flatnonzero(sizes), EFFECTS, replace=False)
     effects = rng.choice([-1, 1], EFFECTS) * rng.uniform(0.5, 2, EFFECTS) * size / len(matrix) ** 0.5
     signal[chosen] = effects / sizes[chosen]
     start = time.process_time()
     result = swamp.solve(matrix, rng.normal(matrix @ signal + 3), intercept=True)
-    called = np.flatnonzero(result.probability_nonzero > 0.95)
-    found = np.isin(chosen, np.concatenate([called, *result.sets]))
-    covered = np.abs(result.mean - signal) <= 1.96 * np.sqrt(result.variance)
-    false_sets = sum(not signal[list(members)].any() for members in result.sets)
-    calls = called.size, np.sum(signal[called] == 0), len(result.sets), false_sets
-    return np.array([*calls, found.sum(), covered[chosen].sum(), covered.mean(), time.process_time() - start])
+    seconds, called = time.process_time() - start, np.flatnonzero(result.probability_nonzero > 0.95)
+    lower, upper = result.interval()
+    covered, told = (lower <= signal) & (signal <= upper), matrix[:, chosen] - matrix[:, chosen].mean(axis=0)
+    widths = (upper - lower)[chosen] / (2 * 1.96 * np.sqrt(np.linalg.pinv(told.T @ told).diagonal()))
+    return {
+        "false calls": signal[called] == 0,
+        "false sets": [not signal[list(members)].any() for members in result.sets],
+        "effects found": np.isin(chosen, np.concatenate([called, *result.sets])),
+        "effects covered": covered[chosen],
+        "coefficients covered": covered,
+        "zeros given [0, 0]": (upper == lower)[signal == 0],
+        "width if called": widths[np.isin(chosen, called)],
+        "width if not": widths[~np.isin(chosen, called)],
+        "seconds": [seconds],
+    }
 
 
-def row(name: str, total: Array, trials: int) -> list[str]:
-    calls, false, sets, false_sets, found, covered, all_covered, seconds = total
-    shares = [f"{count / (trials * EFFECTS):.0%}" for count in (found, covered, all_covered * EFFECTS)]
-    return [name, f"{false:.0f} of {calls:.0f}", f"{false_sets:.0f} of {sets:.0f}", *shares, f"{seconds / trials:.1f}"]
+def pooled(trials: list[dict[str, Any]]) -> dict[str, Array]:
+    return {name: np.concatenate([outcome[name] for outcome in trials]) for name in trials[0]}
+
+
+def cell(name: str, values: Array) -> str:
+    if name.startswith("false"):
+        return f"{values.sum():.0f} of {values.size}"
+    if name.startswith(("width", "seconds")):
+        return f"{np.median(values):.2f}" if values.size else ""
+    return f"{values.mean():.0%}"
 
 
 def main() -> None:
     rng, matrices = np.random.default_rng(2), dict(designs())
-    header = ["false calls", "false sets", "effects found", "effects covered", "coefficients covered", "seconds"]
     for kind, size in STANDARD_ERRORS.items():
-        totals = {
-            f"{name.split(' (')[0]}, {len(matrix)} × {matrix.shape[1]}": np.sum(
-                [counts(matrix, size, rng) for _ in range(TRIALS)], axis=0
+        outcomes = {
+            f"{name.split(' (')[0]}, {len(matrix)} × {matrix.shape[1]}": pooled(
+                [trial(matrix, size, rng) for _ in range(TRIALS)]
             )
             for name, matrix in matrices.items()
         }
-        total, trials = np.sum(list(totals.values()), axis=0), TRIALS * len(totals)
-        rows = [*(row(name, counted, TRIALS) for name, counted in totals.items()), row("all", total, trials)]
-        print_table([f"{kind} effects", *header], rows)
-        print("\nAt most 5% of calls false:", "met" if total[1] <= 0.05 * total[0] else "MISSED")
-        print("At least 90% of coefficients covered:", "met" if total[6] >= 0.9 * trials else "MISSED")
-        print("At least 90% of effects covered:", "met" if total[5] >= 0.9 * trials * EFFECTS else "MISSED")
+        outcomes["all"] = total = pooled(list(outcomes.values()))
+        rows = [[design, *(cell(*item) for item in outcome.items())] for design, outcome in outcomes.items()]
+        print_table([f"{kind} effects", *total], rows)
+        false = total["false calls"]
+        print("\nAt most 5% of calls false:", "met" if false.sum() <= 0.05 * false.size else "MISSED")
+        for name in ("coefficients covered", "effects covered"):
+            print(f"At least 90% of {name}:", "met" if total[name].mean() >= 0.9 else "MISSED")

@@ -41,8 +41,34 @@ def covers(result, signal, part=np.real):
 def test_the_bounds_are_quantiles_of_the_posterior(prior, slab, level):
     masses = (prior.rho * slab / slab.sum() + (1 - prior.rho) * (GRID == 0)) * norm.pdf(READINGS[:, None], GRID, NOISE)
     below = masses.cumsum(axis=1) / masses.sum(axis=1, keepdims=True)
-    for bound, share in zip(read(prior, READINGS).interval(level), ((1 - level) / 2, (1 + level) / 2), strict=True):
-        np.testing.assert_allclose(bound, GRID[(below < share).sum(axis=1)], atol=0.01)
+    result = read(prior, READINGS)
+    tail = result.probability_nonzero[:, None] * (1 - level) / 2
+    for bound, share in zip(result.interval(level), (tail, 1 - tail), strict=True):
+        expected = GRID[(below < share).sum(axis=1)] * (result.probability_nonzero > (1 - level) / 5)
+        np.testing.assert_allclose(bound, expected, atol=0.01)
+
+
+def test_an_effect_that_many_columns_share_is_covered_and_the_others_are_ruled_out():
+    rng = np.random.default_rng(0)
+    matrix = np.hstack([rng.normal(size=(200, 1)) + 1e-3 * rng.normal(size=(200, 50)), rng.normal(size=(200, 300))])
+    signal = np.eye(350)[7]
+    result = swamp.solve(matrix, rng.normal(matrix @ signal, 0.1), BernoulliGauss(0.003), Gaussian(0.01))
+    assert result.probability_nonzero[7] < 0.1
+    lower, upper = result.interval()
+    assert lower[7] <= 0
+    assert 0.97 < upper[7] < 3
+    assert not np.any([lower[50:], upper[50:]])
+
+
+@pytest.mark.parametrize("prior", [NonNegative(0.1), FiniteAlphabet(0.1, (1, 2))])
+def test_a_samplers_bounds_keep_to_the_slab(prior):
+    rng = np.random.default_rng(0)
+    matrix, signal = rng.normal(size=(30, 40)) / 30**0.5, prior.sample(rng, 40)
+    bounds = np.array(
+        swamp.solve(matrix, rng.normal(matrix @ signal, 0.3), prior, Gaussian(0.09), method="gibbs").interval(0.999)
+    )
+    assert bounds.min() == 0 < bounds.max()
+    assert prior.alphabet() is None or np.isin(bounds, prior.alphabet()).all()
 
 
 def test_atoms_are_bounds_exactly():

@@ -11,8 +11,9 @@ from swamp.checks import Array
 
 Part = Callable[[Array], Array]
 
-# A probability counts as at least this, which is far below any tail, so that it can divide.
-_LEAST_CHANCE = 1e-30
+# A coefficient's interval is [0, 0] up to a probability of this times 1 − level. Some limit is needed, or no interval
+# would ever rule an effect out. This one still lets a hundred columns share an effect at the level 0.95.
+_NEGLIGIBLE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +23,10 @@ class Marginals(ABC):
     factors: Array | float = field(default=1.0, kw_only=True)
 
     @abstractmethod
-    def quantile(self, columns: Array, shares: Array, part: Part) -> Array:
+    def quantile(self, columns: Array, shares: Array, guesses: Array, part: Part) -> Array:
         """For each of these coefficients, the value below which lies its share of its real or imaginary `part`.
 
-        It is in the solver's units, and NaN where it is not known.
+        It is in the solver's units, as are the `guesses`, which stand where nothing better is known.
         """
 
     def scaled(self, factors: Array | float) -> Self:
@@ -46,45 +47,61 @@ class Draws(Marginals):
         columns = np.concatenate(supports).astype(np.intp)
         return cls(np.bincount(columns, minlength=n), np.concatenate(values)[np.argsort(columns, kind="stable")])
 
-    def quantile(self, columns: Array, shares: Array, part: Part) -> Array:
+    def quantile(self, columns: Array, shares: Array, guesses: Array, part: Part) -> Array:
         counts, starts = self.counts[columns], (np.cumsum(self.counts) - self.counts)[columns]
-        # The k-th of n draws has k/(n + 1) of the law below it, on average. Rounding is towards the tail.
-        ranks = np.where(shares < 0.5, np.floor(shares * (counts + 1)), np.ceil(shares * (counts + 1))).astype(int)
-        values, known = part(self.values), (ranks >= 1) & (ranks <= counts)
+        values, low = part(self.values), shares < 0.5
         ordered = values[np.lexsort((values, np.repeat(np.arange(self.counts.size), self.counts)))]
-        quantiles = np.full(columns.size, np.nan)
-        quantiles[known] = ordered[(starts + ranks - 1)[known]]
+        # The k-th of n independent draws has k/(n + 1) of the law beyond it. A chain's come in runs, so go one further.
+        ranks = np.floor(np.minimum(shares, 1 - shares) * (counts + 1)).astype(int) - 1
+        quantiles, seen, inward = self._in_range(guesses, values), counts > 0, np.maximum(ranks - 1, 0)
+        drawn = ordered[np.where(low, starts + inward, starts + counts - 1 - inward)[seen]]
+        further = np.where(low[seen], np.minimum(drawn, quantiles[seen]), np.maximum(drawn, quantiles[seen]))
+        quantiles[seen] = np.where(ranks[seen] >= 1, drawn, further)
         return quantiles
+
+    @staticmethod
+    def _in_range(guesses: Array, values: Array) -> Array:
+        """Too few draws do not reach a tail. All coefficients' draws still show if the slab has atoms, or one sign."""
+        if not values.size:
+            return guesses.copy()
+        if (atoms := np.unique(values)).size ** 2 < values.size:
+            return np.asarray(atoms[np.abs(guesses[:, None] - atoms).argmin(axis=1)])
+        return np.asarray(np.clip(guesses, 0 if atoms[0] > 0 else -np.inf, 0 if atoms[-1] < 0 else np.inf))
 
 
 def credible_interval(
     mean: Array, variance: Array, probability: Array, marginals: Marginals | None, level: float
 ) -> tuple[Array, Array]:
-    """The bounds of `Result.interval`. Where `marginals` do not tell, a non-zero is the Gaussian that fits."""
+    """The bounds of `Result.interval`: the posterior's quantiles at p (1 − level)/2 from either end.
+
+    Tails of (1 − level)/2 would hold all of a small p. An effect that many columns could stand for would then be
+    in no column's interval. Where `marginals` do not tell, a non-zero is the Gaussian that fits its moments.
+    """
     from scipy.special import ndtri
 
-    chance = np.clip(probability.astype(float), _LEAST_CHANCE, 1)
-    centre = mean / chance
-    spread = np.maximum(variance / chance - (1 - chance) * np.abs(centre) ** 2, 0)
+    columns, tail = np.flatnonzero(probability > _NEGLIGIBLE * (1 - level)), (1 - level) / 2
+    chance = np.minimum(probability[columns].astype(float), 1)
+    centre, odds_of_zero = mean[columns] / chance, 1 / chance - 1
+    spread = np.maximum(variance[columns] / chance - (1 - chance) * np.abs(centre) ** 2, 0)
     deviation = np.sqrt(spread / 2 if np.iscomplexobj(mean) else spread)
-    tail = np.full(mean.shape, (1 - level) / 2)
 
-    def slab_quantile(shares: Array, part: Part) -> Array:
-        values, columns = np.where(shares <= 0, -np.inf, np.inf), np.flatnonzero((shares > 0) & (shares < 1))
-        values[columns] = part(centre[columns]) + deviation[columns] * ndtri(shares[columns])
-        if marginals is not None:
-            factors = np.broadcast_to(marginals.factors, mean.shape)[columns]
-            known = marginals.quantile(columns, shares[columns], part) * factors
-            values[columns] = np.where(np.isnan(known), values[columns], known)
+    def slab_quantile(share: Array | float, part: Part) -> Array:
+        shares = np.broadcast_to(share, columns.shape)
+        values, inside = np.where(shares <= 0, -np.inf, np.inf), (shares > 0) & (shares < 1)
+        values[inside] = part(centre[inside]) + deviation[inside] * ndtri(shares[inside])
+        if marginals is not None and inside.any():
+            factors = np.broadcast_to(marginals.factors, mean.shape)[columns[inside]]
+            values[inside] = factors * marginals.quantile(
+                columns[inside], shares[inside], values[inside] / factors, part
+            )
         return values
 
-    def quantile(shares: Array, part: Part) -> Array:
-        """It is zero, unless the slab reaches the share below zero, or does not even with the spike."""
-        with_spike, without = slab_quantile(1 - (1 - shares) / chance, part), slab_quantile(shares / chance, part)
-        return np.asarray(np.clip(0, with_spike, without))
+    def bounds(part: Part) -> Array:
+        """A bound is zero, unless the slab alone fills the tail, or the tail is not full even with the spike."""
+        found = np.zeros((2, mean.size))
+        found[0, columns] = np.clip(0, slab_quantile(tail - odds_of_zero, part), slab_quantile(tail, part))
+        found[1, columns] = np.clip(0, slab_quantile(1 - tail, part), slab_quantile(1 - tail + odds_of_zero, part))
+        return found
 
-    def bound(shares: Array) -> Array:
-        values = quantile(shares, np.real)
-        return (values + 1j * quantile(shares, np.imag) if np.iscomplexobj(mean) else values).astype(mean.dtype)
-
-    return bound(tail), bound(1 - tail)
+    lower, upper = bounds(np.real) + 1j * bounds(np.imag) if np.iscomplexobj(mean) else bounds(np.real)
+    return lower.astype(mean.dtype), upper.astype(mean.dtype)

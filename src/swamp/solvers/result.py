@@ -67,9 +67,10 @@ class Result:
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
         """The lower and the upper bounds between which each coefficient lies with at least this probability.
 
-        The bounds are included, and follow the posterior's own shape: a coefficient that is surely zero has [0, 0],
-        and one that may be zero has an interval that reaches zero. For a complex x they are complex: their real
-        parts bound that of x at this level, and their imaginary parts likewise.
+        An interval also holds this share of what the coefficient may be if it is not zero, and it reaches zero if
+        that is plausible. It is [0, 0] where the probability of a non-zero is at most (1 − level)/5. The bounds are
+        included. For a complex x they are complex: their real and imaginary parts bound those of x, each at
+        this level.
 
         Raises
         ------

@@ -25,13 +25,13 @@ class Tilted(Marginals):
     precision: Array
     field: Array
 
-    def quantile(self, columns: Array, shares: Array, part: Part) -> Array:
+    def quantile(self, columns: Array, shares: Array, guesses: Array, part: Part) -> Array:
         precision, field = self.precision[columns], self.field[columns]
         if (components := self.prior.slab_components()) is not None:
             return _of_mixture(components, precision, field, shares, part)
         if self.prior.is_complex:
-            return np.full(columns.size, np.nan)
-        return _by_saddlepoint(replace(self.prior, rho=1.0), precision, field, shares)
+            return guesses
+        return _by_saddlepoint(replace(self.prior, rho=1.0), precision, field, shares, guesses)
 
 
 def _of_mixture(components: Components, precision: Array, field: Array, shares: Array, part: Part) -> Array:
@@ -53,7 +53,7 @@ def _of_mixture(components: Components, precision: Array, field: Array, shares: 
     return np.asarray(np.where((low <= centres) & (centres <= high), centres, high).min(axis=0))  # an atom, exactly
 
 
-def _by_saddlepoint(slab: Prior, precision: Array, field: Array, shares: Array) -> Array:
+def _by_saddlepoint(slab: Prior, precision: Array, field: Array, shares: Array, guesses: Array) -> Array:
     """Quantiles of any real slab, by Barndorff-Nielsen's r*. It is exact for a Gaussian, and keeps to the slab's range.
 
     A change t of the field gives the cumulant generating function K(t), which is the change of the log integral.
@@ -73,7 +73,7 @@ def _by_saddlepoint(slab: Prior, precision: Array, field: Array, shares: Array) 
 
     reach = np.full(shares.size, float(_REACH))
     place = _bisect(reaches, -reach, 1.01 * reach)[1]  # lopsided, since r* is 0/0 at a tilt of 0
-    return np.where(usable, slab.denoise(precision, field + unit * np.sinh(place)).mean, np.nan)
+    return np.where(usable, slab.denoise(precision, field + unit * np.sinh(place)).mean, guesses)
 
 
 def _bisect(reaches: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
