@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cases import blur
 from scipy.special import logsumexp
 from scipy.stats import norm
 
@@ -40,6 +41,16 @@ def test_the_components_are_the_slab(prior):
 @pytest.mark.parametrize("family", [*map(type, MIXTURES), ComplexBernoulliGauss, NonNegative])
 def test_an_empty_subclass_declares_the_same(family):
     assert declared(type("Mine", (family,), {})(0.2)) == declared(family(0.2))
+
+
+def test_an_empty_subclass_gives_the_same_answer():
+    class Mine(BernoulliGauss):
+        pass
+
+    matrix, signal, y = blur(np.random.default_rng(0))
+    mine, theirs = (swamp.solve(matrix, y, prior) for prior in (Mine, BernoulliGauss))
+    np.testing.assert_allclose(mine.mean, theirs.mean, atol=1e-3)
+    assert signal[mine.probability_nonzero > 0.95].all()
 
 
 @pytest.mark.parametrize("method", ["slab", "slab_parameters", "sample_slab"])

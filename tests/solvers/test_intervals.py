@@ -71,6 +71,12 @@ def test_a_samplers_bounds_keep_to_the_slab(prior):
     assert prior.alphabet() is None or np.isin(bounds, prior.alphabet()).all()
 
 
+def test_a_prior_without_a_spike_gives_the_plain_interval():
+    result = replace(read(BernoulliGauss(1), READINGS), probability_nonzero=np.full(READINGS.size, 0.8))
+    plain = result.mean + np.outer([-1.96, 1.96], np.sqrt(result.variance))
+    np.testing.assert_allclose(result.interval(), plain, atol=1e-4)
+
+
 def test_atoms_are_bounds_exactly():
     assert set(np.ravel(read(FiniteAlphabet(0.5, (-0.7, 0.1)), READINGS).interval())) == {-0.7, 0, 0.1}
 

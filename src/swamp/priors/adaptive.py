@@ -31,7 +31,7 @@ _EMPTY = 0.01
 # members for hundreds of iterations, to no effect on the estimate.
 _NEGLIGIBLE = 0.02
 # A reading this large, from a run that is blowing up, would overflow when squared.
-_OVERFLOWS = 1e100
+_OVERFLOWS = 1e150
 
 
 @dataclass(frozen=True)

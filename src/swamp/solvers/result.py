@@ -83,4 +83,6 @@ class Result:
                 f"method {self.method!r} gave a point estimate, with no posterior to take an interval from; "
                 "'auto', 'gibbs' and message passing give one"
             )
-        return credible_interval(self.mean, self.variance, self.probability_nonzero, self.marginals, level)
+        # Without a spike the posterior has none, whatever a solver such as ridge reports in place of a probability.
+        probability = np.ceil(self.probability_nonzero) if self.prior.rho == 1 else self.probability_nonzero
+        return credible_interval(self.mean, self.variance, probability, self.marginals, level)
