@@ -48,7 +48,11 @@ def remove_mean(climb: Climb) -> Attempt:
 
 
 def vamp(climb: Climb) -> Attempt:
-    return climb.solve("vamp", partial(with_intercept, plain_vamp))
+    """Groups of correlated columns often make it diverge, which it does soon. More damping then holds it."""
+    attempt = climb.solve("vamp", partial(with_intercept, plain_vamp))
+    if attempt.result.status != "diverged" or climb.problem.groups is None:
+        return attempt
+    return climb.solve("vamp", partial(with_intercept, partial(plain_vamp, damping=_DAMPED)))
 
 
 def whitened(climb: Climb) -> Attempt:
