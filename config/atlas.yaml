@@ -128,6 +128,19 @@ experiments:
     refine: {stride: 4, pilot: 3}
     success: {mse: 1e-5}
 
+  # K = 240 is a whole number of groups of each size.
+  groups:
+    ensemble: gaussian
+    prior: bernoulli_gauss
+    channel: gaussian
+    fixed: {n: 1200, rho: 0.2, noise: 0}
+    grid:
+      group_size: {values: [1, 2, 3, 4, 6, 8, 16], log: true}
+      alpha: {start: 0.15, stop: 0.42, step: 0.01}
+    solvers: [swamp]
+    trials: 16
+    refine: {stride: 4, pilot: 2}
+
 figures:
   regions:
     caption: >-
@@ -175,3 +188,7 @@ figures:
       - {experiment: dct, show: lines, title: DCT}
       - {experiment: hadamard, show: lines, title: Hadamard}
       - {experiment: fourier, show: lines, title: "Fourier, complex signal"}
+  groups:
+    caption: The hard phase closes as more coefficients are zero together.
+    panels:
+      - {experiment: groups, show: lines, regions: true}
