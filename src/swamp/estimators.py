@@ -136,7 +136,7 @@ class SparseRegressor(RegressorMixin, _SparseModel):
         rows = weighted_rows(X, y.ravel() if y.size == len(y) else y, sample_weight)
         channel, family = self._channel()
         additive = family.is_conjugate or family.additive
-        if np.ndim(channel.given.get("variance") if isinstance(channel, Learned) else noise_variance(channel)):
+        if np.ndim(channel.given.get("variance", 0) if isinstance(channel, Learned) else noise_variance(channel)):
             if sample_weight is not None:
                 raise ValueError("the channel has a noise variance for each sample; give that or sample_weight")
         else:

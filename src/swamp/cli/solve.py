@@ -92,11 +92,13 @@ def solve_command(matrix_path: Path, y_path: Path | None, output: Path, plot: st
             click.echo(f"Note: {note}", err=True)
 
     settings = {name: given[name] for name in ("method", "intercept", "max_iter", "tol", "seed", "joint")}
-    models = leave_defaults(prior, channel, given["prior"], given["channel"], y)
+    told_prior, told_channel = leave_defaults(prior, channel, given["prior"], given["channel"], y)
     settings["groups"] = groups.values
     start = time.perf_counter()
     with _Progress() as progress, warnings.catch_warnings(action="ignore", category=DivergenceWarning):
-        result = solve(matrix.values, y.values, *models, callback=progress.record, **settings, **options)
+        result = solve(
+            matrix.values, y.values, told_prior, told_channel, callback=progress.record, **settings, **options
+        )
     seconds = time.perf_counter() - start
     write_estimate(output.resolve(), result, matrix.column_names, given["intercept"], y.column_names, given["interval"])
     if picture:

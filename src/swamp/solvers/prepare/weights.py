@@ -59,11 +59,12 @@ def fingerprints(*tables: Any) -> Array:
     """A 64-bit number for each row of these tables, side by side. Unequal rows all but never share one."""
     rng, total = np.random.default_rng(0), np.zeros(tables[0].shape[0], np.uint64)
     for table in tables:
-        table = table.tocoo() if is_sparse(table) else np.reshape(table, (total.size, -1))
-        factors = rng.integers(2**64, size=table.shape[1], dtype=np.uint64) | np.uint64(1)
+        factors = rng.integers(2**64, size=np.prod(table.shape[1:], dtype=int), dtype=np.uint64) | np.uint64(1)
         if is_sparse(table):
-            np.add.at(total, table.row, _scrambled(table.data) * factors[table.col])
+            entries = table.tocoo()
+            np.add.at(total, entries.row, _scrambled(entries.data) * factors[entries.col])
         else:
+            table = table.reshape(total.size, -1)
             band = 1 + 2**16 // table.shape[1]  # rows that fit in the cache
             for start in range(0, total.size, band):
                 total[start : start + band] += _scrambled(table[start : start + band]) @ factors
