@@ -17,9 +17,7 @@ from swamp.experiments.analysis.success_map import COLUMN, ROW, Contour, Edge, S
 
 _SUPPORT = 2  # trials, for which the lean of a cell and its neighbours counts beside its own
 # Lengths and slopes are those of a square picture of the map.
-_WALL_SLOPE = (
-    2  # a column that meets the boundary at this slope needs five times the trials of one that meets it square
-)
+_WALL_SLOPE = 2  # at which a column needs five times the trials of one that meets the boundary square
 _SIGHT = 0.08  # the slope is taken between points so far to either side, which is beyond most of the wiggles of chance
 _FOOT_BLUR = 0.05  # a column at the foot of a wall runs up it, if it is more blurred than this
 _SHARP = 0.3  # in steps between columns: a column with less blur than this measures even a wall better than a row can
@@ -56,9 +54,8 @@ def crossings(counts: SuccessMap, axis: int, line: int) -> list[Crossing]:
             contrary = own[sides[own] * surplus[own] < trials[own]]
             low = own[own < min([far[0], *contrary])].max(initial=own[0])
             high = own[own > max([near[-1], *contrary])].min(initial=own[-1])
-            found.append(
-                Crossing(bool(sides[after] > 0), int(after - 1), range(first, last + 1), (int(low), int(high)))
-            )
+            doubt = int(low), int(high)
+            found.append(Crossing(bool(sides[after] > 0), int(after - 1), range(first, last + 1), doubt))
     return found
 
 
@@ -109,6 +106,7 @@ def stations(counts: SuccessMap) -> list[list[Station]]:
 
 
 def _chosen(counts: SuccessMap, contour: Contour, measured: dict[Edge, Crossing]) -> list[Station]:
+    """A column measures where it meets the boundary `square` enough, and a row on a `wall` away from such columns."""
     edges, (across, along) = contour.edges, counts.shares
     if 1 in (across.size, along.size):
         return [Station(edge, measured.get(edge)) for edge in edges]
