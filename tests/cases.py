@@ -1,10 +1,13 @@
-"""Twelve small problems, each of a kind on which message passing alone is confidently wrong.
+"""Small problems, each of a kind on which message passing alone is confidently wrong.
 
 Each takes a generator and gives the matrix, the signal and y.
 """
 
 import numpy as np
+from scipy.fft import dct
+from scipy.integrate import solve_ivp
 from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 from sklearn.datasets import load_breast_cancer
 
 
@@ -78,3 +81,91 @@ def viral_loads(rng):
     design = rng.permuted(np.repeat([[1.0], [0.0]], [6, 18], axis=0).repeat(60, axis=1), axis=0)
     loads = rng.permutation(np.pad(100 ** rng.random(2), (0, 58)))
     return design, loads, design @ loads * rng.lognormal(0, 0.5, 24)
+
+
+def circular(rng, *shape):
+    return rng.normal(0, 0.5**0.5, (*shape, 2)).view(complex)[..., 0]
+
+
+def plain(rng, noise=0.3):
+    """Independent entries and white noise, on which nothing is amiss."""
+    return observe(rng, rng.standard_normal((200, 300)), effects(rng, 300, 8), noise)
+
+
+def one_huge_effect(rng):
+    return observe(rng, rng.standard_normal((200, 500)), np.append(1000, 0.3 * np.sign(effects(rng, 499, 19))), 0.3)
+
+
+def power_law(rng):
+    signal = rng.permutation(np.arange(1, 601.0) ** -1.5 * rng.choice([-1, 1], 600))
+    return observe(rng, rng.standard_normal((200, 600)), signal, 2e-3)
+
+
+def faint_everywhere(rng):
+    """Markers in linked blocks, all with a small effect."""
+    matrix = np.repeat(rng.standard_normal((400, 150)), 4, axis=1) + 0.7 * rng.standard_normal((400, 600))
+    return observe(rng, matrix, rng.normal(0, 1 / 30, 600), 0.3)
+
+
+def steering_grid(rng):
+    """Three sources, 64 antennas, and angles four times as fine as they resolve."""
+    matrix, signal = np.exp(1j * np.pi * np.outer(np.arange(64), np.arange(256) / 128 - 1)), np.zeros(256, complex)
+    signal[np.array([50, 115, 190]) + rng.integers(-8, 8, 3)] = np.exp(2j * np.pi * rng.random(3))
+    return matrix, signal, matrix @ signal + 0.1 * circular(rng, 64)
+
+
+def one_hot_levels(rng):
+    """With an intercept, the first factor's effects (0, 0, 1, 1, 2) and (−1, −1, 0, 0, 1) fit alike."""
+    matrix = np.eye(5)[rng.integers(0, 5, (600, 30))].reshape(600, 150)
+    return observe(rng, matrix, np.pad([0, 0, 1, 1, 2.0], (0, 145)), 0.5)
+
+
+def whole_lines(rng):
+    """20 of the 32 lines of an image's cosine transform, with no noise: 32 separate small problems."""
+    cosines = dct(np.eye(32), axis=0, norm="ortho")
+    matrix = np.kron(cosines[rng.choice(32, 20, replace=False)], cosines) * rng.choice([-1, 1], 1024)
+    return observe(rng, matrix, effects(rng, 1024, 55), 0)
+
+
+def oscillator(rng):
+    """Van der Pol's acceleration by finite differences, and the monomials of its state."""
+    times = np.arange(0, 20, 0.01)
+    u, v = solve_ivp(
+        lambda _, s: [s[1], (1 - s[0] ** 2) * s[1] - s[0]], (0, 20), rng.random(2), t_eval=times, rtol=1e-11, atol=1e-11
+    ).y
+    powers = [(i, j) for i in range(6) for j in range(6 - i)]
+    signal = np.array([{(1, 0): -1, (0, 1): 1, (2, 1): -1}.get(power, 0.0) for power in powers])
+    return np.column_stack([u**i * v**j for i, j in powers]), signal, np.gradient(v, 0.01, edge_order=2)
+
+
+def bootstrap(rng):
+    matrix, signal, y = observe(rng, rng.standard_normal((100, 300)), 2 * effects(rng, 300, 4), 1)
+    rows = rng.integers(0, 100, 100)
+    return matrix[rows], signal, y[rows]
+
+
+def clipped(rng):
+    matrix, signal, y = plain(rng, 0.01)
+    return matrix, signal, np.clip(y, *np.quantile(y, [0.1, 0.9]))
+
+
+def clipped_parts(rng):
+    matrix, signal = circular(rng, 200, 300), effects(rng, 300, 8) + 0j
+    parts = (matrix @ signal + 0.01 * circular(rng, 200)).view(float)
+    return matrix, signal, np.clip(parts, *np.quantile(parts, [0.05, 0.95])).view(complex)
+
+
+def censored(rng):
+    """Readings under a limit are reported as the limit, and the noise is large enough to decide which."""
+    matrix, signal, y = observe(rng, rng.standard_normal((1000, 100)), effects(rng, 100, 4), 2)
+    return matrix, signal, np.maximum(y, 0)
+
+
+def drifting_noise(rng):
+    matrix, signal, y = plain(rng, 0)
+    return matrix, signal, y + lfilter([0.1], [1, -0.97], rng.standard_normal(y.size))
+
+
+def growing_noise(rng):
+    matrix, signal, y = plain(rng, 0)
+    return matrix, signal, rng.normal(y, 0.01 + 0.03 * y**2)

@@ -39,6 +39,13 @@ def doubts(result, words):
         (cases.blur, {}, 1e-6),
         (lambda rng: cases.blur(rng, width=3), {}, 1e-6),
         (cases.wild_readings, {"channel": Outliers}, 0.1),
+        (cases.wild_readings, {}, 0.04),
+        (cases.one_huge_effect, {}, 2e-4),
+        (cases.steering_grid, {}, 0.03),
+        (cases.whole_lines, {}, 1e-6),
+        (cases.bootstrap, {"intercept": True}, 0.15),
+        (cases.clipped, {}, 1e-3),
+        (cases.drifting_noise, {"intercept": True}, 0.01),
     ],
 )
 def test_the_estimate_is_right(case, arguments, most):
@@ -47,6 +54,59 @@ def test_the_estimate_is_right(case, arguments, most):
     for _, signal, _, result in runs:
         assert (result.status, result.doubts) == ("converged", ())
         assert signal[result.probability_nonzero > 0.95].all()
+
+
+def test_variances_own_up_to_the_error_of_a_signal_that_is_not_sparse():
+    for _, signal, _, result in trials(cases.power_law):
+        assert np.sum((result.mean - signal) ** 2) < 2.5 * result.variance.sum()
+
+
+def test_an_answer_that_finds_nothing_allows_for_faint_effects_that_the_rows_could_hide():
+    rng = np.random.default_rng(0)
+    matrix, signal = np.linalg.qr(rng.standard_normal((300, 100)))[0].T, rng.standard_normal(300)
+    result = swamp.solve(matrix, matrix @ signal)
+    assert np.sum((result.mean - signal) ** 2) < 6 * result.variance.sum()
+
+
+def test_levels_that_fit_alike_share_the_probability_on_average():
+    chances = [result.probability_nonzero[0] for *_, result in trials(cases.one_hot_levels, 5, intercept=True)]
+    assert 0.1 < np.mean(chances) < 0.95
+
+
+@pytest.mark.parametrize("storage", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        (cases.bootstrap, "copies"),
+        (cases.clipped, "clipped"),
+        (cases.drifting_noise, "correlated"),
+        (cases.growing_noise, "noise follows"),
+        (cases.wild_readings, "heavy tails"),
+    ],
+)
+def test_a_mend_is_reported_and_undone(case, words, storage):
+    matrix, signal, y = case(np.random.default_rng(0))
+    result = swamp.solve(storage(matrix + 0.5), y + 0.5 * signal.sum() + 7, intercept=True)
+    assert words in result.mends[0]
+    assert result.intercept == pytest.approx(7, abs=0.6)
+    assert result.channel.variance > 0
+    assert 0 < result.prior.rho < 0.2
+
+
+def test_a_channel_that_was_named_is_not_mended():
+    result = swamp.solve(*cases.clipped(np.random.default_rng(0))[::2], channel=Gaussian)
+    assert (result.mends, doubts(result, "piles up")) == ((), True)
+
+
+def test_an_empty_subclass_gets_the_answer_of_its_class():
+    class Own(BernoulliGauss):
+        pass
+
+    class OwnNoise(Gaussian):
+        pass
+
+    for _, signal, _, result in trials(cases.blur, 1, prior=Own, channel=OwnNoise):
+        np.testing.assert_allclose(result.mean, signal, atol=1e-4)
 
 
 def test_calls_and_sets_among_neighbours_are_true():

@@ -94,7 +94,9 @@ class Answer:
     @cached_property
     def loose(self) -> bool:
         """Whether the data do not hold the coefficients."""
-        return self.gaussian and not self.joint and bool(np.mean(self.spread / self.noise) > _LOOSE)
+        # EM leaves a learned noise at least V/√M.
+        most = min(_LOOSE, max(self.problem.y.size**0.5 / 2, _LOOSE / 6)) if self.problem.channel_to_learn else _LOOSE
+        return self.gaussian and not self.joint and bool(np.mean(self.spread / self.noise) > most)
 
     @cached_property
     def fits(self) -> bool:

@@ -46,8 +46,8 @@ class Climb:
         The mends that have been tried, here or on the way here. Each is tried once, which bounds the time.
     """
 
-    def __init__(self, problem: Problem, rungs: Sequence[Rung], mended: set[str]) -> None:
-        self.problem, self.rungs, self.mended = problem, rungs, mended
+    def __init__(self, problem: Problem, rungs: Sequence[Rung], mended: set[str], void: tuple[str, ...] = ()) -> None:
+        self.problem, self.rungs, self.mended, self._void = problem, rungs, mended, void
         self.attempts: dict[str, Attempt] = {}
         self.best: Attempt | None = None
         self.unchanged: Attempt | None = None
@@ -80,16 +80,18 @@ class Climb:
         result = solver(problem)
         result = replace(result, method=result.method or method)
         with np.errstate(all="ignore"):
-            return Attempt(result, Findings(problem, result))
+            return Attempt(result, Findings(problem, result, self._void))
 
     def again(self, mend: Mend) -> Attempt:
         """Climb from the bottom, on a mended problem."""
-        result, found, _ = Climb(mend.problem, self.rungs, self.mended).run()
+        result, found, _ = Climb(mend.problem, self.rungs, self.mended, self._void + mend.void).run()
         return Attempt(replace(mend.undo(result), mends=(*filter(None, [mend.words]), *result.mends)), found, True)
 
 
 def _beats(new: Attempt, old: Attempt) -> bool:
     """By the score. Errors on different rows cannot be compared, so there the answer with less against it wins."""
+    if new.found is old.found:  # the same answer, refined
+        return True
     if not new.changed:
         # The checks behind a score can be dear, and can only raise it.
         hopeless = old.found.answer and new.found.score < old.found.answer.error

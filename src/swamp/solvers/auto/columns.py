@@ -19,9 +19,12 @@ _RIVALS = 0.5
 _LIKELIEST = 16
 # Of N products of independent columns, the largest is about √(2 ln N) standard errors. This many more is no chance.
 _BEYOND_CHANCE = 1.6
+# Steps of the power method: enough to see a large singular value, and for an answer in trouble, a slight one.
+_POWER_STEPS = 3, 6
 # The rows that it takes to learn the noise, besides those that find the support.
 _SPARE_ROWS = 10
-# One Gaussian slab gives its effects a mean square of 2.2 times their median square. This many times is not one slab.
+# One Gaussian slab gives its effects a mean square of 2.2 times their median square. This many times is not one slab,
+# though a handful of effects can reach a few times more by chance.
 _MANY_SIZES = 5
 # So few effects may dwarf others, if they leave only this share of y's variance.
 _HANDFUL, _DWARFED = 5, 1e-2
@@ -102,7 +105,7 @@ def uneven_spectrum(answer: Answer) -> bool | None:
     squares = matrix.row_squares.sum() * (1 - centred * mean_share(matrix))
     edge = np.sqrt(squares / (m * n)) * (np.sqrt(m) + np.sqrt(n))
     vector = np.random.default_rng(0).standard_normal(n)
-    for _ in range(6):
+    for _ in range(_POWER_STEPS[not answer.sound or bool(few_rows(answer))]):
         image = matrix.multiply(vector / np.linalg.norm(vector)) / edge
         vector = matrix.multiply_transposed(image - centred * image.mean()) / edge
     return None if np.linalg.norm(vector) < 1.02 else True
@@ -124,7 +127,7 @@ def many_sizes(answer: Answer) -> float | None:
     ratio = float(squares.mean() / np.median(squares))
     # A few huge effects cannot show this, but they widen the slab until it finds no small ones.
     huge = squares.size <= _HANDFUL and answer.unexplained < _DWARFED and answer.squares.mean() > answer.resolution
-    return ratio if huge or ratio > _MANY_SIZES else None
+    return ratio if huge or ratio > _MANY_SIZES * (1 + 3 * _HANDFUL / squares.size) else None
 
 
 def leftover(answer: Answer) -> float | None:

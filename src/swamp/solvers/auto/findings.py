@@ -36,17 +36,19 @@ _CHEAP_TO_WEIGH = 2**15
 class Findings:
     """The findings on one result. `"outliers" in findings` runs that check, and `findings["outliers"]` is its evidence.
 
+    The kinds in `void` are never found.
+
     Attributes
     ----------
     answer : Answer or None
         None if there is nothing to check: the result diverged, or has no variances.
     """
 
-    def __init__(self, problem: Problem, result: Result) -> None:
+    def __init__(self, problem: Problem, result: Result, void: tuple[str, ...] = ()) -> None:
         self.problem, self.result = problem, result
         checkable = result.status != "diverged" and np.isfinite(result.variance + result.probability_nonzero).all()
         self.answer = Answer(problem, result) if checkable else None
-        self._evidence: dict[str, Any] = {}
+        self._evidence: dict[str, Any] = dict.fromkeys(void)
 
     def __getitem__(self, kind: str) -> Any:
         if kind not in self._evidence:

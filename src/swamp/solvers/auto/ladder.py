@@ -19,6 +19,7 @@ LADDER = (
     Rung("damped_products", when.products_did_not_settle, to.damped_vamp_by_products),
     Rung("stored", when.products_fell_short, to.store),
     Rung("scaled_products", when.only_products_are_left, to.damped_vamp_by_products),
+    Rung("sampler_first", when.chains_are_cheaper, to.sample),
     # Message passing, the cheapest first.
     Rung("mean_removal", when.mean_is_large, to.remove_mean),
     Rung("vamp_first", when.an_svd_will_pay, to.vamp),

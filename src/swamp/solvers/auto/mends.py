@@ -24,11 +24,15 @@ _QUIETEST = 1e-3
 
 
 class Mend(NamedTuple):
-    """A changed problem, what turns its result into one of the original, and a sentence for `Result.mends`."""
+    """A changed problem, what turns its result into one of the original, and a sentence for `Result.mends`.
+
+    `void` has the kinds of finding that mean nothing on the changed rows.
+    """
 
     problem: Problem
     undo: Callable[[Result], Result]
     words: str
+    void: tuple[str, ...] = ()
 
 
 def residual_of(problem: Problem, result: Result) -> Array:
@@ -58,30 +62,32 @@ def can_mix_rows(problem: Problem) -> bool:
     return not (matrix.sparse and problem.intercept and math.prod(matrix.shape) > LARGEST_TO_DENSIFY)
 
 
-def weighted(problem: Problem, variances: Array, words: str) -> Mend:
-    """Each row divided by the deviation of its noise."""
-    from scipy.sparse import diags_array
-
-    return _mixed(problem, diags_array(np.sqrt(np.median(variances) / variances)), words)
-
-
-def tail_variances(residual: Array) -> Array:
-    """Noise variances, up to a factor, under which a row's pull on the fit fades as it lies further out."""
+def by_residual(problem: Problem, residual: Array) -> Mend:
+    """Rows weighed so that their pull on the fit fades as they lie further out."""
     sizes, deviation = robust_sizes(residual)
-    return np.asarray(np.clip(sizes / (_TAME * deviation + 1e-300), 1, 1e6) ** 4)
+    variances = np.clip(sizes / (_TAME * deviation + 1e-300), 1, 1e6) ** 4
+    words = f"The noise has heavy tails, so {np.count_nonzero(variances > 2)} rows far from the fit count for less."
+    return _weighted(problem, variances, words)
 
 
-def trend_variances(residual: Array, lead: Array) -> Array:
-    """Noise variances that follow `lead`: between the mean squares of the residual in its bins."""
+def by_trend(problem: Problem, residual: Array, words: str, lead: Array) -> Mend:
+    """Rows weighed by a noise that follows `lead`, between the mean squares of the residual in its bins."""
     order, squares = np.argsort(lead, kind="stable"), np.abs(residual) ** 2
     bins = np.array_split(np.arange(lead.size), max(BINS, round(lead.size**0.4)))
     levels = np.maximum([squares[order[places]].mean() for places in bins], _QUIETEST * squares.mean())
     variances = np.empty(lead.size)
     variances[order] = np.exp(np.interp(np.arange(lead.size), [places.mean() for places in bins], np.log(levels)))
-    return variances
+    return _weighted(problem, variances, f"Rows were weighed, as their noise follows {words}.")
 
 
-def whitened(problem: Problem, residual: Array) -> Mend:
+def _weighted(problem: Problem, variances: Array, words: str) -> Mend:
+    from scipy.sparse import diags_array
+
+    mend = _mixed(problem, diags_array(np.sqrt(np.median(variances) / variances)), words)
+    return mend._replace(void=("uneven_noise", "curved"))  # the weights are in each row's prediction
+
+
+def filtered(problem: Problem, residual: Array) -> Mend:
     """Each row less what the rows before it say of its noise, by the autoregression that Schwarz's rule picks."""
     from scipy.sparse import diags_array
 

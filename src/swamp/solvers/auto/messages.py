@@ -13,7 +13,7 @@ from swamp.solvers.result import Result
 
 # Findings of one line have one cause, and each brings about those after it. So only the first is said.
 _CAUSES = (
-    ("lost_phases", "baseline"),
+    ("lost_phases", "clipped", "smooth", "serial", "baseline"),
     ("out_of_reach",),
     ("one_value", "two_values", "unaccounted", "clipped", "smooth", "curved", "serial", "uneven_noise", "outliers"),
     ("repeats",),
@@ -61,8 +61,8 @@ def _about_status(problem: Problem, result: Result, named: bool) -> Iterator[str
 def _worth_saying(found: Findings, named: bool) -> Iterator[Finding]:
     answer, problem = found.answer, found.problem
     assert answer is not None
-    causes = [first for kinds in _CAUSES if (first := next(found.among(*kinds), None))]
-    yield from causes
+    causes = {first.kind: first for kinds in _CAUSES if (first := next(found.among(*kinds), None))}
+    yield from causes.values()
     if answer.settled and not (answer.gaussian and problem.channel_to_learn):
         yield from found.among("misfit")
     # What breaks message passing is no doubt once the fit is proof. With the prior given, it copes with few rows.

@@ -32,7 +32,8 @@ class _RememberedGram(Gram):
         super().__init__(problem, weights)
         self._known: dict[int, Array] = {}
 
-    def rows(self, columns: Array) -> Array:
+    def rows(self, columns: Array | slice) -> Array:
+        columns = np.arange(self.diagonal.size)[columns] if isinstance(columns, slice) else columns
         if missing := [column for column in columns.tolist() if column not in self._known]:
             self._known.update(zip(missing, super().rows(np.array(missing)), strict=True))
         return np.array([self._known[column] for column in columns.tolist()]).reshape(-1, self.diagonal.size)

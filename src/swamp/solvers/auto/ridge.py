@@ -1,7 +1,5 @@
 """Ridge regression, for a signal that is not sparse. It is exact for any matrix, at the cost of an SVD."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from swamp.solvers.message_passing.spectrum import Spectrum
@@ -14,27 +12,48 @@ _RATIOS = np.geomspace(1e-4, 1e10, 281)
 _LEAST_SPARE = 0.01
 
 
-def ridge(problem: Problem) -> tuple[Result, float]:
-    """The posterior under x ~ N(0, v), with the v and the noise that make y likeliest; and that log likelihood.
+class Ridge:
+    """The model x ~ N(0, v), for each ratio of v to the noise.
 
-    That prior has no zeros. So a probability is the one that a column would have if half of them were zero.
+    Attributes
+    ----------
+    evidence : float
+        The log likelihood of y at the best ratio, on the scale of `Support.evidence`.
     """
-    spectrum = Spectrum(problem)
-    squares, energies, (outside, count) = spectrum.values**2, np.abs(spectrum.rotated) ** 2, spectrum.unexplained
-    freedom = squares.size + max(count - problem.intercept, 0)
-    widths = 1 + np.outer(_RATIOS / squares.mean(), squares)
-    noises = np.maximum(((energies / widths).sum(axis=1) + outside) / freedom, problem.least_variance)
-    spare = (freedom - squares.size + (1 / widths).sum(axis=1)) / freedom
-    evidence = -(1.0 if problem.prior.is_complex else 0.5) * (freedom * np.log(noises) + np.log(widths).sum(axis=1))
-    best = np.argmax(np.where(spare > _LEAST_SPARE, evidence, -np.inf))
-    noise, variance = float(noises[best]), float(noises[best] * _RATIOS[best] / squares.mean())
-    learned = 1 - 1 / widths[best]
-    mean = (learned * spectrum.rotated / spectrum.values) @ spectrum.right.conj()
-    known = np.clip(learned @ np.abs(spectrum.right) ** 2, 1e-12, 1 - 1e-12)
-    variances = variance * (1 - known)
-    half = replace(problem.prior, rho=0.5, variance=2 * variance, **({} if problem.prior.is_complex else {"mean": 0.0}))
-    chances = half.denoise(known / variances, mean / variances).probability
-    # A spike and a slab cannot have this mean and variance with a lower probability.
-    chances = np.maximum(chances, np.abs(mean) ** 2 / (np.abs(mean) ** 2 + variances))
-    prior = replace(half, rho=1.0, variance=variance)
-    return Result(mean, variances, chances, "converged", 1, prior, spectrum.channel(problem, noise)), evidence[best]
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._spectrum = problem, Spectrum(problem)
+        squares, (outside, count) = self._spectrum.values**2, self._spectrum.unexplained
+        freedom = squares.size + max(count - problem.intercept, 0)
+        self._widths = widths = 1 + np.outer(_RATIOS / squares.mean(), squares)
+        energies = (np.abs(self._spectrum.rotated) ** 2 / widths).sum(axis=1) + outside
+        self._noises = np.maximum(energies / freedom, problem.least_variance)
+        self._variances = self._noises * _RATIOS / squares.mean()
+        half = 1.0 if problem.prior.is_complex else 0.5
+        self._logs = -half * (freedom * np.log(self._noises) + np.log(widths).sum(axis=1))
+        spare = (freedom - squares.size + (1 / widths).sum(axis=1)) / freedom
+        self._best = int(np.argmax(np.where(spare > _LEAST_SPARE, self._logs, -np.inf)))
+        self.evidence = float(self._logs[self._best])
+
+    def result(self) -> Result:
+        """The posterior at the best ratio.
+
+        That prior has no zeros. So a probability is the one that a column would have if half of them were zero.
+        """
+        problem, spectrum, variance = self._problem, self._spectrum, float(self._variances[self._best])
+        learned = 1 - 1 / self._widths[self._best]
+        mean = (learned * spectrum.rotated / spectrum.values) @ spectrum.right.conj()
+        known = np.clip(learned @ np.abs(spectrum.right) ** 2, 1e-12, 1 - 1e-12)
+        variances = variance * (1 - known)
+        half = problem.prior.guess(0.5, 2 * variance, {})
+        chances = half.denoise(known / variances, mean / variances).probability
+        # A spike and a slab cannot have this mean and variance with a lower probability.
+        chances = np.maximum(chances, np.abs(mean) ** 2 / (np.abs(mean) ** 2 + variances))
+        channel = spectrum.channel(problem, float(self._noises[self._best]))
+        return Result(mean, variances, chances, "converged", 1, problem.prior.guess(1.0, variance, {}), channel)
+
+    def hidden_variance(self) -> float:
+        """The mean square of a coefficient, if y is as likely to be pure noise as to have any share of signal."""
+        shares = np.gradient(_RATIOS / (1 + _RATIOS))
+        weights = shares * np.exp(self._logs - self._logs.max())
+        return float(weights @ self._variances / (weights.sum() + np.exp(self._logs[0] - self._logs.max())))

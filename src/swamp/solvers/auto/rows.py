@@ -20,12 +20,16 @@ _UNACCOUNTED = 0.85
 BINS, _BIN_ROWS = 6, 6
 # The noise is uneven if its variance in one bin is this many times that of all.
 _UNEVEN = 1.6
+# A prediction that leaves more than this share of y is mostly fitted noise.
+_PREDICTS = 0.85
 # The response is curved if a cubic in the prediction explains this share of the residual.
 _CURVED = 0.2
 # Rows up to so far apart are compared, and a correlation of this size between their residuals matters.
 LAGS, _SERIAL = 8, 0.25
 # Noise, even a random walk, keeps its direction from one row to the next half of the time at most. This is a curve.
 _SMOOTH = 0.85
+# A method that does not iterate leaves no curve of its own, down to this share of the resolution.
+_EXACTER = 1e-4
 # Readings pile up at an extreme if at least so many share it, and so many times more than share any other value.
 _PILE = 3
 # Rows are copies if this share of those that repeat in the matrix repeat their reading too.
@@ -139,11 +143,9 @@ def uneven_noise(answer: Answer) -> tuple[str, Array] | None:
     if not _is_noisy(answer) or m < BINS * _BIN_ROWS:
         return None
     squares = answer.squares / answer.noise
-    leads = [
-        ("the prediction", prediction.real),
-        ("the prediction", np.abs(prediction - prediction.mean())),
-        ("the order of the rows", np.arange(m)),
-    ]
+    leads: list[tuple[str, Array]] = [("the order of the rows", np.arange(m))]
+    if _predicts(answer):
+        leads += [("the prediction", prediction.real), ("the prediction", np.abs(prediction - prediction.mean()))]
     ranks, strongest, found = _ranks(squares), _COMMON, None
     for words, values in leads:
         order = np.argsort(values, kind="stable")
@@ -156,7 +158,7 @@ def uneven_noise(answer: Answer) -> tuple[str, Array] | None:
 def curved(answer: Answer) -> float | None:
     """The share of the residual that a bend in the response would explain."""
     m, prediction = answer.problem.y.size, answer.prediction - answer.prediction.mean()
-    if not _is_noisy(answer) or m < BINS * _BIN_ROWS or not prediction.any():
+    if not _is_noisy(answer) or m < BINS * _BIN_ROWS or not _predicts(answer):
         return None
     unit = prediction / np.abs(prediction).max()
     basis = np.linalg.qr(np.column_stack([np.ones(m), unit, np.abs(unit) ** 2, unit * np.abs(unit) ** 2]))[0][:, 2:]
@@ -188,9 +190,18 @@ def serial(answer: Answer) -> float | None:
 def smooth(answer: Answer) -> bool | None:
     """The residual is a smooth curve along the rows: it nearly always goes on in the direction that it has."""
     steps = np.sign(np.diff(answer.residual.real))
-    if not _is_noisy(answer) or steps.size < BINS * _BIN_ROWS or _is_sorted(answer.problem.y):
+    if (
+        not _is_noisy(answer, _EXACTER if answer.joint else 1)
+        or steps.size < BINS * _BIN_ROWS
+        or _is_sorted(answer.problem.y)
+    ):
         return None
     return True if np.mean(steps[1:] * steps[:-1] > 0) > _SMOOTH else None
+
+
+def _predicts(answer: Answer) -> bool:
+    """A prediction that is mostly fitted noise follows the residual whatever the noise is like."""
+    return answer.unexplained < _PREDICTS and bool(answer.calls.size or answer.result.sets)
 
 
 def _is_sorted(y: Array) -> bool:
@@ -199,7 +210,7 @@ def _is_sorted(y: Array) -> bool:
     return bool(steps.min() >= 0 or steps.max() <= 0)
 
 
-def _is_noisy(answer: Answer) -> bool:
+def _is_noisy(answer: Answer, share: float = 1) -> bool:
     """Whether the residual should be Gaussian noise, and is more than what the iteration has left undone."""
     if (
         not answer.gaussian
@@ -208,7 +219,7 @@ def _is_noisy(answer: Answer) -> bool:
         or np.ptp(answer.problem.y.real) == 0
     ):
         return False
-    return bool(answer.squares.mean() > answer.resolution)
+    return bool(answer.squares.mean() > share * answer.resolution)
 
 
 def _ranks(values: Array) -> Array:

@@ -1,16 +1,18 @@
 """What each rung of the ladder does."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from swamp.channels.clipped import Clipped
 from swamp.checks import Array
 from swamp.solvers.auto import mends, odds, routes
-from swamp.solvers.auto import ridge as dense
 from swamp.solvers.auto.climb import Attempt, Climb
 from swamp.solvers.auto.mends import Mend
+from swamp.solvers.auto.ridge import Ridge
 from swamp.solvers.auto.rows import repeated_rows
 from swamp.solvers.design.probes import evening_factors
 from swamp.solvers.message_passing import swept
@@ -20,14 +22,15 @@ from swamp.solvers.prepare.adaptive import with_adaptive_prior
 from swamp.solvers.prepare.intercept import with_intercept
 from swamp.solvers.prepare.standardise import Units, learns_scale
 from swamp.solvers.prepare.storing import stored
+from swamp.solvers.problem import Problem
 from swamp.solvers.sampling import gibbs
 
 # Undamped, VAMP settles in far fewer iterations than this where the operator mixes the signal well.
 _UNDAMPED_LIMIT = 100
 # Structure, such as low frequencies taken of wavelets, needs one of these dampings.
 _DAMPED, _HEAVILY_DAMPED = 0.5, 0.8
-# A fit that the wildest rows have spoilt hides the others, so rows are weighed up to so many times.
-_WEIGHINGS = 4
+# A mend is fitted up to so many times, or until the residual changes by less than this share of itself.
+_TURNS, _STILL = 4, 0.6
 # An answer's error is known only roughly, so another prior's squared errors must be less by those of so many rows.
 _PRIOR_MARGIN = 10
 # The log of how much likelier ridge must make y. Pure noise reaches that about once in 40 times.
@@ -65,7 +68,8 @@ def vamp_by_products(climb: Climb) -> Attempt:
 
 def damped_vamp_by_products(climb: Climb) -> Attempt:
     """The first that is sound, or else the best. Columns of one size suit mixed units, but not an image's scales."""
-    problem, attempts = climb.problem, []
+    problem = climb.problem
+    attempts: list[Attempt] = []
     factors = evening_factors(problem.matrix) if learns_scale(problem.prior_to_learn) else None
     evened = [] if factors is None else [factors]
     undamped = [] if "products" in climb.attempts else [(units, 0.0) for units in (*evened, None)]
@@ -116,7 +120,7 @@ def many_sizes(climb: Climb) -> Attempt | None:
 
 
 def sample(climb: Climb) -> Attempt:
-    start = routes.chains_start(climb.problem, climb.found.answer)
+    start = routes.chains_start(climb.problem, climb.found.answer if climb.best else None)
     return climb.solve("gibbs", lambda problem: gibbs.sample(problem, start, routes.sampling_budget(problem)))
 
 
@@ -125,14 +129,18 @@ def ridge(climb: Climb) -> Attempt | None:
 
     Predictions alone would not do: where rows are alike, any fit predicts one from the others.
     """
-    (result, evidence), sparse = dense.ridge(climb.problem), climb.found.answer
-    attempt = climb.solve("ridge", lambda _: result)
+    dense, sparse = Ridge(climb.problem), climb.found.answer
+    attempt = climb.solve("ridge", lambda _: dense.result())
     empty = sparse and not (sparse.likely.size or sparse.result.sets)
     if not (empty or _if_better(climb, attempt)):
         return None
-    if sparse and odds.can_weigh(sparse) and odds.Support.of(sparse, sparse.calls).evidence + _LIKELIER > evidence:
-        return None
-    return attempt
+    if not (sparse and odds.can_weigh(sparse)):
+        return attempt
+    if dense.evidence > odds.Support.of(sparse, sparse.calls).evidence + _LIKELIER:
+        return attempt
+    # Few rows cannot tell noise from many faint effects, so an answer that finds nothing must allow for those.
+    widened = replace(sparse.result, variance=sparse.result.variance + dense.hidden_variance())
+    return Attempt(widened, climb.found) if empty else None
 
 
 def _if_better(climb: Climb, attempt: Attempt) -> Attempt | None:
@@ -163,34 +171,35 @@ def drop_clipped(climb: Climb) -> Attempt:
 
 
 def weigh_by_trend(climb: Climb) -> Attempt:
-    climb.mended.add("uneven_noise")
     words, lead = _evidence(climb, "uneven_noise")
-    variances = mends.trend_variances(_residual(climb), lead)
-    return climb.again(mends.weighted(climb.problem, variances, f"Rows were weighed, as their noise follows {words}."))
+    return _until_mended(climb, "uneven_noise", partial(mends.by_trend, words=words, lead=lead))
 
 
 def weigh_by_residual(climb: Climb) -> Attempt:
-    climb.mended.add("outliers")
-    variances = mends.tail_variances(_residual(climb))
-    for _ in range(_WEIGHINGS):
-        words = f"The noise has heavy tails, so {np.count_nonzero(variances > 2)} rows far from the fit count for less."
-        attempt = climb.again(mends.weighted(climb.problem, variances, words))
-        before, variances = variances, mends.tail_variances(mends.residual_of(climb.problem, attempt.result))
-        if "outliers" not in attempt.found and np.mean(np.abs(1 / before - 1 / variances)) < 0.03:
+    return _until_mended(climb, "outliers", mends.by_residual)
+
+
+def filter_rows(climb: Climb) -> Attempt:
+    return _until_mended(climb, "serial", mends.filtered)
+
+
+def _until_mended(climb: Climb, kind: str, mend: Callable[[Problem, Array], Mend]) -> Attempt:
+    """A mend is fitted to the residual, which a better answer shows more clearly. So the two take turns."""
+    climb.mended.add(kind)
+    attempt = climb.unchanged
+    assert attempt
+    for _ in range(_TURNS):
+        before = mends.residual_of(climb.problem, attempt.result)
+        attempt = climb.again(mend(climb.problem, before))
+        moved = np.median(np.abs(mends.residual_of(climb.problem, attempt.result) - before))
+        # Another turn could not use a second mend again.
+        if len(attempt.result.mends) > 1 or not attempt.found.sound:
+            break
+        if kind not in attempt.found and moved < _STILL * np.median(np.abs(before)):
             break
     return attempt
 
 
-def filter_rows(climb: Climb) -> Attempt:
-    climb.mended.add("serial")
-    return climb.again(mends.whitened(climb.problem, _residual(climb)))
-
-
-def _evidence(climb: Climb, kind: str) -> Array:
+def _evidence(climb: Climb, kind: str) -> Any:
     assert climb.unchanged
     return climb.unchanged.found[kind]
-
-
-def _residual(climb: Climb) -> Array:
-    assert climb.unchanged
-    return mends.residual_of(climb.problem, climb.unchanged.result)

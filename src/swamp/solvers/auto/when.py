@@ -16,6 +16,7 @@ from swamp.solvers.design.repeated import blocks_of
 from swamp.solvers.message_passing.spectrum import Spectrum, is_decomposed
 from swamp.solvers.problem import Problem
 from swamp.solvers.sampling.collapsed import is_collapsible, largest_support
+from swamp.solvers.sampling.linearised import can_linearise
 
 # Up to this many non-zeros the sampler is cheap, so a slight reason is enough to run it.
 _FEW = 50
@@ -25,10 +26,15 @@ _RANK_TO_SAMPLE = 2.2
 _SIDE_PER_SNAPSHOT = 100
 # Up to so many, it costs less than a run of SwAMP that never settles.
 _LONGEST_SIDE = 1500
+# A matrix is very tall with so many rows for each column.
+_VERY_TALL = 20
+# Columns are rare with fewer entries than the first on average. Chains mix if there are under the second in all.
+_FEW_ENTRIES, _MOST_ENTRIES = 30, 10**5
 # An operator with up to so many entries is stored for a slight reason.
 _CHEAP_TO_STORE = 2**20
-# A signal may be dense if less than this share of the non-zeros that are expected are called.
-_CALLED = 0.6
+# A signal may be dense if less than this share of the non-zeros that are expected are called; the second holds
+# where columns are not independent.
+_CALLED = 0.15, 0.6
 # An answer whose flaws come to this has not settled, or has a finding that would be a doubt.
 _FLAWED = 3
 # Clipped rows can be dropped with no bias that matters if the noise is below this share of y's variance.
@@ -59,6 +65,17 @@ def only_products_are_left(climb: Climb) -> bool:
     return not (climb.problem.matrix.is_stored or tried)
 
 
+def chains_are_cheaper(climb: Climb) -> bool:
+    """Under a smooth channel, chains cost less than sweeps if rows are very many, or if columns have few entries."""
+    problem, (m, n) = climb.problem, climb.problem.matrix.shape
+    if not (nothing_was_tried(climb) and problem.tol and problem.channel.is_log_concave and can_be_sampled(problem)):
+        return False
+    if m >= _VERY_TALL * n:
+        return can_linearise(problem)
+    rare = problem.matrix.sparse and problem.matrix.array().nnz < min(_FEW_ENTRIES * n, _MOST_ENTRIES)
+    return rare and bool(problem.prior_to_learn) and not problem.channel.is_conjugate
+
+
 def mean_is_large(climb: Climb) -> bool:
     return nothing_was_tried(climb) and has_large_mean(climb.problem)
 
@@ -78,12 +95,10 @@ def an_svd_will_pay(climb: Climb) -> bool:
 
 
 def sweep_is_next(climb: Climb) -> bool:
-    return nothing_was_tried(climb) or ("vamp_first" in climb.attempts and not _vamp_will_do(climb))
-
-
-def _vamp_will_do(climb: Climb) -> bool:
-    first = climb.attempts.get("vamp_first")
-    return bool(first and first.found.sound and not first.found.any("few_rows", "contradicted"))
+    """It is first, unless another went before it; then it is run only if that one fell short."""
+    if "vamp_first" in climb.attempts:
+        return not climb.found.sound or climb.found.any("few_rows", "contradicted")
+    return nothing_was_tried(climb) or ("sampler_first" in climb.attempts and not climb.found.sound)
 
 
 def spectrum_is_in_the_way(found: Findings) -> bool:
@@ -125,9 +140,13 @@ def one_slab_may_be_the_cause(climb: Climb) -> bool:
 def messages_are_not_to_be_trusted(climb: Climb) -> bool:
     """An assumption of message passing fails, and the sampler can hold the support."""
     problem, found, n = climb.problem, climb.found, climb.problem.matrix.shape[1]
-    if climb.handed_on or problem.tol == 0 or not problem.y.any() or not can_be_sampled(problem):
-        return False
     answer = found.answer
+    if (
+        climb.handed_on
+        or "sampler_first" in climb.attempts
+        or not (problem.tol and problem.y.any() and can_be_sampled(problem))
+    ):
+        return False
     # Only the collapsed sampler can be started from an exact fit, and so be trusted to keep it.
     if answer and answer.sharp and not is_collapsible(problem):
         return False
@@ -155,8 +174,13 @@ def signal_may_be_dense(climb: Climb) -> bool:
         return False
     if not (is_gaussian(problem.channel) and problem.groups is None and can_decompose(problem)) or found.proven:
         return False
-    answer = found.answer
-    return answer is None or not answer.sound or answer.calls.size < _CALLED * answer.count or "leftover" in found
+    if min(problem.matrix.shape) > _LONGEST_SIDE and not is_decomposed(problem.matrix):
+        return False
+    if (answer := found.answer) is None or not answer.sound or "leftover" in found:
+        return True
+    # On independent columns, message passing learns a dense signal by itself unless it is very faint.
+    others = answer.joint or is_decomposed(problem.matrix) or "dependent" in found
+    return answer.calls.size < _CALLED[others] * answer.count
 
 
 def may_change_rows(kind: str) -> Callable[[Climb], bool]:
@@ -182,7 +206,8 @@ def _is_plain_cause(climb: Climb, kind: str) -> bool:
     """The channel is the solver's to choose, and the finding holds, with none that could have brought it about."""
     if not (climb.problem.default_channel and climb.problem.tol > 0 and climb.unchanged):
         return False
-    return kind in climb.unchanged.found and not climb.unchanged.found.any("baseline", "two_values", "smooth")
+    found, bends = climb.unchanged.found, ("curved",) if kind in ("uneven_noise", "outliers") else ()
+    return kind in found and not found.any("lost_phases", "two_values", "smooth", *bends)
 
 
 def _may_change_prior(climb: Climb) -> bool:
@@ -242,6 +267,5 @@ def _is_uneven(climb: Climb) -> bool:
 
 
 def _rank(climb: Climb) -> int:
-    return (
-        Spectrum(climb.problem).values.size if is_decomposed(climb.problem.matrix) else min(climb.problem.matrix.shape)
-    )
+    problem = climb.problem
+    return Spectrum(problem).values.size if is_decomposed(problem.matrix) else min(problem.matrix.shape)
