@@ -24,6 +24,7 @@ PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/
 BLOCK = re.compile(r"(?:as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"""(?:\]\(|src=")(?!\w+:)([^)"#]*)#?([^)"]*)""")
 GALLERY = runpy.run_path(str(ROOT / "docs/site/gallery.py"))
+OUTPUTS = shutil.ignore_patterns("results", "figures")
 # These install the project or run its tests, or have words in capitals that the reader must replace.
 NOT_RUN = re.compile(r"^(make|pip|git|\.|python3? -m venv) |\b(MATRIX|NAME|FOLDER|N)\b")
 # A whole preset takes minutes, and a profile needs a cluster, so such a command is only planned.
@@ -80,7 +81,7 @@ def test_a_pages_code_runs(page, tmp_path, monkeypatch, capsys):
     if not page.name.startswith("tutorial"):  # those start in an empty folder, and the others in the repository
         shutil.copy(ROOT / "Snakefile", tmp_path)
         for folder in ("workflow", "config", "profiles", "examples"):
-            shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("results", "figures"))
+            shutil.copytree(ROOT / folder, folder, ignore=OUTPUTS)
         write_a_readers_table()
     names = {"__name__": "__main__"}
     for name, language, code in blocks(page):
@@ -111,10 +112,26 @@ def test_every_link_leads_somewhere():
     assert not broken
 
 
-@pytest.mark.parametrize("example", GALLERY["examples"](ROOT), ids=lambda path: path.name)
+# Other tests run these: test_notebook.py, test_workflow.py and test_command.py.
+RUN_ELSEWHERE = ("own_solver.py", "mean_sweep.yaml", "single_pixel_camera.py")
+EXAMPLES = [path for path in GALLERY["examples"](ROOT) if path.name not in RUN_ELSEWHERE]
+# The full sizes take minutes, and are run by `make docs`.
+SMALLER = {
+    "fourier_image.py": ("= 256,", "= 32,"),
+    "phase_diagram.yaml": ("n: 1024", "n: 100"),
+    "spatial_coupling.py": ("= 12288,", "= 1200,"),
+}
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
 def test_an_example_draws_a_picture(example, tmp_path):
-    GALLERY["run"](example, tmp_path / "work")
-    assert list(tmp_path.rglob("*.png"))
+    copy = shutil.copytree(example.parent, tmp_path / "examples", ignore=OUTPUTS) / example.name
+    if example.name in SMALLER:
+        text, (full, small) = example.read_text(encoding="utf-8"), SMALLER[example.name]
+        assert full in text
+        copy.write_text(text.replace(full, small), encoding="utf-8")
+    GALLERY["run"](copy, tmp_path / "work")
+    assert list((tmp_path / "work").rglob("*.png"))
 
 
 def test_the_page_of_keys_is_current():
