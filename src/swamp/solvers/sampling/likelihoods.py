@@ -48,8 +48,8 @@ def _interpolated(channel: Channel, y: Array, blur: float, size: float) -> RowLi
             points, errors = np.hstack([middle, points]), np.vstack([misses, errors])
             order = np.argsort(points[0], axis=0, kind="stable")
             points, errors = np.take_along_axis(points, order[None], axis=1), np.take_along_axis(errors, order, axis=0)
-    numbers: tuple[Array, ...] = tuple(points.reshape(-1, y.size))
-    return _spline, float(points.shape[1]), *numbers
+    numbers: tuple[Array | float, ...] = points.shape[1], *points.reshape(-1, y.size)
+    return _spline, *numbers
 
 
 def _needs(points: Array, errors: Array) -> Array:
