@@ -36,9 +36,9 @@ def main(output: str = "single_pixel_camera.png", side: int = 64) -> None:
     matrix = fft.dctn(masks.astype(np.float32), axes=(1, 2), norm="ortho").reshape(y.size, -1)
 
     pictures = {"scene": truth}
-    for method, name in (("swamp", "SwAMP"), ("amp", "AMP"), ("l1", "ℓ1")):
+    for method, name in (("swamp", "SwAMP"), ("amp", "AMP"), ("lasso", "ℓ1")):
         # ℓ1 has no use for a prior, so none is learned for it.
-        prior, stop = (GaussianMixture(0.5), {"opt_tol": 1e-4}) if method == "l1" else (GaussianMixture, {"tol": 1e-3})
+        prior, stop = (GaussianMixture(0.5), {}) if method == "lasso" else (GaussianMixture, {"tol": 1e-3})
         with warnings.catch_warnings(action="ignore", category=swamp.DivergenceWarning):
             result = swamp.solve(matrix, y, prior, Gaussian(NOISE), method=method, **stop)
         picture = fft.idctn(result.mean.reshape(side, side), norm="ortho").clip(0, 1)
