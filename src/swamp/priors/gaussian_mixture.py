@@ -20,6 +20,8 @@ _KEPT = (1, 0.7, 0.5, 0.35)
 _WIDTH, _SPARE = 0.05, 0.005
 # The log likelihood that a split must gain, for the parameter that it puts to use.
 _SPLIT_GAIN = 1
+# No split is tried if one reading is this many times as precise as the median one.
+_UNEVEN = 100
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,9 @@ class GaussianMixture(Mixture):
         learned = super().learn(beliefs)
         # Means that are all exactly 0 are held there, or have yet to be learned.
         if beliefs.group_size > 1 or not np.any(self.means) or not (splits := learned._splits()):
+            return learned
+        # A few columns that are far better measured than the rest set the width, and a split would fit noise.
+        if beliefs.precision.max() > _UNEVEN * np.median(beliefs.precision):
             return learned
         readings = Readings.of(beliefs)
         fits = [readings.log_likelihood(prior.rho, *prior.components()) for prior in (learned, *splits)]
