@@ -35,6 +35,10 @@ _INPUT = {"accept_sparse": ("csc", "csr"), "dtype": (np.float64, np.float32)}
 class _SparseModel(BaseEstimator):
     """What both estimators share."""
 
+    # For a pickle of a release that had neither.
+    groups: Any = None
+    joint = False
+
     def __init__(
         self,
         prior: Prior | type[Prior] | Learned | None = None,
@@ -147,7 +151,7 @@ class SparseRegressor(RegressorMixin, _SparseModel):
         def run(X: Any, y: Array, channel: Any = self.channel, **options: Any) -> Result:
             # Left to itself, `solve` would take a y of −1 and +1 for labels.
             channel = channel or (Gaussian if np.all(np.abs(y) == 1) else None)
-            return self._solve(X, y, channel, joint=self.joint, **options)
+            return self._solve(X, y, channel, joint=self.joint or None, **options)
 
         if (rows.weights == 1).all():
             result = run(rows.matrix, rows.y, intercept=self.fit_intercept)

@@ -139,3 +139,12 @@ def test_bad_input_is_named(change, cause):
     matrix, y, _ = snapshots()
     with pytest.raises(ValueError, match=cause):
         swamp.solve(matrix, **({"y": y} | change(y)))
+
+
+def test_a_solver_keeps_its_own_options_named_groups_and_joint():
+    def mine(problem, *, groups, joint=True):
+        assert problem.groups is None
+        return problem.result(np.full(200, groups + joint))
+
+    matrix, y, _ = snapshots()
+    assert swamp.solve(matrix, y[:, 0], method=mine, groups=4.0, joint=False).mean[0] == 4

@@ -25,7 +25,7 @@ from swamp.solvers.prepare.snapshots import columns_of, gather, join
 from swamp.solvers.prepare.standardise import learns_scale, standardise
 from swamp.solvers.problem import Callback, Problem
 from swamp.solvers.result import DivergenceWarning, Result
-from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, traits_of
+from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, options_of, traits_of
 
 # An experiment knows the signal and keeps no doubts, so it adds this to a call's options to skip the checks behind
 # them. The estimate and the status are the same.
@@ -41,7 +41,7 @@ def solve(
     method: str | Callable[..., Result] = "auto",
     intercept: bool = False,
     groups: Any = None,
-    joint: bool = False,
+    joint: bool | None = None,
     max_iter: int | None = None,
     tol: float | None = None,
     seed: int | np.random.Generator | None = 0,
@@ -69,7 +69,7 @@ def solve(
         Fit y = channel(Φx + b). No prior shrinks b, which is `Result.intercept`.
     groups : sequence of length N, optional
         A label for each column. Columns with the same label are all zero or all non-zero.
-    joint : bool
+    joint : bool, optional
         Give all the columns of y one support, and one prior and channel.
     max_iter : int, optional
         By default 500 for most methods.
@@ -102,17 +102,22 @@ def solve(
     solver = load_method(method, max_iter=max_iter, tol=tol)
     name = method if isinstance(method, str) else getattr(solver, "__name__", repr(method))
     wants_doubts = not (options.pop("_without_doubts", False) or traits_of(solver).doubts)
+    # A solver that has an option of either name gets it as it is.
+    if groups is not None and "groups" in options_of(solver):
+        options["groups"], groups = groups, None
+    if joint is not None and "joint" in options_of(solver):
+        options["joint"], joint = joint, None
     check_options(name, solver, options)
     if tol is not None:
         check_number("tol", tol, "[0, inf)")
     if max_iter is not None:
         check_count("max_iter", max_iter)
     check_flag("intercept", intercept)
-    check_flag("joint", joint)
+    check_flag("joint", False if joint is None else joint)
     checked = as_matrix(matrix, name, traits_of(solver).operators, traits_of(solver).empty_rows)
     groups, default_prior, default_channel = number_groups(groups, checked.shape[1]), prior is None, channel is None
     y, prior = columns_of(y, checked), prior_for(checked, prior)
-    joint = joint and len(y) > 1
+    joint = bool(joint) and len(y) > 1
     if (joint or groups is not None) and not traits_of(solver).groups:
         wish = "joint=True" if joint else "groups"
         raise ValueError(f"method {name!r} cannot use {wish}; 'auto', 'swamp', 'amp' and 'vamp' can")

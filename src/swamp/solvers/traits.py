@@ -120,9 +120,14 @@ def check_use(name: str, solver: Callable[..., Any], prior: Any, channel: type) 
         prior.require_slab(f"method {name!r}")
 
 
+def options_of(solver: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """The solver's parameters after the problem."""
+    return dict(list(inspect.signature(solver).parameters.items())[1:])
+
+
 def check_options(name: str, solver: Callable[..., Any], options: Mapping[str, Any]) -> None:
     """Raise a ValueError for an option that the solver does not have, or a value that it cannot take."""
-    declared = dict(list(inspect.signature(solver).parameters.items())[1:]) if options else {}
+    declared = options_of(solver) if options else {}
     for option, value in options.items():
         if option not in declared:
             raise ValueError(unknown(f"option of method {name!r}:", option, {*declared, "max_iter", "tol"}))
