@@ -57,7 +57,7 @@ def verdict(problem: Problem, result: Result, rivals: dict[str, Array]) -> Verdi
     if not np.isfinite(result.mean + result.variance + chances).all():
         return Verdict(("numbers that are not finite",), "every rival", doubts=result.doubts)
     size = weights @ np.abs(x) ** 2
-    floor = max(np.mean(np.abs(problem.noise) ** 2), ROUNDING * size)
+    floor = max(np.mean(np.abs(problem.noise) ** 2), ROUNDING * size, np.finfo(float).tiny)
     misses = np.abs(result.mean - x) ** 2
     error, claimed = weights @ misses, weights @ result.variance + floor
     called, clear = chances > CALL, clear_effects(problem)

@@ -1,5 +1,7 @@
 """Each finding is made where its cause is, and not on a problem that has none."""
 
+from dataclasses import replace
+
 import cases
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from swamp.channels import AnyPositive, Gaussian, Sign
 from swamp.operators import dct
 from swamp.priors import BernoulliGauss, Binary
 from swamp.solvers.auto.findings import CHECKS, Findings
-from swamp.solvers.auto.odds import Support
+from swamp.solvers.auto.odds import Support, too_precise
 from swamp.solvers.auto.rows import repeated_rows
 
 KINDS = [*CHECKS, "contradicted"]
@@ -67,6 +69,7 @@ EXAMPLES = {
     "serial": (cases.drifting_noise, {}, "nearby rows correlate"),
     "out_of_reach": (faint_pools, {"channel": AnyPositive(0.01, 0.01), "max_iter": 5}, "threshold"),
     "few_rows": (lambda _: make(alpha=0.27), {"prior": SPARSE, "channel": QUIET}, "too few rows"),
+    "dense": (cases.faint_everywhere, {"method": "auto"}, "does not look sparse"),
     "many_sizes": (cases.power_law, {}, ""),
     "leftover": (cases.one_huge_effect, {}, "still points at columns"),
     "small": (cases.similar_effects, {}, "few rows, columns or entries"),
@@ -79,7 +82,8 @@ EXAMPLES = {
         {"method": "vamp", "max_iter": 20, "prior": BernoulliGauss(0.025), "channel": Gaussian(1e-4)},
         "columns differ in size",
     ),
-    "contradicted": (cases.one_hot_levels, {"intercept": True}, "exact odds refute"),
+    "collinear": (cases.one_hot_levels, {"intercept": True}, "30 of the columns are sums of others"),
+    "contradicted": (cases.whole_lines, {}, ""),
 }
 
 
@@ -94,6 +98,24 @@ def test_a_finding_is_made_and_said(kind):
 def test_a_plain_problem_seldom_has_a_finding():
     runs = [examined(cases.plain, seed) for seed in range(20)]
     assert sum(found.any(*KINDS) or bool(doubts) for found, doubts in runs) <= 2
+
+
+def test_collinear_calls_are_refuted_by_their_variances():
+    def every_level(rng):
+        matrix = np.eye(4)[rng.integers(0, 4, (200, 10))].reshape(200, 40)
+        return cases.observe(rng, matrix, cases.effects(rng, 40, 40), 0.01)
+
+    answer = examined(every_level)[0].answer
+    assert too_precise(answer, Support.of(answer, answer.likely)) > 20
+
+
+def test_a_sampler_that_does_not_confirm_the_calls_refutes_them():
+    found = examined(cases.plain)[0]
+    chances = np.roll(found.result.probability_nonzero, 1)
+    found.compare(Findings(found.problem, replace(found.result, method="gibbs")).answer)
+    assert "contradicted" not in found
+    found.compare(Findings(found.problem, replace(found.result, probability_nonzero=chances, method="gibbs")).answer)
+    assert "contradicted" in found
 
 
 def test_a_check_is_run_once(monkeypatch):

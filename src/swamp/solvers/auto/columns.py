@@ -10,6 +10,7 @@ from swamp.solvers.auto.answer import Answer, mean_share
 from swamp.solvers.design.columns import closest_correlation, column_moments, typical_entries
 from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.design.probes import about_columns
+from swamp.solvers.sampling.gram import Gram
 
 # Message passing averages over rows and over columns, and needs this many of each, and of entries in a column.
 _MANY, _ENTRIES = 64, 2.5
@@ -17,12 +18,16 @@ _MANY, _ENTRIES = 64, 2.5
 _RIVALS = 0.5
 # Besides all that are likely, this many of the likeliest columns are searched for rivals.
 _LIKELIEST = 16
+# A rank is found if that takes at most so many multiplications. A column is a sum of others but for this share.
+_CHEAP_RANK, _ROUNDING = 3e7, 1e-10
 # Of N products of independent columns, the largest is about √(2 ln N) standard errors. This many more is no chance.
 _BEYOND_CHANCE = 1.6
 # Steps of the power method: enough to see a large singular value, and for an answer in trouble, a slight one.
 _POWER_STEPS = 3, 6
 # The rows that it takes to learn the noise, besides those that find the support.
 _SPARE_ROWS = 10
+# A dense answer is worth a doubt if it expects this relative error.
+_OPEN = 0.1
 # One Gaussian slab gives its effects a mean square of 2.2 times their median square. This many times is not one slab,
 # though a handful of effects can reach a few times more by chance.
 _MANY_SIZES = 5
@@ -40,6 +45,13 @@ def few_rows(answer: Answer) -> bool | None:
     needed = count * (np.log(max(n / size / count, np.e)) + size - 1) + _SPARE_ROWS * bool(problem.channel_to_learn)
     short = answer.loose or (m < needed and answer.result.prior.alphabet() is None)
     return True if short and not answer.sharp else None
+
+
+def dense(answer: Answer) -> float | None:
+    """No column is taken for zero, and the rows leave this share of x's square open."""
+    result = answer.result
+    share = float(result.variance.sum() / (squared_norm(result.mean) + result.variance.sum()))
+    return share if answer.problem.default_prior and result.prior.rho == 1 and share > _OPEN else None
 
 
 def small(answer: Answer) -> bool | None:
@@ -75,6 +87,21 @@ def correlated(answer: Answer) -> float | None:
         return None
     correlation = closest_correlation(problem.matrix, _likeliest(answer))
     return correlation if correlation > min(max(_RIVALS, 5.5 / problem.y.size**0.5), 0.99) else None
+
+
+def collinear(answer: Answer) -> int | None:
+    """The number of columns that are sums of others though rows abound, as the levels of a factor are."""
+    problem, (m, n) = answer.problem, answer.problem.matrix.shape
+    if answer.joint or not (problem.prior_to_learn and problem.matrix.is_stored) or n >= m or m * n**2 > _CHEAP_RANK:
+        return None
+    from scipy.linalg.lapack import get_lapack_funcs
+
+    products = Gram(problem, np.ones(m)).block(np.arange(n))
+    sizes = np.sqrt(np.abs(products.diagonal()))
+    used = sizes > 1e-6 * np.median(sizes)
+    cosines = products[np.ix_(used, used)] / np.outer(sizes[used], sizes[used])
+    rank = get_lapack_funcs("pstrf", (cosines,))(cosines, tol=_ROUNDING)[2]
+    return int(used.sum() - rank) or None
 
 
 def dependent(answer: Answer) -> float | None:

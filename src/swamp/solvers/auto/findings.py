@@ -21,7 +21,7 @@ class Finding(NamedTuple):
     evidence: Any
 
 
-ASSUMPTIONS = ("small", "pooled", "correlated")
+ASSUMPTIONS = ("small", "pooled", "correlated", "collinear")
 """The findings that break message passing's assumption: a row is a sum of many small, independent terms."""
 
 NOISE = ("clipped", "uneven_noise", "outliers", "serial")
@@ -31,6 +31,8 @@ NOISE = ("clipped", "uneven_noise", "outliers", "serial")
 _UNSETTLED, _OVERCONFIDENT, _APPROXIMATE, _STRAINED = 3, 10, 1.3, 1.2
 # The exact odds take about a millisecond on a matrix with so many entries.
 _CHEAP_TO_WEIGH = 2**15
+# Chains with up to so many times the error have a say, and their rough probabilities may refute this share of calls.
+_COMPARABLE, _ROUGH = 30, 0.2
 
 
 class Findings:
@@ -66,6 +68,14 @@ class Findings:
         """Whether one of these holds. The checks after it are not run."""
         return any(kind in self for kind in kinds)
 
+    def compare(self, sampled: Answer) -> None:
+        """Take a sampler's probabilities for the exact odds, unless its fit is far worse."""
+        answer = self.answer
+        if answer and not answer.joint and sampled.error < _COMPARABLE * answer.error:
+            chances = self.problem.group_means(sampled.result.probability_nonzero)
+            refuted = odds.disagreements(answer, chances, allowed=_ROUGH)
+            self._evidence["contradicted"] = refuted or self["contradicted"]
+
     def _check(self, kind: str, answer: Answer) -> Any:
         try:
             with np.errstate(all="ignore"):
@@ -86,6 +96,8 @@ class Findings:
             return False
         if self.result.prior.alphabet() is not None:
             return True
+        if "collinear" in self and answer.squares.mean() > answer.resolution:
+            return False
         if odds.can_weigh(answer) and self.problem.matrix.is_stored:
             return "contradicted" not in self
         return 2 * answer.likely.size <= self.problem.y.size or "correlated" not in self
@@ -117,18 +129,17 @@ class Findings:
 
 def _contradicted(found: Findings, answer: Answer) -> int | None:
     """The exact odds cost K passes over the matrix, so a large one is spared them unless there is a reason."""
-    if (
-        answer.joint
-        or answer.loose
-        or not (answer.settled and found.problem.matrix.is_stored and odds.can_weigh(answer))
-    ):
+    if answer.joint or answer.loose or not answer.settled:
+        return None
+    if not (found.problem.matrix.is_stored and odds.can_weigh(answer)):
         return None
     cheap = found.problem.prior_to_learn and math.prod(found.problem.matrix.shape) < _CHEAP_TO_WEIGH
     if not (cheap or found.any("dependent", "small", "correlated")):
         return None
     if answer.problem.groups is not None:
         return odds.disagreements(answer, group_probabilities(answer))
-    return odds.disagreements(answer, odds.Support.of(answer, answer.likely).improved().probabilities())
+    support = odds.Support.of(answer, answer.likely)
+    return odds.disagreements(answer, support.improved().probabilities()) or odds.too_precise(answer, support)
 
 
 CHECKS: dict[str, Callable[[Answer], Any]] = {
@@ -146,12 +157,14 @@ CHECKS: dict[str, Callable[[Answer], Any]] = {
     "smooth": rows.smooth,
     "serial": rows.serial,
     "out_of_reach": columns.out_of_reach,
+    "dense": columns.dense,
     "few_rows": columns.few_rows,
     "many_sizes": columns.many_sizes,
     "leftover": columns.leftover,
     "small": columns.small,
     "pooled": columns.pooled,
     "correlated": columns.correlated,
+    "collinear": columns.collinear,
     "dependent": columns.dependent,
     "uneven_spectrum": columns.uneven_spectrum,
     "unlike_columns": columns.unlike_columns,

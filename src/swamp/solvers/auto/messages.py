@@ -17,7 +17,7 @@ _CAUSES = (
     ("out_of_reach",),
     ("one_value", "two_values", "unaccounted", "clipped", "smooth", "curved", "serial", "uneven_noise", "outliers"),
     ("repeats",),
-    ("few_rows",),
+    ("dense", "few_rows"),
     ("unlike_columns",),
 )
 # The log odds at which effects that are left in the residual are a doubt, and not only a reason to look further.
@@ -66,7 +66,7 @@ def _worth_saying(found: Findings, named: bool) -> Iterator[Finding]:
     if answer.settled and not (answer.gaussian and problem.channel_to_learn):
         yield from found.among("misfit")
     # What breaks message passing is no doubt once the fit is proof. With the prior given, it copes with few rows.
-    assumed = ["correlated"] * (problem.groups is None) + ["pooled"] * (problem.noise_shape is not None)
+    assumed = ["correlated", "collinear"] * (problem.groups is None) + ["pooled"] * (problem.noise_shape is not None)
     assumed += ["small"] * bool(problem.prior_to_learn and problem.groups is None)
     one_slab = problem.prior.slab_is_gaussian and (named or not problem.default_prior)
     quick = named and answer.sharp and "dependent" not in found  # a named method is spared the search for rivals
@@ -146,6 +146,11 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
                 "The residual is smooth from row to row, and not noise. So small effects may only make up for an error "
                 "of the model, such as that of a finite difference. Trust the large ones, or look for a missing term."
             )
+        case "dense":
+            return (
+                f"x does not look sparse, so this is ridge regression, and there are too few rows ({m}) to settle "
+                f"{evidence:.0%} of it. Trust the predictions more than the probabilities of single columns."
+            )
         case "few_rows":
             return (
                 f"There are too few rows ({m}) to tell which of the {n} columns have an effect, so the answer "
@@ -160,6 +165,8 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
             return " ".join(evidence)
         case "correlated":
             return f"Some columns correlate at {evidence:.2f}, {overconfident}"
+        case "collinear":
+            return f"{evidence} of the columns are sums of others, {overconfident}"
         case "pooled":
             return f"The noise grows with the reading, {overconfident}"
         case "small":

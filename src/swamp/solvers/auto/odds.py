@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from swamp.channels.base import noise_variance
 from swamp.checks import Array
 from swamp.solvers.auto.answer import CALL, Answer
 from swamp.solvers.design.repeated import blocks_of
@@ -23,6 +24,8 @@ _LEAST_EFFECT = 20
 BUDGET, _MOST_KEPT = 4e9, 2e7
 # A call is refuted if its exact probability is below the first; a column is missed if it is above the second.
 _REFUTED, _PROVEN = 0.6, 0.999
+# A prior hardly narrows a clear effect, so its variance cannot be so many times less than that of least squares.
+_TOO_PRECISE = 5
 
 
 class _RememberedGram(Gram):
@@ -70,6 +73,11 @@ class Support:
         choice = size * (1 + np.log(self.gram.diagonal.size / max(size, 1)))
         return float(-self._half * (self.gram.freedom * np.log(self.noise) + np.log(widths).sum()) - choice)
 
+    @property
+    def widths(self) -> Array:
+        """The variance of each member's effect, over the noise."""
+        return np.asarray(self._inverse.diagonal().real)
+
     @cached_property
     def keeping(self) -> Array:
         """The log odds of each member against its absence."""
@@ -84,7 +92,7 @@ class Support:
     def swapping(self) -> Array:
         """The log odds of each column in the place of each member."""
         shares, pulls, squares = self._outside
-        widths = self._inverse.diagonal().real[:, None]
+        widths = self.widths[:, None]
         pulls = pulls + shares.conj() * self._values[:, None] / widths
         gains = self._gains(pulls, squares + np.abs(shares) ** 2 / widths)
         return np.asarray(self._half * (gains - self._losses[:, None]) / self.noise)
@@ -118,7 +126,7 @@ class Support:
 
     @cached_property
     def _losses(self) -> Array:
-        return np.asarray(np.abs(self._values) ** 2 / self._inverse.diagonal().real)
+        return np.asarray(np.abs(self._values) ** 2 / self.widths)
 
     @cached_property
     def _rows(self) -> Array:
@@ -163,8 +171,16 @@ def can_weigh(answer: Answer) -> bool:
     return answer.gaussian and free and cheap and problem.noise_shape is None and problem.prior.rho < 1
 
 
-def disagreements(answer: Answer, exact: Array) -> int | None:
-    """The number of columns or groups that the answer is wrongly sure of, if more than its calls allow for."""
+def disagreements(answer: Answer, exact: Array, allowed: float = 1 - CALL) -> int | None:
+    """The number of columns or groups that the answer is wrongly sure of, if more than this share of its calls."""
     chances = answer.problem.group_means(answer.result.probability_nonzero)
     wrong = np.count_nonzero(((chances > CALL) & (exact < _REFUTED)) | ((chances < 1 - CALL) & (exact > _PROVEN)))
-    return int(wrong) if wrong > (1 - CALL) * np.count_nonzero(chances > CALL) else None
+    return int(wrong) if wrong > allowed * np.count_nonzero(chances > CALL) else None
+
+
+def too_precise(answer: Answer, support: Support) -> int | None:
+    """The number of calls whose variance is far below that of least squares, if that is more than a few."""
+    calls, noise = answer.calls, float(np.min(noise_variance(answer.result.channel)))
+    exact = noise * support.with_members(calls).widths
+    wrong = np.count_nonzero(exact > _TOO_PRECISE * answer.result.variance[calls])
+    return int(wrong) if wrong > (1 - CALL) * calls.size else None

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from swamp.channels.base import noise_variance
 from swamp.channels.clipped import Clipped
 from swamp.checks import Array
 from swamp.solvers.auto import mends, odds, routes
@@ -35,6 +36,8 @@ _TURNS, _STILL = 4, 0.6
 _PRIOR_MARGIN = 10
 # The log of how much likelier ridge must make y. Pure noise reaches that about once in 40 times.
 _LIKELIER = 2
+# Dropping clipped rows makes the noise look up to about so many times smaller.
+_HIDDEN = 3
 # From another answer, the adaptive prior settles in half as many iterations, if it is damped a little.
 _ADAPTIVE_LIMIT, _LIGHTLY_DAMPED = 150, 0.2
 
@@ -121,7 +124,10 @@ def many_sizes(climb: Climb) -> Attempt | None:
 
 def sample(climb: Climb) -> Attempt:
     start = routes.chains_start(climb.problem, climb.found.answer if climb.best else None)
-    return climb.solve("gibbs", lambda problem: gibbs.sample(problem, start, routes.sampling_budget(problem)))
+    attempt = climb.solve("gibbs", lambda problem: gibbs.sample(problem, start, routes.sampling_budget(problem)))
+    if climb.best and attempt.found.answer:
+        climb.found.compare(attempt.found.answer)
+    return attempt
 
 
 def ridge(climb: Climb) -> Attempt | None:
@@ -131,16 +137,15 @@ def ridge(climb: Climb) -> Attempt | None:
     """
     dense, sparse = Ridge(climb.problem), climb.found.answer
     attempt = climb.solve("ridge", lambda _: dense.result())
-    empty = sparse and not (sparse.likely.size or sparse.result.sets)
-    if not (empty or _if_better(climb, attempt)):
+    if sparse is None or not odds.can_weigh(sparse):
+        return _if_better(climb, attempt)
+    contends = not (sparse.likely.size or sparse.result.sets) or _if_better(climb, attempt)
+    if contends and dense.evidence > odds.Support.of(sparse, sparse.calls).evidence + _LIKELIER:
+        return attempt
+    if sparse.calls.size or sparse.result.sets:
         return None
-    if not (sparse and odds.can_weigh(sparse)):
-        return attempt
-    if dense.evidence > odds.Support.of(sparse, sparse.calls).evidence + _LIKELIER:
-        return attempt
     # Few rows cannot tell noise from many faint effects, so an answer that finds nothing must allow for those.
-    widened = replace(sparse.result, variance=sparse.result.variance + dense.hidden_variance())
-    return Attempt(widened, climb.found) if empty else None
+    return Attempt(replace(sparse.result, variance=sparse.result.variance + dense.hidden_variance()), climb.found)
 
 
 def _if_better(climb: Climb, attempt: Attempt) -> Attempt | None:
@@ -158,10 +163,13 @@ def drop_copies(climb: Climb) -> Attempt | None:
     return climb.again(mends.without_rows(climb.problem, copies, words))
 
 
-def clipped_channel(climb: Climb) -> Attempt:
+def clipped_channel(climb: Climb) -> Attempt | None:
+    """Dropping rows can hide only so much of the noise. A fit that needs far more has got stuck."""
     climb.mended.add("clipped_channel")
     words = f"y piles up at its extremes, so {_evidence(climb, 'clipped').size} readings were taken to be clipped."
-    return climb.again(mends.with_channel(climb.problem, Clipped, words))
+    attempt, dropped = climb.again(mends.with_channel(climb.problem, Clipped, words)), climb.found.answer
+    stuck = dropped and noise_variance(attempt.result.channel) > _HIDDEN * dropped.error
+    return None if stuck and climb.handed_on else attempt
 
 
 def drop_clipped(climb: Climb) -> Attempt:

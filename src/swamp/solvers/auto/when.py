@@ -37,6 +37,8 @@ _CHEAP_TO_STORE = 2**20
 _CALLED = 0.15, 0.6
 # An answer whose flaws come to this has not settled, or has a finding that would be a doubt.
 _FLAWED = 3
+# Each mend is fitted to the residual, so more than so many on top of each other fit the noise itself.
+_MOST_MENDS = 2
 # Clipped rows can be dropped with no bias that matters if the noise is below this share of y's variance.
 _UNBIASED = 0.02
 
@@ -189,7 +191,12 @@ def may_change_rows(kind: str) -> Callable[[Climb], bool]:
     def applies(climb: Climb) -> bool:
         problem = climb.problem
         free = problem.matrix.is_stored and can_mix_rows(problem) and kind not in climb.mended
-        return free and not climb.handed_on and _is_plain_cause(climb, kind)
+        return (
+            free
+            and len(climb.mended & set(NOISE)) < _MOST_MENDS
+            and not climb.handed_on
+            and _is_plain_cause(climb, kind)
+        )
 
     return applies
 
@@ -230,7 +237,9 @@ def _is_conclusive(found: Findings) -> bool:
     """Whether no other message passing could do much better. Where noise is learned, any residual can be called so."""
     if not (answer := found.answer) or not answer.sound:
         return False
-    return not answer.gaussian or (answer.sharp if found.problem.channel_to_learn else not answer.loose)
+    if not answer.gaussian:
+        return not found.problem.channel_to_learn or found.problem.channel.outcomes() is not None
+    return answer.sharp if found.problem.channel_to_learn else not answer.loose
 
 
 def _swept(climb: Climb) -> Findings | None:
