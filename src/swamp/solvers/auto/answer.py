@@ -141,7 +141,8 @@ class Answer:
             return float(np.exp(np.clip(-2 * self._evidence, -600, 600)))
         left = float(np.mean((np.abs(self.residual) ** 2 if self.joint else self.squares) / self.noise))
         expected = 1 + float(np.mean(self.spread / self.noise))
-        if self.problem.channel_to_learn and self.settled and not self.loose and self.squares.mean() > self.resolution:
+        telling = self.joint or (self.settled and not self.loose)
+        if self.problem.channel_to_learn and telling and self.squares.mean() > self.resolution:
             expected = max(1 / left, 1) if self.joint else min(max(1 / left, 1), expected)
         return max(left, expected) * float(np.exp(np.log(self.noise).mean()))
 
