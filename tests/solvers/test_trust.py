@@ -56,6 +56,14 @@ def test_the_estimate_is_right(case, arguments, most):
         assert signal[result.probability_nonzero > 0.95].all()
 
 
+def test_a_few_clear_effects_bring_no_false_call():
+    def few_effects(rng):
+        return cases.observe(rng, rng.standard_normal((100, 300)), cases.effects(rng, 300, 3), 0.1)
+
+    runs = trials(few_effects, 30)
+    assert sum(np.count_nonzero(signal[result.probability_nonzero > 0.95] == 0) for _, signal, _, result in runs) <= 1
+
+
 def test_variances_own_up_to_the_error_of_a_signal_that_is_not_sparse():
     for _, signal, _, result in trials(cases.power_law):
         assert np.sum((result.mean - signal) ** 2) < 2.5 * result.variance.sum()

@@ -29,6 +29,8 @@ NOISE = ("clipped", "uneven_noise", "outliers", "serial")
 
 # An answer's own estimate of its error is taken to be so many times too low, for each of these that holds.
 _UNSETTLED, _OVERCONFIDENT, _APPROXIMATE, _STRAINED = 3, 10, 1.3, 1.2
+# Only the sampler knows the noise of pools that read loads, so no other answer is a match for it.
+_WRONG_NOISE = 1e30
 # The exact odds take about a millisecond on a matrix with so many entries.
 _CHEAP_TO_WEIGH = 2**15
 # Chains with up to so many times the error have a say, and their rough probabilities may refute this share of calls.
@@ -110,6 +112,8 @@ class Findings:
         factor = (1.0 if self.sound else _UNSETTLED) * (1.0 if self.answer.joint else _APPROXIMATE)
         if self.proven:
             return factor * (_STRAINED**2 if self.any(*ASSUMPTIONS) else 1)
+        if self.problem.noise_shape is not None and "pooled" in self:
+            return factor * _WRONG_NOISE
         if self.any(*ASSUMPTIONS, "contradicted"):
             factor *= _OVERCONFIDENT
         if self.answer.loose and "uneven_spectrum" in self:  # its error is then all Φ²v, which SwAMP misjudges

@@ -33,7 +33,8 @@ _DAMPED, _HEAVILY_DAMPED = 0.5, 0.8
 # A mend is fitted up to so many times, or until the residual changes by less than this share of itself.
 _TURNS, _STILL = 4, 0.6
 # An answer's error is known only roughly, so another prior's squared errors must be less by those of so many rows.
-_PRIOR_MARGIN = 10
+# The adaptive prior needs more, since it can grow a component for the few columns that noise points at most.
+_RIDGE_MARGIN, _ADAPTIVE_MARGIN = 10, 30
 # The log of how much likelier ridge must make y. Pure noise reaches that about once in 40 times.
 _LIKELIER = 2
 # Dropping clipped rows makes the noise look up to about so many times smaller.
@@ -119,7 +120,7 @@ def many_sizes(climb: Climb) -> Attempt | None:
     method, solver = ("vamp", plain_vamp) if spectral else ("swamp", partial(swept.swamp, damping=_LIGHTLY_DAMPED))
     start = before.result if before.problem.matrix is problem.matrix else None
     changed = replace(with_adaptive_prior(problem, start), max_iter=problem.max_iter or _ADAPTIVE_LIMIT)
-    return _if_better(climb, climb.solve(method, partial(with_intercept, solver), changed))
+    return _if_better(climb, climb.solve(method, partial(with_intercept, solver), changed), _ADAPTIVE_MARGIN)
 
 
 def sample(climb: Climb) -> Attempt:
@@ -148,10 +149,10 @@ def ridge(climb: Climb) -> Attempt | None:
     return Attempt(replace(sparse.result, variance=sparse.result.variance + dense.hidden_variance()), climb.found)
 
 
-def _if_better(climb: Climb, attempt: Attempt) -> Attempt | None:
+def _if_better(climb: Climb, attempt: Attempt, rows: float = _RIDGE_MARGIN) -> Attempt | None:
     """The answer under another prior, if it predicts better than the best so far."""
     new, old = attempt.found.answer, climb.found.answer
-    margin = np.exp(_PRIOR_MARGIN / climb.problem.y.size)
+    margin = np.exp(rows / climb.problem.y.size)
     return attempt if new and (old is None or margin * new.error < old.error) else None
 
 

@@ -156,7 +156,8 @@ def messages_are_not_to_be_trusted(climb: Climb) -> bool:
     if support <= _FEW:
         if answer is None or found.any(*ASSUMPTIONS, "contradicted"):
             return True
-        if problem.default_prior and is_collapsible(problem) and found.any("many_sizes", "leftover"):
+        adapted = "many_sizes" in climb.attempts
+        if problem.default_prior and is_collapsible(problem) and (adapted or found.any("many_sizes", "leftover")):
             return True
         if found.proven:
             return False
