@@ -101,6 +101,13 @@ def test_a_mend_is_reported_and_undone(case, words, storage):
     assert 0 < result.prior.rho < 0.2
 
 
+def test_an_effect_that_only_clipped_rows_know_of_is_not_lost():
+    rng = np.random.default_rng(0)
+    matrix, _, y = cases.observe(rng, np.eye(20).repeat(10, axis=0), np.pad([9.0, 1, -1], (0, 17)), 0.1)
+    result = swamp.solve(matrix, np.minimum(y, 3))
+    assert (result.probability_nonzero[0] > 0.95, result.mean[0] > 2.5) == (True, True)
+
+
 def test_a_channel_that_was_named_is_not_mended():
     result = swamp.solve(*cases.clipped(np.random.default_rng(0))[::2], channel=Gaussian)
     assert (result.mends, doubts(result, "piles up")) == ((), True)

@@ -39,6 +39,8 @@ _RIDGE_MARGIN, _ADAPTIVE_MARGIN = 10, 30
 _LIKELIER = 2
 # Dropping clipped rows makes the noise look up to about so many times smaller.
 _HIDDEN = 3
+# A prediction that falls so many deviations short of a clipped reading has missed an effect.
+_SHORT = 6
 # From another answer, the adaptive prior settles in half as many iterations, if it is damped a little.
 _ADAPTIVE_LIMIT, _LIGHTLY_DAMPED = 150, 0.2
 
@@ -173,10 +175,17 @@ def clipped_channel(climb: Climb) -> Attempt | None:
     return None if stuck and climb.handed_on else attempt
 
 
-def drop_clipped(climb: Climb) -> Attempt:
+def drop_clipped(climb: Climb) -> Attempt | None:
+    """The fit must then reach the limits in the dropped rows. If not, they alone knew of some effect."""
     climb.mended.add("clipped")
-    rows = _evidence(climb, "clipped")
-    return climb.again(mends.without_rows(climb.problem, rows, f"{rows.size} clipped readings were left out."))
+    problem, rows = climb.problem, _evidence(climb, "clipped")
+    try:
+        mend = mends.without_rows(problem, rows, f"{rows.size} clipped readings were left out.")
+    except ValueError:  # the other rows are all alike
+        return None
+    attempt, outward = climb.again(mend), problem.y[rows] - np.delete(problem.y, rows).mean()
+    short = (mends.residual_of(problem, attempt.result)[rows] * outward.conj()).real / np.abs(outward)
+    return attempt if attempt.found.answer and short.max() < _SHORT * attempt.found.answer.error**0.5 else None
 
 
 def weigh_by_trend(climb: Climb) -> Attempt:
