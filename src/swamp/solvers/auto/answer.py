@@ -19,6 +19,8 @@ _JOINT = ("gibbs", "ridge")
 _SHARP = 1e-4
 # Coefficients that leave more than this many times the noise in a row are not held by the data.
 _LOOSE = 30
+# A run may be stuck if it is unsure of more than this share of y's variance.
+_STUCK = 0.01
 # Such a run stops once its steps are small beside its variances, and may leave this share of Φ²v in the residual.
 _UNSETTLED = 0.01
 # A support is decided if the columns that it is unsure of come to less than this share of it.
@@ -94,8 +96,9 @@ class Answer:
     @cached_property
     def loose(self) -> bool:
         """Whether the data do not hold the coefficients."""
-        # EM leaves a learned noise at least V/√M.
-        most = min(_LOOSE, max(self.problem.y.size**0.5 / 2, _LOOSE / 6)) if self.problem.channel_to_learn else _LOOSE
+        # EM leaves a learned noise at least V/√M, so a run that is stuck far from y shows less.
+        stuck = self.problem.channel_to_learn and self.spread.mean() > _STUCK * np.var(self.problem.y)
+        most = np.clip(self.problem.y.size**0.5 / 2, _LOOSE / 6, _LOOSE) if stuck else _LOOSE
         return self.gaussian and not self.joint and bool(np.mean(self.spread / self.noise) > most)
 
     @cached_property

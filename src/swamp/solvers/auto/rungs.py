@@ -122,7 +122,13 @@ def many_sizes(climb: Climb) -> Attempt | None:
     method, solver = ("vamp", plain_vamp) if spectral else ("swamp", partial(swept.swamp, damping=_LIGHTLY_DAMPED))
     start = before.result if before.problem.matrix is problem.matrix else None
     changed = replace(with_adaptive_prior(problem, start), max_iter=problem.max_iter or _ADAPTIVE_LIMIT)
-    return _if_better(climb, climb.solve(method, partial(with_intercept, solver), changed), _ADAPTIVE_MARGIN)
+    attempt = _if_better(climb, climb.solve(method, partial(with_intercept, solver), changed), _ADAPTIVE_MARGIN)
+    old, new = before.answer, attempt and attempt.found.answer
+    if old and new and before.proven and problem.groups is None and problem.matrix.is_stored and odds.can_weigh(old):
+        # Faint effects can take the place of the noise. So what is called anew must hold up by the exact odds.
+        support = odds.Support.of(old, old.calls)
+        return attempt if support.with_members(new.calls).evidence > support.evidence else None
+    return attempt
 
 
 def sample(climb: Climb) -> Attempt:

@@ -74,8 +74,9 @@ def chains_are_cheaper(climb: Climb) -> bool:
         return False
     if m >= _VERY_TALL * n:
         return can_linearise(problem)
-    rare = problem.matrix.sparse and problem.matrix.array().nnz < min(_FEW_ENTRIES * n, _MOST_ENTRIES)
-    return rare and bool(problem.prior_to_learn) and not problem.channel.is_conjugate
+    if problem.channel.is_conjugate or not (problem.prior_to_learn and problem.matrix.sparse):
+        return False
+    return bool(problem.matrix.array().nnz < min(_FEW_ENTRIES * n, _MOST_ENTRIES))
 
 
 def mean_is_large(climb: Climb) -> bool:
