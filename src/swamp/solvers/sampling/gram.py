@@ -37,8 +37,8 @@ class Gram:
         design = problem.matrix.array().astype(np.promote_types(problem.matrix.dtype, float), copy=False)
         if np.ptp(weights) > 0 or weights[0] != 1:
             design = design * roots[:, None]
-        self._sparse = problem.matrix.sparse
-        self._design = design.tocsc() if self._sparse else design
+        self.sparse = problem.matrix.sparse
+        self._design = design.tocsc() if self.sparse else design
         # The intercept's column as a unit vector, and every other column's part along it.
         self._norm, self._centred = float(np.linalg.norm(roots)), problem.intercept
         ones = roots / self._norm if problem.intercept else np.zeros(m)
@@ -47,14 +47,14 @@ class Gram:
         self.fields, self.energy, self.freedom = (design.T @ y.conj()).conj(), squared_norm(y), m - problem.intercept
         self.diagonal = np.maximum(_squares(design) - np.abs(self._along) ** 2, 0)
         self._parts = design.dtype.itemsize // 8
-        self._entry_cost = self._parts * (_SPARSE_COST if self._sparse else _READ_COST)
+        self._entry_cost = self._parts * (_SPARSE_COST if self.sparse else _READ_COST)
         self.work = 4 * (_CALL_COST + self._entry_cost * design.size)
 
     def rows(self, columns: Array | slice) -> Array:
         """The rows of ΦᴴWΦ for these columns."""
         adjoint = self._design[:, columns].T
         adjoint = adjoint.conj() if self._parts > 1 else adjoint
-        rows = (adjoint @ self._by_rows).toarray() if self._sparse else adjoint @ self._design
+        rows = (adjoint @ self._by_rows).toarray() if self.sparse else adjoint @ self._design
         if self._centred:
             rows -= np.outer(self._along[columns].conj(), self._along)
         self.work += self.cost(len(rows))
@@ -63,7 +63,7 @@ class Gram:
     def cost(self, count: int) -> float:
         """The work of a call for so many `rows`."""
         design, parts, n = self._design, self._parts, self.diagonal.size
-        if self._sparse:
+        if self.sparse:
             products = 2 * _CALL_COST + count * self._entry_cost * self._overlaps
         else:  # for several rows, BLAS first copies the matrix
             products = design.size * (self._entry_cost * min(count, 3) + count * parts**2 * _PRODUCT_COST)

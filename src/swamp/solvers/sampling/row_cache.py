@@ -6,7 +6,8 @@ from swamp.checks import Array
 from swamp.solvers.sampling.gram import Gram
 from swamp.solvers.sampling.kernels.state import Products
 
-_BYTES = 2**27
+# The memory for rows. Those of a sparse matrix are cheap to compute again, and would far outweigh it.
+_BYTES, _BYTES_IF_SPARSE = 2**27, 2**24
 # One product gives all rows far cheaper than one by one, but chains may need only a few. So it is made once it costs
 # no more than this many calls for a single row, and twice those that have been made.
 _FREE_CALLS = 30
@@ -21,7 +22,7 @@ class RowCache:
 
     def __init__(self, gram: Gram, capacity: int, most_work: float) -> None:
         n, self._gram, self._calls, self._misses = gram.diagonal.size, gram, 0, 0
-        size = min(max(_BYTES // gram.fields.nbytes, capacity), n)
+        size = min(max((_BYTES_IF_SPARSE if gram.sparse else _BYTES) // gram.fields.nbytes, capacity), n)
         rows, places = np.empty((size, n), gram.fields.dtype), np.full(n, -1)
         self.products = Products(rows, places, gram.diagonal, gram.fields, gram.energy, int(gram.freedom))
         self._owners, self._last_use = np.full(size, -1), np.zeros(size, int)
