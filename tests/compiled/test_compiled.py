@@ -143,3 +143,14 @@ def test_decay_is_the_exponential():
     errors = np.array(list(map(compiled, points))) / np.exp(-points) - 1
     assert np.abs(errors / (1 + points)).max() < 3 * np.finfo(float).eps
     np.testing.assert_equal(list(map(compiled, [0.0, 709.0, 1e300, np.inf, np.nan])), [1, 0, 0, 0, np.nan])
+
+
+def test_a_missing_internal_of_numba_is_named_with_the_remedy():
+    from swamp.compiled.cache import cache_on_disk
+
+    class Changed:
+        def enable_caching(self):
+            pass
+
+    with pytest.raises(ImportError, match=r"part of numba .* no attribute '_cache'.* constraints\.txt"):
+        cache_on_disk(Changed())

@@ -8,6 +8,7 @@ import sys
 from collections import UserDict
 from contextlib import ExitStack
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 
 from swamp.experiments.config.mistakes import ConfigError
@@ -23,14 +24,15 @@ from swamp.experiments.steps.server import serving
 from swamp.experiments.store import table_paths
 from swamp.experiments.template import template_folder
 from swamp.experiments.watching.commentary import Commentary
-from swamp.internals import require_internals
+from swamp.internals import internals_of
 from swamp.io.atomic import check_writable
 
 
 def require(names):
     """Stop unless Snakemake still has these parts of `workflow`, which it does not promise to keep."""
     try:
-        require_internals("snakemake", workflow, *names.split())
+        with internals_of("snakemake"):
+            attrgetter(*names.split())(workflow)
     except ImportError as error:
         sys.exit(f"Nothing was run: {error}.")
 

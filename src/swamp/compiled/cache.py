@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import IndexDataCacheFile
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
+
+from swamp.internals import internals_of
+
+with internals_of("numba"):
+    from numba.core.caching import IndexDataCacheFile
+    from numba.core.runtime import rtsys
+    from numba.core.serialize import dumps
 
 # The release against whose source the shortcut in `cache_on_disk` was checked.
 _CHECKED_NUMBA = (0, 68)
 
 
+@internals_of("numba")
 def cache_on_disk(compiled: Any) -> None:
     """Use numba's usual cache folder, or a private temporary one, or none."""
     try:

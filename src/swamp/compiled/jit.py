@@ -10,10 +10,13 @@ from typing import Any, NoReturn
 
 import numba
 from numba import types
-from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
 from swamp.compiled.cache import cache_on_disk
+from swamp.internals import internals_of
+
+with internals_of("numba"):
+    from numba.core.ccallback import CFunc
 
 # Enough to vectorise sums. "nnan" and "ninf" are left out so that a blow-up stays visible.
 FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
