@@ -117,7 +117,10 @@ def dependent(answer: Answer) -> float | None:
     chosen = np.unique(order[[0, order.size // 4, order.size // 2, -1]])
     block = matrix.columns(chosen)
     block = block - block.mean(axis=0)
-    products = np.abs([matrix.multiply_transposed(column) for column in block.T])
+    if matrix.is_stored and not matrix.sparse:  # one pass for all
+        products = np.abs(block.conj().T.astype(matrix.dtype) @ matrix.array())
+    else:
+        products = np.abs([matrix.multiply_transposed(column) for column in block.T])
     products[np.arange(chosen.size), chosen] = 0
     largest = float(np.max(products.max(axis=1) / (np.sum(np.abs(block) ** 2, axis=0) + 1e-300)) * m**0.5)
     return largest if largest > np.sqrt(2 * np.log(chosen.size * n)) + _BEYOND_CHANCE else None
