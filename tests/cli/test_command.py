@@ -141,13 +141,14 @@ def test_the_commands_on_runs_print_in_any_encoding(tmp_path):
         assert (done.exit_code, "\\u03b1" in done.output) == (0, True), done.output
 
 
-def test_wild_readings_are_doubted_and_the_advised_channel_copes():
+def test_wild_readings_are_mended_or_doubted_and_the_advised_channel_copes():
     matrix, signal, y = make(n=200, alpha=1.5)
     y += np.random.default_rng(0).normal(0, 0.01, y.size) + 3 * np.resize([1] + [0] * 29 + [-1] + [0] * 29, y.size)
     np.savez("both.npz", matrix=matrix, y=y)
-    assert "Try --channel outliers" in swamp("solve both.npz")
-    swamp("solve both.npz --channel outliers")
-    np.testing.assert_allclose(pd.read_csv("estimate.csv")["mean"], signal, atol=0.05)
+    assert "Try --channel outliers" in swamp("solve both.npz --channel gaussian")
+    for option, words in (("", "Changed: The noise has heavy tails"), ("--channel outliers", "Channel: Outliers")):
+        assert words in swamp(f"solve both.npz {option}")
+        np.testing.assert_allclose(pd.read_csv("estimate.csv")["mean"], signal, atol=0.05)
 
 
 def test_pools_that_read_yes_or_no(tmp_path):

@@ -90,7 +90,7 @@ def credible_interval(
         values, inside = np.where(shares <= 0, -np.inf, np.inf), (shares > 0) & (shares < 1)
         values[inside] = part(centre[inside]) + deviation[inside] * ndtri(shares[inside])
         if marginals is not None and inside.any():
-            factors = np.broadcast_to(marginals.factors, mean.shape)[columns[inside]]
+            factors = np.take(marginals.factors, columns[inside]) if np.ndim(marginals.factors) else marginals.factors
             values[inside] = factors * marginals.quantile(
                 columns[inside], shares[inside], values[inside] / factors, part
             )
