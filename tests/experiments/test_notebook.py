@@ -133,7 +133,9 @@ def test_classes_lambdas_and_regressors_stand_in_a_mapping():
 
 
 def test_an_essence_is_the_same_in_every_session():
-    code = "from test_notebook import *; print(essence_of(defined('\\n' * 9 + OWN_PIECES, 'pieces')).digest)"
+    code = (
+        "from experiments.test_notebook import *; print(essence_of(defined('\\n' * 9 + OWN_PIECES, 'pieces')).digest)"
+    )
     other = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT / "tests", text=True)
     assert other.strip() == essence_of(defined(OWN_PIECES, "pieces")).digest
 
