@@ -165,7 +165,7 @@ experiments:
 
 figures:
   winners:
-    caption: Of four solvers, the fastest (a–c) and the most accurate (d–f).
+    caption: The fastest of four solvers.
     columns: 3
     panels:
       - &fastest
@@ -175,6 +175,10 @@ figures:
         solvers: [swamp, amp_mean_removal, vamp, lasso]
       - {<<: *fastest, experiment: low_rank_map}
       - {<<: *fastest, experiment: condition_map}
+  accurate_winners:
+    caption: The most accurate of four solvers.
+    columns: 3
+    panels:
       - {<<: *fastest, by: mse}
       - {<<: *fastest, by: mse, experiment: low_rank_map}
       - {<<: *fastest, by: mse, experiment: condition_map}
