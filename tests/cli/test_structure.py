@@ -115,6 +115,7 @@ def test_groups_as_people_save_them(save):
         ("a,a,NA,b,b", "column 'g 3' has no group"),
         ("g 1,a\ng 2,a\ng 3,b\ng 4,b\ng 6,b", "no line for the matrix's column 'g 5'"),
         ("g 1,a\ng 2,a\ng 3,b\ng 4,\ng 5,b", "column 'g 4' has no group"),
+        ("g 2\ng 1\ng 3\ng 4\ng 5", "names, but not their groups"),
         ("", "no labels"),
     ],
 )

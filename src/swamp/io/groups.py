@@ -83,6 +83,8 @@ def _labels(rows: list[list[str]], n: int, names: list[str] | None, notes: list[
         if label in _MISSING:
             place = repr(names[column]) if names else column
             raise ValueError(f"column {place} has no group; give a lone column a label of its own")
+    if names and n > 1 and sorted(labels) == sorted(map(as_it_looks, names)):
+        raise ValueError("it lists the columns' names, but not their groups")
     return labels
 
 
