@@ -22,9 +22,9 @@ _LIBRARIES = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "pur
 _PARSER = inspect.getsource(sys.modules[parse.__module__]).encode()
 _BY_VERSION = {"sklearn": "scikit-learn"}  # a library whose classes are methods, and which takes seconds to read
 # A version number, a list of names and a list of types: none changes a result. Nor does the way to start a run, which
-# `import swamp` leads to.
+# `import swamp` leads to, nor the wording of doubts, which no trial keeps.
 _IGNORED = (
-    *("swamp.version", "swamp.registry", "swamp.experiments.records"),
+    *("swamp.version", "swamp.registry", "swamp.experiments.records", "swamp.solvers.auto.messages"),
     *("swamp.experiments.interactive.run", "swamp.experiments.interactive.results"),
 )
 

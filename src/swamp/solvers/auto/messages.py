@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from swamp.solvers.auto.findings import Finding, Findings
-from swamp.solvers.auto.routes import can_be_sampled
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 
@@ -79,6 +78,8 @@ def _worth_saying(found: Findings, named: bool) -> Iterator[Finding]:
 
 
 def _sentence(finding: Finding, found: Findings, named: bool) -> str:
+    from swamp.solvers.auto.routes import can_be_sampled  # a solve with no doubts need not wait for the samplers
+
     problem, (m, n), evidence = found.problem, found.problem.matrix.shape, finding.evidence
     real = not (problem.matrix.is_complex or problem.prior.is_complex)
     mends = named and problem.default_channel and problem.matrix.is_stored
