@@ -165,3 +165,25 @@ def test_twin_features_leave_probabilities_as_sure_as_the_labels_allow():
     fitted = SparseClassifier().fit(table, rng.logistic(3 * table[:, 0]) > 0)
     chances = fitted.predict_proba(table)
     np.testing.assert_allclose(np.log(chances[:, 1] / chances[:, 0]), fitted.decision_function(table), rtol=0.01)
+
+
+def weighted_indicators():
+    rng = np.random.default_rng(0)
+    table, x, weights = 1.0 * (rng.random((120, 40)) < 0.15), 1.0 * (np.arange(40) < 6), rng.uniform(0.2, 3, 120)
+    return table, x, 3 + rng.normal(0, 0.01 / np.sqrt(weights)), weights
+
+
+@pytest.mark.parametrize("prior", [swamp.priors.NonNegative, swamp.priors.Binary, swamp.priors.BernoulliGauss])
+def test_the_prior_does_not_hold_the_intercept_of_a_weighted_sparse_table(prior):
+    table, x, rest, weights = weighted_indicators()
+    fitted = SparseRegressor(prior, method="swamp").fit(csr_array(table), table @ x + rest, weights)
+    np.testing.assert_allclose([*fitted.coef_, fitted.intercept_], [*x, 3], atol=0.02)
+
+
+@pytest.mark.parametrize(("channel", "method"), [(swamp.channels.Outliers, "swamp"), (None, "auto")])
+def test_weights_do_not_spread_a_wild_reading_over_the_others(channel, method):
+    table, x, rest, weights = weighted_indicators()
+    table = table + np.random.default_rng(1).normal(size=table.shape)
+    rest[:4] += [1e4, 1e4, 1e3, 10]
+    fitted = SparseRegressor(channel=channel, method=method).fit(table, table @ x + rest, weights)
+    np.testing.assert_allclose([*fitted.coef_, fitted.intercept_], [*x, 3], atol=0.02)

@@ -15,13 +15,14 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from swamp.channels import Channel, Gaussian, Logistic
-from swamp.channels.base import noise_variance
+from swamp.channels.base import are_signs, noise_variance
 from swamp.channels.weighted import Weighted
 from swamp.checks import Array
 from swamp.model import Learned, family_of
 from swamp.priors import Prior
 from swamp.solvers.prepare.groups import number_groups
-from swamp.solvers.prepare.weights import fingerprints, is_continuous, merged, solve_scaled, weighted_rows, written_out
+from swamp.solvers.prepare.scaled_rows import solve_scaled
+from swamp.solvers.prepare.weights import fingerprints, is_continuous, merged, weighted_rows, written_out
 from swamp.solvers.result import Result
 from swamp.solvers.solve import solve
 
@@ -150,13 +151,13 @@ class SparseRegressor(RegressorMixin, _SparseModel):
 
         def run(X: Any, y: Array, channel: Any = self.channel, **options: Any) -> Result:
             # Left to itself, `solve` would take a y of −1 and +1 for labels.
-            channel = channel or (Gaussian if np.all(np.abs(y) == 1) else None)
+            channel = channel or (Gaussian if are_signs(y) else None)
             return self._solve(X, y, channel, joint=self.joint or None, **options)
 
         if (rows.weights == 1).all():
             result = run(rows.matrix, rows.y, intercept=self.fit_intercept)
         elif additive:
-            result = solve_scaled(run, rows, self.fit_intercept)
+            result = solve_scaled(run, rows, self.fit_intercept, self.prior)
         else:
             weighted = Weighted(channel if fields(family) else family(), rows.weights)
             result = run(rows.matrix, rows.y, weighted, intercept=self.fit_intercept)

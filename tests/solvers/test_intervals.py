@@ -134,3 +134,9 @@ def test_a_point_estimate_and_a_bad_level_are_refused():
         swamp.solve(np.eye(3), [2.0, 0, 0], method="omp", k=1).interval()
     with pytest.raises(ValueError, match="level"):
         read(BernoulliGauss(0.5), READINGS).interval(95)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_field_without_a_precision_weighs_the_atoms():
+    tilted = Tilted(FiniteAlphabet(0.5), np.zeros(2), np.array([30.0, -30.0]))  # as belief propagation gives
+    assert tilted.quantile(np.arange(2), np.full(2, 0.5), np.zeros(2), np.real).tolist() == [1, -1]

@@ -207,3 +207,13 @@ def test_an_exact_fit_by_many_collinear_columns_is_no_proof(seed):
 def test_labels_of_one_class_do_not_fix_an_intercept():
     result = swamp.solve(design(100, 100)[1], np.ones(100), channel=Sign, method="swamp", intercept=True)
     assert any("All readings are the same" in doubt for doubt in result.doubts)
+
+
+def test_the_column_of_an_own_solvers_intercept_is_a_group_too():
+    def own(problem):
+        assert problem.groups.tolist() == [0, 0, 1, 1, 2]
+        return problem.result(np.ones(5))
+
+    matrix = np.random.default_rng(0).normal(size=(40, 4))
+    y = np.sign(matrix[:, 0] + 0.5)
+    swamp.solve(matrix, y, BernoulliGauss(0.5), Sign(0.1), method=own, intercept=True, groups=list("aabb"))

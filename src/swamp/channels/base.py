@@ -157,6 +157,11 @@ def noise_variance(channel: Channel) -> Any:
     return getattr(channel, "variance", 0.0)
 
 
+def are_signs(y: Array) -> bool:
+    """Whether y holds −1 and +1 and nothing else, so that a solve that is given no channel takes them for labels."""
+    return bool(((y == 1) | (y == -1)).all() and (y != y.flat[0]).any())
+
+
 @dataclass(frozen=True)
 class OneBit(Channel):
     """A channel whose measurements are the labels −1 and +1."""

@@ -7,11 +7,12 @@ import numpy as np
 
 from swamp.channels.base import RowLikelihood
 from swamp.channels.smooth import Smooth
+from swamp.channels.wrapped import Wrapped
 from swamp.checks import Array, check_number, finite_vector
 
 
 @dataclass(frozen=True, eq=False)
-class Weighted(Smooth):
+class Weighted(Wrapped, Smooth):
     """The channel `inner`, with each row's log likelihood multiplied by its weight. A weight of 2 is the row twice."""
 
     inner: Smooth
@@ -26,14 +27,6 @@ class Weighted(Smooth):
         check_number("the weight of each row", self.weights.min(initial=0), "[0, inf)")
 
     @property
-    def blind_to_scale(self) -> bool:  # type: ignore[override]
-        return self.inner.blind_to_scale
-
-    @property
-    def tolerance(self) -> float:  # type: ignore[override]
-        return self.inner.tolerance
-
-    @property
     def reach(self) -> float:
         return self.inner.reach
 
@@ -41,9 +34,6 @@ class Weighted(Smooth):
         if self.weights.size != y.size:
             raise ValueError(f"there are {self.weights.size} weights, but y has {y.size} rows")
         self.inner.check(y)
-
-    def outcomes(self) -> Array | None:
-        return self.inner.outcomes()
 
     def _likelihood(self, y: Array) -> RowLikelihood:
         return self.inner._likelihood(y)
@@ -56,9 +46,3 @@ class Weighted(Smooth):
 
     def of_rows(self, rows: Any) -> Self:
         return replace(self, weights=self.weights[rows])
-
-    def sample(self, rng: np.random.Generator, projection: Array) -> Array:
-        return self.inner.sample(rng, projection)
-
-    def rough_projection(self, y: Array, intercept: bool) -> Array:  # type: ignore[override]
-        return self.inner.rough_projection(y, intercept)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from swamp.channels.base import Channel
+from swamp.channels.base import Channel, are_signs
 from swamp.channels.gaussian import is_gaussian
 from swamp.checks import Array, check_count, check_flag, check_number
 from swamp.model import Learned, family_of
@@ -123,7 +123,7 @@ def solve(
         raise ValueError(f"method {name!r} cannot use {wish}; 'auto', 'swamp', 'amp' and 'vamp' can")
     is_complex = checked.is_complex or np.iscomplexobj(y)
     if channel is None:
-        channel = load("channel", "sign" if not is_complex and set(np.unique(y)) == {-1, 1} else "gaussian")
+        channel = load("channel", "sign" if not is_complex and are_signs(y) else "gaussian")
     channel = _model("channel", channel, Channel)
     if prior is None:
         prior = ComplexBernoulliGauss if is_complex else load("prior", family_of(channel).usual_prior)

@@ -13,7 +13,7 @@ from typing import Concatenate, ParamSpec, Self
 import numpy as np
 
 from swamp.channels.symmetry import blind_to_sign
-from swamp.channels.wrapped import Wrapped
+from swamp.channels.wrapped import LearnInner, Wrapped
 from swamp.checks import Array
 from swamp.solvers.message_passing.spectral_start import spectral_start
 from swamp.solvers.problem import Problem
@@ -44,6 +44,8 @@ _NOT_FOUND = "The {} were not found, so the estimate is little better than the p
 class _Steadied(Wrapped):
     """The channel `inner`, which `learn_inner` learns, with a steadied score."""
 
+    learn_inner: LearnInner
+
     def score(self, y: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
         for _ in range(_WIDENINGS):
             slope, curvature = self.inner.score(y, mean, variance)
@@ -59,9 +61,6 @@ class _Steadied(Wrapped):
 
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
         return self.inner.log_evidence(y, mean, variance)
-
-    def sample(self, rng: np.random.Generator, projection: Array) -> Array:
-        return self.inner.sample(rng, projection)
 
 
 def least_damping(problem: Problem) -> float:

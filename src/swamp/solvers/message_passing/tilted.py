@@ -40,7 +40,9 @@ def _of_mixture(components: Components, precision: Array, field: Array, shares: 
 
     weights, means, variances = (values[:, None] for values in components)
     parts, shrink = 1 + np.iscomplexobj(field), 1 / (1 + precision * variances)
-    misses = np.abs(field - precision * means) ** 2 * shrink / np.maximum(precision, np.finfo(float).tiny)
+    # Exact belief propagation gives a field without a precision, and so no reading that a mean could miss.
+    misses = -(np.abs(field) ** 2 * variances + 2 * field.real * means)
+    np.divide(np.abs(field - precision * means) ** 2 * shrink, precision, out=misses, where=precision > 0)
     chances = softmax(np.log(weights) + (np.log(shrink) - misses) * parts / 2, axis=0)
     centres, deviations = part(means + field * variances) * shrink, np.sqrt(variances * shrink / parts)
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from swamp.channels.gaussian import is_gaussian
-from swamp.channels.wrapped import Wrapped
+from swamp.channels.wrapped import LearnInner, Wrapped
 from swamp.checks import Array
 from swamp.solvers.design.matrix import Matrix
 from swamp.solvers.problem import Problem
@@ -21,6 +21,7 @@ _FIRST_STEPS = 12
 class _Shifted(Wrapped):
     """The channel `inner` of z + `level`. EM learns the level, and `learn_inner` the rest."""
 
+    learn_inner: LearnInner
     level: float
 
     def log_evidence(self, y: Array, mean: Array, variance: Array) -> Array:
@@ -88,7 +89,8 @@ def with_constant_column(solver: Callable[[Problem], Result], problem: Problem, 
     columns = [array, np.full((problem.y.size, 1), height, problem.matrix.dtype)]
     matrix = Matrix(hstack(columns) if problem.matrix.sparse else np.hstack(columns), keep_empty_rows=True)
     report = callback and (lambda iteration, estimate: callback(iteration, estimate[:-1]))
-    result = solver(replace(problem, matrix=matrix, callback=report, intercept=False))
+    groups = None if problem.groups is None else np.append(problem.groups, problem.groups.max() + 1)
+    result = solver(replace(problem, matrix=matrix, groups=groups, callback=report, intercept=False))
     return replace(
         result,
         mean=result.mean[:-1],

@@ -1,14 +1,11 @@
 """Rows with weights as scikit-learn defines them: a weight of 2 gives the fit that the row twice would."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from swamp.checks import Array, finite_vector
 from swamp.solvers.design.matrix import is_sparse
-from swamp.solvers.result import Result
 
 # Readings are taken to be continuous if they have this many values, and this share of the distinct rows' are distinct.
 _MANY_VALUES, _DISTINCT = 20, 0.9
@@ -94,33 +91,3 @@ def written_out(rows: Rows) -> Rows:
         return rows
     order = np.random.default_rng(0).permutation(np.repeat(np.arange(counts.size), counts.astype(int)))
     return rows.take(order, np.ones(order.size))
-
-
-def solve_scaled(solve: Callable[..., Result], rows: Rows, intercept: bool) -> Result:
-    """Call `solve` for additive noise of the variance Δ/weight, with each row scaled so that its variance is Δ.
-
-    The intercept's column is then the weights' roots. A reflection makes it constant again, but would fill in a
-    sparse matrix, so there it is solved for as one more coefficient.
-    """
-    roots, n = np.sqrt(rows.weights), rows.matrix.shape[1]
-    matrix, y, kind = rows.matrix, (roots * rows.y.T).T, rows.matrix.dtype
-    if not intercept:
-        scaled = matrix.multiply(roots[:, None]) if is_sparse(matrix) else matrix * roots[:, None]
-        return solve(scaled.astype(kind), y)
-    if is_sparse(matrix):
-        from scipy.sparse import hstack
-
-        level = np.average(rows.y, axis=0, weights=rows.weights)
-        matrix = hstack([matrix, np.ones((roots.size, 1))]).multiply(roots[:, None]).astype(kind)
-        result = solve(matrix, y - np.multiply.outer(roots, level), spare_columns=1)
-        arrays = {name: getattr(result, name)[:n] for name in ("mean", "variance", "probability_nonzero")}
-        sets = tuple(members for members in result.sets if n not in members)
-        return replace(result, **arrays, intercept=level + result.mean[n], sets=sets)
-    height = np.sqrt(np.mean(rows.weights))
-    mirror = (roots + height) / np.linalg.norm(roots + height)
-
-    def reflected(table: Array) -> Array:
-        return np.asarray(table - 2 * np.multiply.outer(mirror, mirror @ table))
-
-    result = solve(reflected(matrix * roots[:, None]).astype(kind), reflected(y), intercept=True)
-    return replace(result, intercept=-result.intercept / height)
