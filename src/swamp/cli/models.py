@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from swamp.channels.base import Channel
+from swamp.channels.base import Channel, are_signs
 from swamp.checks import unknown
 from swamp.io.table import Table
 from swamp.model import Learned
@@ -72,7 +72,7 @@ def leave_defaults(
     prior: Learned, channel: Learned, prior_name: str | None, channel_name: str | None, y: Table
 ) -> tuple[Learned | None, Learned | None]:
     """None for a model of which the user said nothing, so that the default solver may choose another."""
-    usual = channel.family.is_conjugate and set(np.unique(y.values).tolist()) != {-1, 1}
+    usual = channel.family.is_conjugate and not are_signs(y.values)
     return prior if prior_name or prior.given else None, channel if channel_name or channel.given or not usual else None
 
 
