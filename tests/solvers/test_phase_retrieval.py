@@ -12,6 +12,7 @@ import swamp
 from swamp.channels import Channel, Gaussian, Magnitude, Sign
 from swamp.channels.symmetry import blind_to_sign
 from swamp.priors import BernoulliGauss, ComplexBernoulliGauss, NonNegative
+from swamp.solvers.message_passing.spectral_start import spectral_start
 
 DENSE = BernoulliGauss(1.0)
 
@@ -154,3 +155,16 @@ def test_the_complex_score_matches_integration(y, mean, variance, noise):
 def test_a_complex_y_is_no_magnitude():
     with pytest.raises(ValueError, match="needs a real y"):
         swamp.solve(np.eye(2) + 1j, [1, 2j], channel=Magnitude)
+
+
+def test_every_snapshot_of_a_joint_problem_gets_a_start():
+    rng = np.random.default_rng(0)
+    matrix, x = rng.normal(size=(600, 20)), np.abs(rng.normal(size=(20, 4)))
+    starts = []
+
+    def start(problem):
+        starts.append(spectral_start(problem).mean.reshape(4, 20).T)
+        return problem.result(np.zeros(80))
+
+    swamp.solve(matrix, np.abs(matrix @ x), NonNegative(1.0), Magnitude(0), method=start, joint=True)
+    assert all(np.corrcoef(guess, truth)[0, 1] > 0.8 for guess, truth in zip(starts[0].T, x.T, strict=True))

@@ -5,6 +5,7 @@ import numpy as np
 from swamp.checks import Array
 from swamp.compiled.beliefs import Beliefs
 from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.repeated import blocks_of
 from swamp.solvers.problem import Problem
 
 # A row's weight is (t − 1)/(t + this), where t = E[|z|² | y]/E[|z|²]. Zero is the best in theory (Luo, Alghamdi and
@@ -16,14 +17,22 @@ _CLAIMED = 0.3
 
 
 def spectral_start(problem: Problem) -> Beliefs:
-    """Beliefs from the leading eigenvector of Φᵀ diag(weights) Φ, with the sign that the prior prefers."""
-    matrix, prior, n = problem.matrix, problem.prior, problem.matrix.shape[1]
+    """Beliefs from the leading eigenvector of Φᵀ diag(weights) Φ, with the sign that the prior prefers.
+
+    Each snapshot has its own, since that of them all would lie in only one.
+    """
+    matrix, prior, (block, copies) = problem.matrix, problem.prior, blocks_of(problem.matrix)
     variance = prior.power() * matrix.row_squares
     zeros = np.zeros(variance.size, complex if prior.is_complex else float)
     ratios = np.maximum(1 - variance * problem.channel.score(problem.y, zeros, variance)[1], 0)
     weights = (ratios - 1) / (ratios + _OFFSET)
     sizes = _expected_sizes(problem, weights, ratios)
-    direction = sizes * _leading_eigenvector(problem, _per_square(weights, matrix), sizes)
+    snapshots = zip(np.split(_per_square(weights, matrix), copies), np.split(sizes, copies), strict=True)
+    return Beliefs(np.hstack([_snapshot_start(problem, block, *snapshot).table for snapshot in snapshots]))
+
+
+def _snapshot_start(problem: Problem, block: Matrix, weights: Array, sizes: Array) -> Beliefs:
+    prior, n, direction = problem.prior, sizes.size, sizes * _leading_eigenvector(problem, block, weights, sizes)
     field = direction * np.sqrt(n * _CLAIMED * (1 + _CLAIMED) / prior.power()) / np.linalg.norm(direction)
     starts = [prior.denoise(_CLAIMED / prior.power(), sign * field) for sign in (1, -1)]
     return max(starts, key=lambda beliefs: prior.log_partition(beliefs).sum())
@@ -57,10 +66,10 @@ def _expected_sizes(problem: Problem, weights: Array, ratios: Array) -> Array:
     return np.asarray(np.sqrt((shares @ squares + 1e-300) / (shares.sum(axis=1) + 1e-300) / prior.power()))
 
 
-def _leading_eigenvector(problem: Problem, weights: Array, sizes: Array) -> Array:
+def _leading_eigenvector(problem: Problem, matrix: Matrix, weights: Array, sizes: Array) -> Array:
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    matrix, n = problem.matrix, sizes.size
+    n = sizes.size
     start = (
         problem.rng.standard_normal(2 * n).view(complex) if problem.prior.is_complex else problem.rng.standard_normal(n)
     )
