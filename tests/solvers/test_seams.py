@@ -217,3 +217,11 @@ def test_the_column_of_an_own_solvers_intercept_is_a_group_too():
     matrix = np.random.default_rng(0).normal(size=(40, 4))
     y = np.sign(matrix[:, 0] + 0.5)
     swamp.solve(matrix, y, BernoulliGauss(0.5), Sign(0.1), method=own, intercept=True, groups=list("aabb"))
+
+
+def test_a_callback_gets_the_loads_of_pools_in_the_callers_units():
+    rng = np.random.default_rng(0)
+    matrix, seen = 1.0 * (rng.random((40, 60)) < 0.1), []
+    y = matrix[:, :3] @ [5, 500, 50_000] * np.exp(rng.normal(0, 0.1, 40))
+    result = swamp.solve(matrix, y, method="gibbs", max_iter=100, callback=lambda _, estimate: seen.append(estimate))
+    np.testing.assert_allclose(seen[-1], result.mean)

@@ -148,3 +148,12 @@ def test_a_solver_keeps_its_own_options_named_groups_and_joint():
 
     matrix, y, _ = snapshots()
     assert swamp.solve(matrix, y[:, 0], method=mine, groups=4.0, joint=False).mean[0] == 4
+
+
+def test_the_means_are_removed_from_each_snapshot():
+    rng = np.random.default_rng(0)
+    matrix, x = rng.normal(3, 1, size=(80, 200)), np.zeros((200, 3))
+    x[:10] = rng.normal(size=(10, 3))
+    prior = swamp.priors.BernoulliGauss(0.05)
+    result = swamp.solve(matrix, matrix @ x, prior, Gaussian(1e-8), method="amp_mean_removal", joint=True)
+    np.testing.assert_allclose(result.mean, x, atol=1e-3)

@@ -9,7 +9,6 @@ from swamp.checks import Array
 
 # A uniform sum resolves the sigmoid's step, which Gauss-Hermite nodes do not.
 NODES = np.linspace(-12, 12, 481)
-WEIGHTS = np.exp(-(NODES**2) / 2) / np.exp(-(NODES**2) / 2).sum()
 
 
 def normal_density(u: Array | float) -> Array:

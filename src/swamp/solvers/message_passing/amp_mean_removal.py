@@ -4,6 +4,8 @@ import numpy as np
 
 from swamp.channels.base import noise_variance
 from swamp.channels.gaussian import Gaussian
+from swamp.solvers.design.matrix import Matrix
+from swamp.solvers.design.repeated import blocks_of, repeated
 from swamp.solvers.message_passing.amp import amp
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
@@ -15,11 +17,15 @@ def amp_mean_removal(problem: Problem, *, damping: float = 0.0) -> Result:
     """Subtract the average row from the matrix and the average of y from y, then run AMP on a dense copy.
 
     Rows are averaged with the weights 1/Δ, so that the noisy ones do not spoil the others.
+    Each snapshot has its own average.
     """
-    if problem.matrix.shape[0] < 2:
+    block, copies = blocks_of(problem.matrix)
+    if (m := block.shape[0]) < 2:
         raise ValueError("mean removal needs at least two rows")
-    weights = np.ones(problem.y.size) / np.maximum(noise_variance(problem.channel), problem.least_variance)
+    weights = (np.ones(problem.y.size) / np.maximum(noise_variance(problem.channel), problem.least_variance))[:m]
     weights /= weights.sum()
-    centred = problem.matrix.dense("mean removal", copies=1)
+    centred = block.dense("mean removal", copies=1)
     centred -= weights @ centred
-    return amp(problem.transformed(centred, problem.y - weights @ problem.y, problem.channel), damping=damping)
+    matrix = repeated(Matrix(centred, keep_empty_rows=copies > 1), copies)
+    y = np.concatenate([snapshot - weights @ snapshot for snapshot in np.split(problem.y, copies)])
+    return amp(problem.transformed(matrix, y, problem.channel), damping=damping)

@@ -12,7 +12,7 @@ from swamp.checks import Array
 from swamp.model import Learned
 from swamp.solvers.design.columns import column_moments
 from swamp.solvers.design.matrix import Matrix
-from swamp.solvers.problem import guess_prior
+from swamp.solvers.problem import Callback, guess_prior
 from swamp.solvers.result import Result
 
 # A column whose deviation is within this many roundings of its mean is constant.
@@ -32,6 +32,10 @@ class Units:
     def coefficients(self, estimate: Array) -> Array:
         """The solver's estimate as coefficients of the caller's columns."""
         return estimate * self.factors
+
+    def reporting(self, callback: Callback | None) -> Callback | None:
+        """The callback to give the solver, so that this one gets `coefficients`."""
+        return callback and (lambda iteration, estimate: callback(iteration, self.coefficients(estimate)))
 
     def intercept(self, coefficients: Array) -> float:
         """What centring adds to the solver's intercept, given the coefficients of the caller's columns."""

@@ -30,7 +30,7 @@ def stored(problem: Problem) -> tuple[Problem, Units] | None:
         units = replace(units, centres=units.centres - means)
     if np.ndim(units.factors):
         units = replace(units, factors=np.tile(units.factors, copies))
-    matrix, report = repeated(block, copies), problem.callback
+    matrix = repeated(block, copies)
     prior, _ = start_models(
         matrix, problem.y, problem.prior_to_learn or problem.prior, problem.channel, problem.intercept
     )
@@ -40,7 +40,7 @@ def stored(problem: Problem) -> tuple[Problem, Units] | None:
         y=problem.y[matrix.rows],
         prior=prior,
         channel=select_rows(problem.channel, matrix),
-        callback=report and (lambda iteration, estimate: report(iteration, units.coefficients(estimate))),
+        callback=units.reporting(problem.callback),
         noise_shape=None if shape is None else shape[matrix.rows],
     )
     return problem, units

@@ -49,8 +49,8 @@ def sample_any(problem: Problem, budget: float = BUDGET) -> Result:
         )
     if (factors := _rare_column_factors(problem)) is None:
         return _sample(problem, budget)
-    units, callback = Units(factors=factors), problem.callback
-    report = callback and (lambda iteration, estimate: callback(iteration, units.coefficients(estimate)))
+    units = Units(factors=factors)
+    report = units.reporting(problem.callback)
     return units.restore(_sample(replace(problem, matrix=problem.matrix.scaled(factors), callback=report), budget))
 
 

@@ -53,5 +53,6 @@ def sample(problem: Problem, start: Array, budget: float = BUDGET) -> Result:
     # Loads span orders of magnitude, which no one slab holds. So each is measured in its own standard error.
     squares = Gram(problem, problem.noise_shape.min() / problem.noise_shape).diagonal
     factors = np.sqrt(np.divide(squares.max(), squares, out=np.ones(squares.size), where=squares > 0))
-    matrix = Matrix(problem.matrix.array() * factors, keep_empty_rows=True)
-    return Units(factors=factors).restore(sample_collapsed(replace(problem, matrix=matrix), start, budget))
+    matrix, units = Matrix(problem.matrix.array() * factors, keep_empty_rows=True), Units(factors=factors)
+    problem = replace(problem, matrix=matrix, callback=units.reporting(problem.callback))
+    return units.restore(sample_collapsed(problem, start, budget))
