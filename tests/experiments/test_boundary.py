@@ -8,6 +8,7 @@ from runs import tiny
 from scipy.special import ndtr
 
 from swamp.experiments.analysis.boundary import boundary
+from swamp.experiments.analysis.line import Line
 from swamp.experiments.store import table_paths
 
 EVEN = np.linspace(0, 1, 21)
@@ -112,3 +113,20 @@ def test_the_table_holds_the_50_percent_points_and_the_wall(tmp_path):
     expected = tables.transitions.dropna(subset="point")[["gamma", "point", "low", "high"]].to_numpy()
     assert floor.sort_values("gamma")[["gamma", "alpha", "low", "high"]].to_numpy() == pytest.approx(expected)
     assert set(wall[["solver", "low", "high", "success_is"]].itertuples(index=False)) == {("swamp", 6, 7, "falling")}
+
+
+def test_cells_that_round_to_one_m_are_not_evidence_against_each_other():
+    """Two of the cells with M = 24 have only its first two trials, which happen to succeed."""
+    counts = {0: (0, 2), 8: (6, 27), 11: (103, 371), 13: (0, 2), 14: (2, 2), 15: (2, 2), 16: (165, 400)}
+    counts |= {19: (211, 400), 24: (261, 400), 27: (173, 233), 32: (2, 2), 35: (19, 21), 48: (2, 2)}
+    alphas = np.linspace(0.4, 0.64, 49)
+    cells = [
+        {"x": x, "alpha": alphas[place], "n": 50, "m": m, "cell_key": m + x / 2, "successes": good, "trials": trials}
+        for x in (0, 1)
+        for place, (good, trials) in counts.items()
+        for m in [round(50 * alphas[place])]
+    ]
+    axes = [{"name": "x", "values": [0, 1]}, {"name": "alpha", "values": list(alphas)}]
+    about = {"axes": [axis | {"numeric": True, "log": False} for axis in axes], "refine": None}
+    (line,) = boundary(about, cells)
+    assert line.points[:, 1] == pytest.approx(Line.of(about, cells[: len(counts)]).transition.point)

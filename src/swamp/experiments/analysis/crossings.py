@@ -42,7 +42,7 @@ class Station(NamedTuple):
 
 def crossings(counts: SuccessMap, axis: int, line: int) -> list[Crossing]:
     """Those of a row or a column that its own trials show."""
-    surplus, trials, lean = (part.take(line, 1 - axis) for part in (counts.surplus, counts.trials, counts.lean))
+    (surplus, trials), lean = counts.along(axis, line), counts.lean.take(line, 1 - axis)
     sides, starts = _runs(surplus + _SUPPORT * lean, trials + _SUPPORT * np.abs(lean), np.sign(lean))
     run, found = np.flatnonzero(trials), []
     inner = [run[(run >= first) & (run < stop)] for first, stop in itertools.pairwise(starts[1:])]

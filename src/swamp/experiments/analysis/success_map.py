@@ -20,7 +20,7 @@ ROW, COLUMN = 0, 1  # the axis along which each runs
 _NEIGHBOUR_TRIALS = 0.5  # what a neighbour's outcome counts for: enough to break a tie, too little to overrule a trial
 
 Counts = Mapping[Any, Any]
-"""A cell's parameters, with its `successes`, its `trials` and any `cell_key`."""
+"""A cell's parameters, with its `successes`, its `trials` and any `cell_key` and `solver_variant`."""
 
 
 class Edge(NamedTuple):
@@ -64,6 +64,26 @@ class SuccessMap:
         successes = np.array([[cell["successes"] if cell else 0 for cell in column] for column in self.cells], int)
         return np.asarray(2 * successes - self.trials)
 
+    @cached_property
+    def sources(self) -> Array:
+        """For each cell, the flat index of the one with the most of the same trials, which is usually itself.
+
+        Values that round to one M have the same trials, of which refinement may give some only the first few.
+        """
+        cells, sources = [cell for column in self.cells for cell in column], np.arange(self.trials.size)
+        fullest: dict[object, int] = {}
+        for index in np.argsort(-self.trials.ravel(), kind="stable"):
+            if (cell := cells[index]) and cell["trials"] and "cell_key" in cell:
+                sources[index] = fullest.setdefault((cell["cell_key"], cell.get("solver_variant")), index)
+        return sources.reshape(self.trials.shape)
+
+    def along(self, axis: int, line: int) -> tuple[Array, Array]:
+        """The surplus and the trials of each cell of a row or a column. Trials that it repeats count once."""
+        surplus, trials, sources = (part.take(line, 1 - axis) for part in (self.surplus, self.trials, self.sources))
+        order, counted = np.argsort(-trials, kind="stable"), np.zeros(trials.size, bool)
+        counted[order[np.unique(sources[order], return_index=True)[1]]] = True
+        return surplus * counted, trials * counted
+
     def axis(self, axis: int) -> GridAxis:
         """The one along which a `ROW` or a `COLUMN` runs."""
         return self.axes[axis - 2]
@@ -98,8 +118,9 @@ class SuccessMap:
         gaps = [np.maximum(np.diff(shares), 1e-6) for shares in self.shares]
         unit = min((np.median(own) for own in gaps if own.size), default=1)
         across, along = (_laplacian(np.minimum(unit / own, 1) ** 2) for own in gaps)
-        system = _NEIGHBOUR_TRIALS * sparse.kronsum(along, across) + sparse.diags_array(self.trials.ravel() + 1e-12)
-        lean = spsolve(system.tocsc(), self.surplus.ravel().astype(float)).reshape(self.trials.shape)
+        surplus, trials = (part.take(self.sources.ravel()) for part in (self.surplus, self.trials))
+        system = _NEIGHBOUR_TRIALS * sparse.kronsum(along, across) + sparse.diags_array(trials + 1e-12)
+        lean = spsolve(system.tocsc(), surplus.astype(float)).reshape(self.trials.shape)
         # Rounding must not decide a tie, which counts as a success, as in the table of 50% points.
         return np.where(lean > -1e-9, np.maximum(lean, 1e-3), np.minimum(lean, -1e-3))
 

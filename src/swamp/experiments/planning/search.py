@@ -10,7 +10,7 @@ from swamp.experiments.analysis.crossings import Crossing, Station, stations
 from swamp.experiments.analysis.success_map import COLUMN, ROW, Edge, SuccessMap
 from swamp.experiments.planning.batches import strides
 from swamp.experiments.records import Plan, Wall
-from swamp.experiments.rows import has_precision
+from swamp.experiments.rows import has_precision, solver_at
 
 Outcomes = Mapping[tuple[int, int], Sequence[bool]]
 """By cell and solver, in the order of the trials."""
@@ -31,7 +31,8 @@ class Search:
 
         def counted(cell: int) -> dict[str, object]:
             seen, planned = self._seen[cell], plan["cells"][cell]
-            return {**planned["parameters"], "successes": sum(seen), "trials": len(seen), "cell_key": planned["key"]}
+            origin = {"cell_key": planned["key"], "solver_variant": solver_at(plan, cell, solver)["key"]}
+            return {**planned["parameters"], "successes": sum(seen), "trials": len(seen), **origin}
 
         self.counts = SuccessMap(plan["axes"], [list(map(counted, own)) for own in columns], has_precision(plan))
         self.stations = list(itertools.chain(*stations(self.counts)))
