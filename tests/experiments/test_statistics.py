@@ -9,6 +9,7 @@ from simulated import rounds
 
 from swamp.experiments.analysis.statistics import (
     NOT_ONE_STEP,
+    fit_curve,
     fit_exponent,
     fit_transition,
     mean_interval,
@@ -65,6 +66,17 @@ def test_success_that_falls_again_does_not_move_the_line(successes, mirrored):
     fit = fit_transition(sign * np.arange(9.0)[::sign], np.array(successes[::sign]), np.full(9, 20))
     assert fit.status == NOT_ONE_STEP
     assert all(1 <= sign * value <= 2 for value in fit[:3])
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize(
+    "successes", [[0, 0, 60, 130, 160, 175, 183, 181, 190], [0, 0, 20, 140, 144, 137, 141, 135, 140]]
+)
+def test_success_that_rises_slowly_or_levels_off_is_one_step(successes, mirrored):
+    sign = -1 if mirrored else 1
+    curve = fit_curve(sign * np.arange(9.0)[::sign], np.array(successes[::sign]), np.full(9, 200))
+    assert (curve.transition.status, curve.kept.size < 9) == ("bracketed", True)
+    assert all(2 <= sign * value <= 3 for value in curve.transition[:3])
 
 
 @pytest.mark.parametrize(("successes", "side"), [([9, 10, 10], "above"), ([0, 1, 4], "below")])

@@ -1,5 +1,6 @@
 """95% intervals, and the fit of a 50% point."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from swamp.checks import Array
 Z = float(ndtri(0.975))
 RESAMPLES = 1000
 _MISFIT_LEVEL = 0.01
+_TURN_LEVEL = 0.025  # on one side, as a 95% interval has
 _CERTAIN = 20  # log odds beyond which a cell is the same in every resample, and bears on no fit
 _JUMP = 0.9  # a rise of the success rate between neighbours that leaves its course between them unseen
 NOT_ONE_STEP = "bracketed, but not one step: fitted to the nearest cells"
@@ -88,9 +90,31 @@ def fit_curve(x: Array, successes: Array, trials: Array, allowance: float = 1, p
     band = points[0] + allowance * (np.quantile(points[1:], [0.025, 0.975]) - points[0])
     step = _step(successes, trials, kept, before)
     reached = [points[0], *band, *x[list(step or ())]]
-    status = "bracketed" if count == x.size else NOT_ONE_STEP
+    status = NOT_ONE_STEP if count < x.size and _turns_back(successes, trials, slope > 0) else "bracketed"
     transition = Transition(float(points[0]), float(min(reached)), float(max(reached)), status)
     return Curve(transition, slope / width, kept, step)
+
+
+def _turns_back(successes: Array, trials: Array, rising: bool) -> bool:
+    """Whether the rate clearly goes the other way somewhere, as one that is only slow or levels off does not.
+
+    The nearest monotone curve is level wherever the counts go the other way. Each such stretch is cut in two at every
+    place, and a likelihood-ratio test compares the halves, at a level that is shared among all cuts.
+    """
+    from scipy.optimize import isotonic_regression  # which few lines need
+
+    def fit(good: Array, count: Array) -> Array:
+        return np.asarray(xlogy(good, good / count) + xlogy(count - good, 1 - good / count))
+
+    gains: list[float] = []
+    for first, stop in itertools.pairwise(
+        isotonic_regression(successes / trials, weights=trials, increasing=rising).blocks
+    ):
+        good, count = successes[first:stop].cumsum(), trials[first:stop].cumsum()
+        if 0 < good[-1] < count[-1]:
+            halves = fit(good[:-1], count[:-1]) + fit(good[-1] - good[:-1], count[-1] - count[:-1])
+            gains.extend(2 * (halves - fit(good[-1], count[-1])))
+    return bool(gains and max(gains) > ndtri(_TURN_LEVEL / len(gains)) ** 2)
 
 
 def _step(successes: Array, trials: Array, kept: Array, before: int) -> tuple[int, int] | None:
