@@ -79,9 +79,26 @@ def test_a_bound_can_be_enough_to_differ():
     assert verdict(invented("mean_traces", lambda *_: error(True), preset="quick"), "AMP fails from") == "differs"
 
 
-@pytest.mark.parametrize("changes", [{"n": 512}, {"noise": 1e-6}, {"variance": 2}])
+@pytest.mark.parametrize("changes", [{"n": 512}, {"noise": 1e-6}, {"variance": 2}, {"group_size": 4}, {"snapshots": 2}])
 def test_other_settings_are_not_tested(changes):
     assert score([invented("mean_sweep", lambda *_: error(True), **changes)]).empty
+
+
+def test_signs_with_an_snr_are_not_the_papers():
+    assert score([invented("one_bit", lambda *_: {"error_db": -3}, trials=2, snr_db=0)]).empty
+
+
+def test_a_solver_that_is_misled_or_varied_is_not_the_papers():
+    tables = invented("mean_sweep", lambda *_: error(False))
+    wrong = {"assumes": {"prior": {"name": "binary", "arguments": {}}}}
+    for change in (lambda own: {"settings": own["settings"] | wrong}, lambda _: {"uses": ["steps"]}):
+        solvers = [solver | change(solver) for solver in tables.about["solvers"]]
+        assert score([replace(tables, about=tables.about | {"solvers": solvers})]).empty
+
+
+def test_the_pooling_lines_are_those_of_exact_recovery():
+    tables = pooled({}, trials=1)
+    assert score([replace(tables, about=tables.about | {"success": {"mse": 0.05}})]).empty
 
 
 def test_a_smaller_run_is_scored_with_its_settings():

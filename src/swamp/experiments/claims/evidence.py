@@ -1,5 +1,6 @@
 """Find the trials that bear on a claim, by their settings rather than by an experiment's name."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -7,10 +8,11 @@ import pandas as pd
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.claims.intervals import Verdict
-from swamp.experiments.records import Parameters, Settings, Value
+from swamp.experiments.records import Criterion, Parameters, PlannedSolver, Settings, Value
 
 # What a parameter is when a config leaves it out.
 _DEFAULTS = {"gamma": 0, "noise": 0, "mean": 0, "variance": 1, "pools_per_item": 7, "density": 0.25}
+_DEFAULTS |= {"snr_db": math.inf, "group_size": 1, "snapshots": 1}
 _LIMITS = ("max_iter", "tol", "stop_on_stall")
 _LEAST_COVERED = 1 / 3  # the share of a claim's points below which a run says too little about it
 _SYMBOLS = {"n": "N", "alpha": "α", "gamma": "γ", "eta": "η", "rho": "ρ"}
@@ -32,13 +34,17 @@ class Claim(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """The problems of one of the paper's experiments. With `least_n`, a claim also holds for N down to that."""
+    """The problems of one of the paper's experiments. With `least_n`, a claim also holds for N down to that.
+
+    `success` is the criterion, for claims that read the tables' own.
+    """
 
     ensemble: str
     prior: str
     channel: str
     fixed: dict[str, float]
     least_n: int | None = None
+    success: Criterion | None = None
 
     def describe(self) -> str:
         """The matrices and their sizes."""
@@ -108,10 +114,16 @@ class Evidence:
     def _runs(self, setting: Setting, variant: Parameters) -> Iterator[pd.DataFrame]:
         for tables in self.tables:
             about = tables.about
-            if (about["ensemble"], about["prior"], about["channel"]) == setting[:3]:
+            pieces = about["ensemble"], about["prior"], about["channel"]
+            if pieces == setting[:3] and setting.success in (None, about["success"]):
                 for solver in about["solvers"]:
-                    if _variant(solver["settings"]) == variant:
+                    if _is_plain(solver) and _variant(solver["settings"]) == variant:
                         yield tables.trials[tables.trials["solver"] == solver["label"]]
+
+
+def _is_plain(solver: PlannedSolver) -> bool:
+    """Whether it is told the true models, and has the same settings in every cell."""
+    return "uses" not in solver and "assumes" not in solver["settings"]
 
 
 def _variant(settings: Settings) -> Parameters:

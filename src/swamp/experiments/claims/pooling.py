@@ -9,7 +9,8 @@ from swamp.experiments.claims.evidence import Claim, Evidence, Finding, NotTeste
 from swamp.experiments.claims.intervals import Interval, crossing, difference, every, rate
 from swamp.experiments.published import published
 
-_POOLING = Setting("pooling", "binary", "gaussian", {"n": 1024, "noise": 1e-8}, least_n=512)  # the paper states no N
+# The paper states no N.
+_POOLING = Setting("pooling", "binary", "gaussian", {"n": 1024, "noise": 1e-8}, least_n=512, success={"exact": True})
 _DENSITIES = [number / 20 for number in range(1, 10)]
 _TOLERANCE = 0.02
 _NEAR = 1.25  # "near SwAMP's line" is up to this many times its measurements

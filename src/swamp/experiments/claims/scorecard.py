@@ -53,5 +53,5 @@ def read_scorecard(csv: Path) -> pd.DataFrame:
 
 
 def _in_markdown(text: str) -> str:
-    """A label or a source must not end its cell, or become a tag or a link."""
-    return re.sub(r"[\\|`*]|<(?=\S)|(?<=\])\(", r"\\\g<0>", " ".join(text.split()))
+    """A label or a source must not end its cell, or become a tag, a link or a formula."""
+    return re.sub(r"[\\|`*~$&]|\b_|<(?=\S)|(?<=\])\(", r"\\\g<0>", " ".join(text.split()))
