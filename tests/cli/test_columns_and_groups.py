@@ -110,6 +110,8 @@ def test_groups_as_people_save_them(save):
     [
         ("a\na\nb\nb", "4 labels, but the matrix has 5 columns"),
         ("group\na\na\nb\nb", "4 labels"),
+        ("a\na\nb\nb\nc\nc", "6 labels"),
+        ("1\n2\n2\n3\n3\n4", "6 labels"),
         ("pathway\n1\n1\n2\n2", "4 labels"),
         ("x\na\na\n\nb\nb", "line 4 has no label"),
         ("a,a,NA,b,b", "column 'g 3' has no group"),
@@ -123,3 +125,9 @@ def test_bad_groups_are_named(text, cause):
     (path := Path("groups.csv")).write_text(text)
     with pytest.raises(FileError, match=f"groups.csv: .*{cause}"):
         read_groups(path, MATRIX)
+
+
+def test_an_array_of_groups_has_no_header():
+    np.save("groups.npy", np.arange(6) // 2)
+    with pytest.raises(FileError, match="6 labels, but the matrix has 5 columns"):
+        read_groups(Path("groups.npy"), MATRIX)

@@ -18,7 +18,7 @@ def read_groups(path: Path, matrix: Table, encoding: str | None = None) -> Table
     """A label for each column, from a list of labels in order, or from lines of a column's name and its label."""
     notes: list[str] = []
     binary = path.suffix.lower() in (".npy", ".npz", ".mat", ".mtx")
-    rows = [[str(value)] for value in _array(path).values] if binary else []
+    rows = [[str(value)] for value in _array(path).values] if binary else []  # as 0.0, which is no header
     try:
         rows = rows or _rows(path, encoding, matrix.column_names or [], notes)
         labels = _labels(rows, matrix.values.shape[1], matrix.column_names, notes)
@@ -69,7 +69,7 @@ def _labels(rows: list[list[str]], n: int, names: list[str] | None, notes: list[
     # The longer side runs over the matrix's columns.
     lists = table if len(table) < min(width, 3) else [list(cells) for cells in zip(*table, strict=True)]
     lists = [cells for cells in lists if any(cells)]
-    if any(map(_has_title, lists)) or len(lists[0]) == n + 1:
+    if any(map(_has_title, lists)) or (len(lists[0]) == n + 1 and any(map(_could_have_title, lists))):
         notes.append(f"{', '.join(cells[0] for cells in lists)[:60]!r} is read as a header")
         lists = [cells[1:] for cells in lists]
     if len(lists[0]) != n:
@@ -92,6 +92,11 @@ def _has_title(cells: list[str]) -> bool:
     """Whether the first cell is unlike the rest: a word above numbers, or a usual title that is not used again."""
     first, rest = cells[0], cells[1:]
     return first not in rest and bool(_TITLE.fullmatch(first) or (not is_value(first) and all(map(is_value, rest))))
+
+
+def _could_have_title(cells: list[str]) -> bool:
+    """Whether the first cell is a word that is not used again, or the 0 that pandas writes. Else it is a label."""
+    return cells[0] == "0" or not (is_value(cells[0]) or cells[0] in cells[1:])
 
 
 def _by_name(lists: list[list[str]], names: list[str] | None) -> list[str]:
