@@ -9,6 +9,7 @@ import numpy as np
 
 from swamp.checks import Array
 from swamp.io.atomic import write_text
+from swamp.io.formulas import guarded
 from swamp.solvers.prepare.snapshots import Snapshots
 from swamp.solvers.result import Result
 
@@ -27,7 +28,7 @@ def write_estimate(
     for name in ("mean", "variance", "probability_nonzero"):
         columns[name] = _numbers(getattr(result, name))
     if names:
-        columns["name"] = list(map(_as_text, names)) * count
+        columns["name"] = list(map(guarded, names)) * count
     parts = result.parts if isinstance(result, Snapshots) and len(result.parts) > 1 else [result] * count
     if any(part.sets for part in parts):
         numbers = [{n: number for number, members in enumerate(part.sets, 1) for n in members} for part in parts]
@@ -38,15 +39,10 @@ def write_estimate(
         bounds = result.interval(level) if np.isfinite(result.variance).all() else [np.nan * result.variance] * 2
         columns["lower"], columns["upper"] = map(_numbers, bounds)
     if count > 1:
-        columns["y"] = [_as_text(signal) for signal in signals or map(str, range(count)) for _ in range(size)]
+        columns["y"] = [guarded(signal) for signal in signals or map(str, range(count)) for _ in range(size)]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
     write_text(path, text.getvalue())
-
-
-def _as_text(name: str) -> str:
-    """The apostrophe stops a spreadsheet from running a name as a formula."""
-    return f"'{name}" if name.startswith(tuple("=+-@\t\r")) else name
 
 
 def _numbers(values: Array) -> list[str]:

@@ -1,11 +1,6 @@
-"""Tables as CSV files in which users' text stays text.
-
-A spreadsheet runs a field such as `=1+1` as a formula, unless an apostrophe comes first. page/assets/tables.js has the
-same rule for its downloads.
-"""
+"""Tables as CSV files in which users' text stays text."""
 
 import csv
-import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,18 +9,7 @@ import numpy as np
 import pandas as pd
 
 from swamp.io.atomic import write_text
-
-# A text that has apostrophes of its own before such a sign gets one more, so that reading it back can take one away.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-
-
-def guarded(text: str) -> str:
-    """A text as the file holds it."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+from swamp.io.formulas import guarded, unguarded
 
 
 def headed(keys: Sequence[str], own: Sequence[str]) -> list[str]:
@@ -47,7 +31,7 @@ def write_sheet(path: Path, table: pd.DataFrame, digits: int = 12) -> None:
 
 def read_sheet(path: Path, **options: Any) -> pd.DataFrame:
     """What `write_sheet` stored. Only an empty field is missing, so `NA` is a text."""
-    return _with_texts(pd.read_csv(path, keep_default_na=False, na_values=[""], **options), _unguarded)
+    return _with_texts(pd.read_csv(path, keep_default_na=False, na_values=[""], **options), unguarded)
 
 
 def _with_texts(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
