@@ -147,8 +147,7 @@ figures:
   fig1b_low_rank:
     caption: >-
       Products of Gaussian matrices with inner dimension ηN. (a) The error by iteration. (b) The final
-      error. ℓ1 is found both by SPGL1, as published, and exactly; the adaptive Lasso and ℓp are taken at the
-      best point of their paths.
+      error. ℓ1 is found both by SPGL1, as published, and exactly.
     panels:
       - {experiment: low_rank_traces, show: traces}
       - {experiment: low_rank_sweep, published: low_rank}

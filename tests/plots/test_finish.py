@@ -1,13 +1,16 @@
 """What a config can say of a figure's looks, and the faults of looks that a reader would notice."""
 
 import re
+from dataclasses import make_dataclass
 
+import jinja2
 import matplotlib as mpl
 import numpy as np
 import pytest
 from charted import caption_of, chart_of, curve, named, rendered, theories
+from docutils.core import publish_doctree
 from made_up import made_up, mse
-from runs import planned, tiny
+from runs import ROOT, planned, tiny
 
 from swamp import theory
 from swamp.channels import Gaussian
@@ -213,3 +216,36 @@ def test_a_limit_of_zero_keeps_a_metric_that_spans_decades_on_a_linear_scale(tmp
     assert chart_of(tables, show="support_errors").y.spacing.log
     scale = chart_of(tables, show="support_errors", y={"limits": [0, None]}).y
     assert (scale.spacing.log, scale.limits[0]) == (False, 0)
+
+
+def test_the_caption_says_which_solver_is_scored_with_the_signals_help(tmp_path):
+    tables = made_up(tiny(solvers=["swamp", {"method": "lp", "oracle": True}]), tmp_path, lambda _: 0.1)
+    assert "ℓp is scored at its iterate nearest the true signal" in caption_of(tables, show="error")
+
+
+def test_one_long_name_does_not_make_a_tall_legend(tmp_path):
+    labels = [f"solver number {number}" for number in range(11)] + ["the solver with a far longer name"]
+    config = configured([{"experiment": "sweep"}], solvers=[{"method": "l1", "label": label} for label in labels])
+    texts = rendered(*figure_of(config, tmp_path)).axes[0].get_legend().get_texts()
+    assert [" ".join(text.get_text().split()) for text in texts] == labels
+    assert len({text.get_window_extent().x0 for text in texts}) == 2
+
+
+def test_a_model_that_is_defined_again_gets_its_own_theory(tmp_path, monkeypatch):
+    """As in a notebook, where the class changes and its name does not."""
+    heights = []
+    for size in (1.0, 100.0):
+        model = make_dataclass("Own", [("variance", float, size)], bases=(BernoulliGauss,), frozen=True)
+        monkeypatch.setitem(globals(), "Own", model)
+        fixed = {"n": 64, "rho": 0.2, "noise": 1e-4}
+        config = tiny(prior=f"{__name__}:Own", fixed=fixed, grid={"alpha": [0.1, 0.2]}, solvers=["swamp"])
+        (drawn,) = theories(chart_of(made_up(config, tmp_path, lambda _: 0.1), show="error"))
+        heights.append(drawn.y[0])
+    assert heights[1] - heights[0] == pytest.approx(2, abs=0.05)
+
+
+@pytest.mark.parametrize("caption", ["(a) One. (b) Two.", ".. note:: x", "- a: *b* `c` |d| e_ \\ like this::", ":a: b"])
+def test_a_caption_stays_text_in_snakemakes_report(caption):
+    template = jinja2.Template((ROOT / "workflow/report/figure.rst").read_text())
+    (paragraph,) = publish_doctree(template.render(snakemake={"params": {"caption": caption}})).children
+    assert (paragraph.tagname, paragraph.astext(), len(paragraph.children)) == ("paragraph", caption, 1)

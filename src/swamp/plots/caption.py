@@ -71,7 +71,7 @@ def _settings(view: View) -> Iterator[str]:
 
 
 def _told(view: View) -> Iterator[str]:
-    """What a solver is told of the models, where that is not the truth."""
+    """What a solver is told of the models, where that is not the truth, and any help that it gets."""
     for label, own in view.summary.groupby("solver", sort=False):
         rows, name = own.iloc[[0, -1]], view.names[str(label)]
         first, last = view.settings(rows)
@@ -90,6 +90,8 @@ def _told(view: View) -> Iterator[str]:
             yield f"{name}: {ignored}"
         if first["learn"]:
             yield f"{name} learns its parameters"
+        if first["oracle"]:
+            yield f"{name} is scored at its iterate nearest the true signal"
 
 
 def _values(kind: str, assumed: Assumed) -> Parameters:

@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.records import Layout
@@ -32,6 +33,7 @@ _LEGEND: Any = {"borderaxespad": 0, "borderpad": 0.25, "columnspacing": 1, "hand
 # Inches: a journal's column and page, the narrowest panel, and the room that an axis's numbers and name take.
 _COLUMN, _PAGE, _NARROWEST, _AXIS = 3.4, 7.0, 1.75, 0.55
 _ASPECT, _DPI, _MOST_COLUMNS, _CAPTION_SIZE = 0.75, 250, 6, 6.5
+_MOST_ROWS, _HANDLE = 6, 0.35  # of a legend in one column; and the inches that stand beside a name there
 _CHARACTERS = 128  # in an inch, at a size of one point
 
 
@@ -121,15 +123,25 @@ def _legend(owner: Any, entries: dict[str, Entry], width: float, **place: Any) -
     handles = [handle_of(entry.look) for entry in entries.values()]
     length = 1.5 if all(entry.look.dashes is None for entry in entries.values()) else 2.4
     for columns in range(min(len(entries), _MOST_COLUMNS), 0, -1):
+        names = _fitted(list(entries), width, columns)
         # The labels are set afterwards, since some versions of Matplotlib drop one that starts with an underscore.
         legend = owner.legend(handles, ["-"] * len(handles), ncols=columns, handlelength=length, **_LEGEND, **place)
-        for text, name in zip(legend.get_texts(), entries, strict=True):
-            text.set(text=_wrapped(name, width - 0.15, float(text.get_fontsize())), parse_math=False)
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=name, parse_math=False)
         box = legend.get_window_extent()
         if box.width / owner.figure.dpi <= width or columns == 1:
             return float(box.height / owner.figure.dpi)
         legend.remove()
     return 0
+
+
+def _fitted(names: list[str], width: float, columns: int) -> list[str]:
+    """A legend's names in lines. A few long ones are broken where they would force many into one tall column."""
+    size = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points()
+    narrow = [_wrapped(name, width / 2 - _HANDLE, size) for name in names]
+    if columns == 2 and len(names) > _MOST_ROWS and "".join(narrow).count("\n") <= len(names) / 3:
+        return narrow
+    return [_wrapped(name, width - 0.15, size) for name in names]
 
 
 def _wrapped(text: str, inches: float, size: float) -> str:

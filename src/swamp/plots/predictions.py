@@ -28,6 +28,7 @@ class Predictions:
 
     def __init__(self, stored: dict[str, Any] | None = None) -> None:
         self._replaying, self._known = stored is not None, stored or {}
+        self._latest: dict[str, Any] = {}
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -53,7 +54,8 @@ class Predictions:
             return "it needs the run's own modules or files, and was not stored"
         if key not in self._known:
             try:
-                self._known[key] = np.array([function(Point(about, dict(cell))) for cell in cells], float).tolist()
+                points = (Point(about, dict(cell), self._latest) for cell in cells)
+                self._known[key] = np.array(list(map(function, points)), float).tolist()
             except Exception as error:  # a model that the solvers can use must never cost its figure
                 logging.warning("%s: theory is left out: %r", about["name"], error)
                 self._known[key] = str(error) or type(error).__name__

@@ -21,15 +21,19 @@ if TYPE_CHECKING:  # these need numba, which a diagram with plain thresholds doe
 
 # A slab is tried on so many of its own draws. Its error may differ from its variance by this share, beside chance.
 _DRAWS, _MOST_MISMATCH = 100_000, 0.02
-_latest: dict[str, FixedPoints] = {}
 
 
 @dataclass(frozen=True)
 class Point:
-    """An experiment's models at one choice of its parameters, which need not lie on its grid."""
+    """An experiment's models at one choice of its parameters, which need not lie on its grid.
+
+    `latest` keeps the fixed points of the last models, by their names. It serves one figure, since in a notebook a name
+    can come to mean another class.
+    """
 
     about: About
     parameters: dict[str, Any]
+    latest: dict[str, FixedPoints]
 
     def arguments(self, kind: Kind) -> dict[str, Any]:
         """Those of the parameters that a piece takes."""
@@ -84,10 +88,10 @@ class Point:
         from swamp.theory.free_entropy import FixedPoints
 
         pieces = self.about["prior"], self.arguments("prior"), self.about["channel"], self._channel_arguments(1)
-        if (key := repr([pieces, self.members])) not in _latest:
-            _latest.clear()
-            _latest[key] = FixedPoints(*self.models(), self.members)
-        return _latest[key]
+        if (key := repr([pieces, self.members])) not in self.latest:
+            self.latest.clear()
+            self.latest[key] = FixedPoints(*self.models(), self.members)
+        return self.latest[key]
 
     def measures_real_signal(self, ensemble: str) -> bool:
         """Whether the ensemble is this one, and the signal is real."""
