@@ -11,6 +11,7 @@ from click.testing import CliRunner
 from swamp.cli.main import main
 from swamp.io.groups import read_groups
 from swamp.io.labels import Label
+from swamp.io.read import read_matrix, read_vector
 from swamp.io.table import FileError, Table
 
 NAMES, GROUPS = ["g 1", "g 2", "g 3", "g 4", "g 5"], ["cell cycle", "B", "cell cycle", "é", "B"]
@@ -131,3 +132,30 @@ def test_an_array_of_groups_has_no_header():
     np.save("groups.npy", np.arange(6) // 2)
     with pytest.raises(FileError, match="6 labels, but the matrix has 5 columns"):
         read_groups(Path("groups.npy"), MATRIX)
+
+
+@pytest.mark.parametrize("times", [np.arange(60) / 4, np.arange(60) - 30])
+def test_a_column_of_times_in_both_files_is_no_signal(times):
+    matrix, y, x = snapshots(60)
+    index = pd.Index(times, name="time")
+    pd.DataFrame(matrix, index).add_prefix("x").to_csv("a.csv")
+    pd.DataFrame({"reading": y[:, 0]}, index).sample(frac=1, random_state=0).to_csv("y.csv")
+    printed, table = solve("a.csv y.csv")
+    assert "'time' is read as names of rows" in printed
+    np.testing.assert_allclose(table["mean"], x[:, 0], atol=0.03)
+
+
+def test_series_that_follow_themselves_keep_all_their_columns():
+    series = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 3)), columns=list("abc"))
+    series[:-1].to_csv("a.csv", index=False)
+    series[1:].to_csv("y.csv", index=False)
+    assert read_vector(Path("y.csv"), matrix=read_matrix(Path("a.csv")), several=True).values.shape == (8, 3)
+
+
+@pytest.mark.parametrize("unit", [1, 0.5])
+def test_one_table_is_not_both_the_matrix_and_y(unit):
+    pd.DataFrame(unit * np.random.default_rng(0).integers(3, size=(9, 3)), columns=list("abc")).to_excel(
+        "a.xlsx", index=False
+    )
+    result = CliRunner().invoke(main, ["solve", "a.xlsx"])
+    assert (result.exit_code, "y is the matrix itself" in result.output) == (2, True)

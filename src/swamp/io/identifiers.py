@@ -1,4 +1,4 @@
-"""Whole numbers that look like data in one file, but prove to be names beside the other."""
+"""Numbers that look like data in one file, but prove to be names beside the other."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +11,8 @@ from swamp.io.table import Table
 
 def without_identifiers(table: Table, other: Table, path: Path) -> Table:
     """The table, with each column that names rows of the `other` made a label. One column is always left."""
+    if table.from_cells and other.from_cells and np.array_equal(table.values, other.values):  # one table, given twice
+        return table
     known = [*other.row_labels, *_candidates(other, table).values()]
     found = {
         column: label
@@ -38,21 +40,25 @@ def share_names(matrix: Table, y: Table) -> bool:
 
 
 def _candidates(table: Table, other: Table) -> dict[int, Label]:
-    """The columns of whole numbers that stand at either end, or under a title that the `other` has."""
+    """The columns of whole numbers that stand at either end, or under a title that the `other` has.
+
+    Other numbers, such as times, must do both.
+    """
     values = table.values
     if not table.from_cells or values.ndim != 2 or values.shape[1] < 2 or values.dtype.kind != "f":
         return {}
     titles = table.column_names or [""] * values.shape[1]
     theirs = set(map(words, [*(other.column_names or []), *(label.title for label in other.row_labels)])) - {()}
-    return {
-        column: Label(title, [f"{value:.0f}" for value in values[:, column]], f"column {column + 1} of the numbers")
-        for column, title in enumerate(titles)
-        if (column in (0, len(titles) - 1) or words(title) in theirs)
-        and (np.abs(values[:, column].round()) == values[:, column]).all()
-    }
+    found = {}
+    for column, title in enumerate(titles):
+        at_end, is_shared, own = column in (0, len(titles) - 1), words(title) in theirs, values[:, column]
+        if (at_end and is_shared) or ((at_end or is_shared) and (np.abs(own.round()) == own).all()):
+            cells = [np.format_float_positional(value + 0, trim="-") for value in own]
+            found[column] = Label(title, cells, f"column {column + 1} of the numbers")
+    return found
 
 
 def _hold_the_same_names(label: Label, other: Label) -> bool:
-    """Any two of these three are enough: one title, the same cells, and cells that all differ."""
-    distinct = len(label.cells) > 2 and not label.repeats and not label.counts
+    """Any two of these three are enough: one title, the same cells, and whole numbers that all differ."""
+    distinct = len(label.cells) > 2 and not (label.repeats or label.counts or label.is_text)
     return sum([label.is_titled_like(other), compare(label, other).share == 1, distinct]) >= 2
