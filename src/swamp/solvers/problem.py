@@ -1,5 +1,6 @@
 """What a solver is given."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +18,20 @@ from swamp.solvers.design.matrix import Matrix, squared_norm
 from swamp.solvers.result import Result, Status
 
 Callback = Callable[[int, Array], object]
+
+
+class Seeker(ABC):
+    """A callback that wants only the best estimate. A solver need not give it those that cannot be."""
+
+    @abstractmethod
+    def __call__(self, iteration: int, estimate: Array) -> object: ...
+
+    @abstractmethod
+    def has_best(self, estimates: Array, onward: Callable[[], Array]) -> bool:
+        """Take a row for each of several calls, and say whether no later estimate can be better than its best.
+
+        The solver promises that every later x has onward() · (x − estimates[-1]) ≥ 0.
+        """
 
 
 @dataclass(frozen=True, eq=False)

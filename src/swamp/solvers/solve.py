@@ -23,7 +23,7 @@ from swamp.solvers.prepare.pools import proportional_noise
 from swamp.solvers.prepare.pose import pose
 from swamp.solvers.prepare.snapshots import columns_of, gather, join
 from swamp.solvers.prepare.standardise import learns_scale, standardise
-from swamp.solvers.problem import Callback, Problem
+from swamp.solvers.problem import Callback, Problem, Seeker
 from swamp.solvers.result import DivergenceWarning, Result
 from swamp.solvers.traits import borrows_models, check_options, check_use, is_built_in, options_of, traits_of
 
@@ -142,9 +142,10 @@ def solve(
         assert callback is not None
         callback(iteration, units.coefficients(estimate.reshape(len(y), -1) if joint else estimate).T)
 
+    seeks = isinstance(callback, Seeker) and not (intercept or rescale or joint)  # only in the caller's own units
     settings = {
         "max_iter": max_iter,
-        "callback": callback and report,
+        "callback": callback if seeks else callback and report,
         "intercept": intercept,
         "groups": groups,
         "default_prior": default_prior,

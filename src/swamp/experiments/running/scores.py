@@ -3,6 +3,7 @@
 import contextlib
 import math
 import reprlib
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,26 +13,29 @@ from swamp.experiments.metrics import load_metric
 from swamp.experiments.running.instance import Instance
 from swamp.experiments.running.isolation import contained
 from swamp.solvers.design.matrix import squared_norm
+from swamp.solvers.problem import Seeker
 
 _LARGEST_ERROR = 1e300  # so that means stay finite
 # An entry this much smaller than an estimate's largest is a zero, but for single precision's rounding.
 _ROUNDING = 1e-6
+_SURELY = 1.01  # a bound on the error must be this far above the least error, so that rounding cannot decide
+_WORTH_ASKING = 3  # that bound is about a third of the last error, so it seldom decides before this ratio to the least
 
 
-class Scorer:
+class Scorer(Seeker):
     """Scores estimates of one instance. As a solver's callback, it keeps each iterate's error and the best iterate.
 
     Where the channel cannot tell x from −x, an estimate is scored with the nearest sign or phase. Each snapshot has
-    its own sign and its own direction.
+    its own sign and its own direction. For a trace, it must see every iterate.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, traced: bool = False) -> None:
         self.instance, self._signal = instance, np.asarray(instance.signal, np.result_type(instance.signal, float))
         self._energy = squared_norm(self._signal)
         self.errors: list[float] = []
         self._best: Array | None = None
-        self._least = np.inf
-        self._any_sign, self.snapshots = False, [Scorer(part) for part in instance.snapshots()]
+        self._least, self._traced = np.inf, traced
+        self._any_sign, self.snapshots = False, [Scorer(part, traced) for part in instance.snapshots()]
         with contextlib.suppress(Exception):  # a channel whose score raises is reported by the solvers that use it
             self._any_sign = blind_to_sign(instance.channel, instance.y.flatten())
 
@@ -41,6 +45,21 @@ class Scorer:
         self.errors.append(self._error(estimate))
         if self.errors[-1] < self._least:
             self._best, self._least = estimate.copy(), self.errors[-1]
+
+    def has_best(self, estimates: Array, onward: Callable[[], Array]) -> bool:
+        """True once the whole half-space of later estimates is further from the signal than the best iterate is."""
+        if self._traced or self._any_sign or self.instance.channel.blind_to_scale or self._signal.dtype != float:
+            for estimate in estimates:
+                self(0, estimate)
+            return False
+        misses = estimates - self._signal
+        squares = np.einsum("ij,ij->i", misses, misses)
+        self(0, estimates[squares.argmin()])
+        least = self._least * self._signal.size
+        if squares[-1] < _WORTH_ASKING * least:
+            return False
+        normal = onward()
+        return bool(normal @ misses[-1] > math.sqrt(_SURELY * least * squared_norm(normal)))
 
     def best(self, estimate: Array) -> Array:
         """This estimate, or an iterate that was better."""

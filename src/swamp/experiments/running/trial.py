@@ -3,13 +3,11 @@
 import contextlib
 import copy
 import math
-import time
 import traceback
 import warnings
 from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from swamp.experiments.metrics import metric_name
 from swamp.experiments.records import CellProblem, Row, Settings
@@ -18,6 +16,7 @@ from swamp.experiments.running.isolation import contained, is_own
 from swamp.experiments.running.outcome import Outcome, checked, describe
 from swamp.experiments.running.scores import Scorer, own_metric
 from swamp.experiments.running.snapshots import mean_trace, side_by_side
+from swamp.experiments.running.stopwatch import SharedWork, Stopwatch
 from swamp.experiments.running.told import told, told_structure
 from swamp.experiments.structure import what_is_ignored
 from swamp.memory import as_on_any_machine
@@ -35,20 +34,25 @@ _FATAL = (KeyboardInterrupt, MemoryError)
 def run_trial(problem: CellProblem, trial: int, solvers: dict[str, Settings]) -> list[Row]:
     """A row for each solver, all on the same instance. `solvers` maps keys to settings."""
     instance = draw(problem, trial)
-    return [run_solver(instance, key, trial, settings) for key, settings in solvers.items()]
+    shared = SharedWork(instance.matrix)
+    return [run_solver(instance, key, trial, settings, shared) for key, settings in solvers.items()]
 
 
-def run_solver(instance: Instance, key: str, trial: int, settings: Settings) -> Row:
+def run_solver(instance: Instance, key: str, trial: int, settings: Settings, shared: SharedWork | None = None) -> Row:
     """One solver's row. If it raises, or returns nonsense, the row says so. The instance is left as it is."""
-    scorer, watch = Scorer(instance), _Stopwatch()
+    scorer, watch = Scorer(instance, settings["trace"]), Stopwatch()
+    # A measured time, or a limit on it, is for all of the solver's work. And a user's code may change what it is given.
+    if settings["timing"] or "time_limit" in settings or runs_own_code(instance, settings):
+        shared = None
     watched = settings["trace"] or settings["oracle"]
     parts = scorer.snapshots if watched and "snapshots" in settings.get("ignores", ()) else [scorer]
     try:
         if settings["timing"]:
-            _solve(instance, settings, _Stopwatch(), max_iter=2)
+            _solve(instance, settings, Stopwatch(), max_iter=2)
         outcomes = []
         for part in parts:
-            outcome = checked(_solve(part.instance, settings, watch, callback=part if watched else None))
+            with shared.charged_to(watch) if shared else contextlib.nullcontext():
+                outcome = checked(_solve(part.instance, settings, watch, callback=part if watched else None))
             outcomes.append(outcome._replace(estimate=part.best(outcome.estimate)) if settings["oracle"] else outcome)
         outcome = side_by_side(outcomes) if len(parts) > 1 else outcomes[0]
     except _FATAL:
@@ -89,22 +93,7 @@ def stored_as(matrix: Any, storage: str | None) -> Any:
     return matrix
 
 
-class _Stopwatch:
-    """It stands still while numba compiles or loads kernels, which only a process's first trial waits for."""
-
-    seconds = 0.0
-
-    def __enter__(self) -> None:
-        self._compiling = event.TimingListener()
-        event.register("numba:compiler_lock", self._compiling)
-        self._start = time.perf_counter()
-
-    def __exit__(self, *_: object) -> None:
-        self.seconds += time.perf_counter() - self._start - (self._compiling.duration if self._compiling.done else 0)
-        event.unregister("numba:compiler_lock", self._compiling)
-
-
-def _solve(instance: Instance, settings: Settings, watch: _Stopwatch, **changes: object) -> Result:
+def _solve(instance: Instance, settings: Settings, watch: Stopwatch, **changes: object) -> Result:
     """Only the call is timed: not an import, a conversion or a copy."""
     solver = load("method", settings["method"])
     oracle = traits_of(solver).oracle if settings["oracle"] else {}

@@ -27,6 +27,7 @@ from numba.core import event
 from swamp.experiments.records import Job, Row
 from swamp.experiments.running.instance import draw
 from swamp.experiments.running.process import OUT_OF_MEMORY, Loss
+from swamp.experiments.running.stopwatch import SharedWork
 from swamp.experiments.running.trial import failed_row, run_solver
 from swamp.registry import load
 
@@ -45,6 +46,7 @@ def compute(
         start = time.perf_counter()
         instance = draw(job["problem"], trial)
         drawing_seconds: float | None = time.perf_counter() - start
+        shared = SharedWork(instance.matrix)
         for _, key in pairs:
             settings = job["solvers"][key]
             load("method", settings["method"])  # a module that is gone is no fault of this trial
@@ -53,10 +55,10 @@ def compute(
                 row["error"] = loss.error
             else:
                 with limited() if "time_limit" in settings else contextlib.nullcontext():
-                    row = run_solver(instance, key, trial, settings)
+                    row = run_solver(instance, key, trial, settings, shared)
             yield row, drawing_seconds
             loss = drawing_seconds = None
-        del instance  # before the next is drawn
+        del instance, shared  # before the next is drawn
 
 
 class _Clock(event.Listener):

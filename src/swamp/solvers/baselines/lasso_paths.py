@@ -10,7 +10,9 @@ import numpy as np
 
 from swamp.channels.gaussian import Gaussian
 from swamp.solvers.baselines.homotopy import Homotopy, Minimum
+from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.baselines.penalised import penalised
+from swamp.solvers.baselines.reuse import reused
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 from swamp.solvers.traits import traits
@@ -41,13 +43,16 @@ def lasso(problem: Problem, *, penalty: float | None = None, whole_path: bool = 
         Give the callback the whole path, and not only the knots up to the estimate. The estimate is the same.
     """
     weights, watch = np.ones(problem.matrix.shape[1]), None if whole_path else problem.callback
-    if penalty is None:
+    homotopy = None
+    if penalty is not None:
+        result = penalised(replace(problem, callback=watch), penalty)
+    elif watch:
         result = _result(problem, Homotopy(problem).minimise(weights, watch))
     else:
-        result = penalised(replace(problem, callback=watch), penalty)
+        homotopy, minimum = _plain(problem)
+        result = _result(problem, minimum)
     if whole_path and problem.callback:
-        alike = problem if penalty is None else replace(problem, channel=Gaussian(1.0))
-        Homotopy(alike).report_whole_path(weights, problem.callback)
+        (homotopy or Homotopy(replace(problem, channel=Gaussian(1.0)))).report_whole_path(weights, problem.callback)
     return result
 
 
@@ -69,13 +74,28 @@ def lp(problem: Problem, *, p: float = 0.5, rounds: int = 6) -> Result:
     return _reweight(problem, 1 - p, np.geomspace(1, 1e-2, rounds).tolist())
 
 
+def _plain(problem: Problem) -> tuple[Homotopy, Minimum]:
+    """The minimum with equal weights, with which all three solvers begin, and the homotopy that found it."""
+
+    def solve() -> tuple[Homotopy, Minimum]:
+        homotopy = Homotopy(problem)
+        return homotopy, homotopy.minimise(np.ones(problem.matrix.shape[1]))
+
+    homotopy, minimum = reused(problem.matrix.array(), (problem.y, deviations(problem), problem.max_iter), solve)
+    return homotopy.copy(), minimum._replace(estimate=minimum.estimate.copy())
+
+
 def _reweight(problem: Problem, exponent: float, smoothings: list[float]) -> Result:
-    homotopy = Homotopy(problem)
-    minimum = homotopy.minimise(np.ones(problem.matrix.shape[1]))
-    for smoothing in smoothings:
+    homotopy, minimum = _plain(problem)
+    for number, smoothing in enumerate(smoothings):
         sizes = np.abs(minimum.estimate) / (np.sqrt(np.mean(minimum.estimate**2)) or 1.0)
         weights = (sizes + smoothing) ** -exponent
-        minimum = homotopy.minimise(weights)
+        if number:  # the first weights change the support too much to search near it
+            minimum = homotopy.minimise_near(weights, minimum.estimate)
+        elif problem.callback and len(smoothings) == 1:
+            return _result(problem, homotopy.minimise_on_the_way(weights, problem.callback))
+        else:
+            minimum = homotopy.minimise(weights)
     if problem.callback:
         homotopy.report_whole_path(weights, problem.callback)
     return _result(problem, minimum)

@@ -21,6 +21,8 @@ _STALE_PIVOT, _STALE_MISFIT = 1e-8, 1e-10
 # Below these, a unit column's squared distance from the support's span, and its cosine with the residual, are rounding.
 _DEPENDENT, _UNCORRELATED = 1e-20, 1e-12
 MOST_STALLS = 5  # fresh tableaux in a row that fail to lower λ: rounding has then won
+# Rows whose length is a multiple of this would compete for the same few lines of the cache, so they get more entries.
+_CLASHING, _PADDING = 128, 8
 
 
 class Tableau(NamedTuple):
@@ -30,6 +32,7 @@ class Tableau(NamedTuple):
     ----------
     table, diagonal, peaks
         The tableau's strictly lower triangle, its diagonal, and the largest size that each diagonal entry has had.
+        The table may have more rows and columns than the tableau, which are zero.
     offsets, slopes
         offsets + λ·slopes is x on the support, and Φᵀ(y − Φx) off it.
     weights, signs
@@ -48,21 +51,39 @@ class Tableau(NamedTuple):
     totals: Array
 
 
+def new_tableau(table: Array, offsets: Array, slopes: Array, weights: Array, signs: Array, *totals: float) -> Tableau:
+    """A tableau that has lost no digits yet, and takes over these arrays. `totals` are λ, a and b."""
+    diagonal = table.diagonal()[: signs.size].copy()
+    return Tableau(table, diagonal, np.abs(diagonal), offsets, slopes, weights, signs, np.array([*totals, totals[1]]))
+
+
+def table_of(gram: Array) -> Array:
+    """A copy of a Gram matrix, in the shape that is quickest to update."""
+    return gram.copy() if len(gram) % _CLASHING else np.pad(gram, (0, _PADDING))
+
+
+def has_stale_misfit(tableau: Tableau) -> bool:
+    """Whether ‖y − Φx‖² has fallen so far that `follow` needs new offsets and totals, though not a new table."""
+    penalty, misfit, growth, peak = tableau.totals
+    return bool(misfit + growth * penalty**2 < _STALE_MISFIT * peak)
+
+
 def follow(tableau: Tableau, most_knots: int, bound: float, least_penalty: float) -> Iterator[tuple[Array, Array]]:
     """Pass knots for as long as the tableau can. Gives x and λ at a block of them, in arrays that are used again."""
     size = tableau.signs.size
     # A longer block spreads the cost of a pass over the table, but each knot reads all that is pending.
     block = 2 * math.isqrt(size)
-    pending, points, penalties, going = np.empty((2, block, size)), np.empty((block, size)), np.empty(block), True
+    pending, points, penalties = np.zeros((2, block, len(tableau.table))), np.empty((block, size)), np.empty(block)
+    going = True
     while going and most_knots > 0:
         entered, left, going = _pass_knots(
             tableau, pending, points[:most_knots], penalties, float(bound), float(least_penalty)
         )
+        yield points[: entered + left], penalties[: entered + left]
         for factor, updates in ((-1.0, pending[0, :entered]), (1.0, pending[1, :left])):
-            if going and updates.size:
+            if updates.size:
                 dsyrk(factor, updates.T, beta=1.0, c=tableau.table.T, overwrite_c=True)
         most_knots -= entered + left
-        yield points[: entered + left], penalties[: entered + left]
 
 
 @kernel
@@ -71,8 +92,9 @@ def _next_knot(tableau: Tableau) -> tuple[int, float]:
     offsets, slopes, weights, signs = tableau.offsets, tableau.slopes, tableau.weights, tableau.signs
     chosen, knot, least = 0, 0.0, _UNCORRELATED * math.sqrt(tableau.totals[3])
     for i in range(offsets.size):
-        side = -signs[i] if signs[i] else math.copysign(1.0, offsets[i])
-        excess, rate = side * offsets[i], (1 - abs(signs[i])) * weights[i] - side * slopes[i]
+        outside = 1 - abs(signs[i])  # a factor, because a branch on it could not be predicted
+        side = math.copysign(outside, offsets[i]) - signs[i]
+        excess, rate = side * offsets[i], outside * weights[i] - side * slopes[i]
         if excess > max(knot * rate, least) and abs(tableau.diagonal[i]) > _DEPENDENT:
             if rate <= 0:
                 return i, np.inf
@@ -88,11 +110,18 @@ def _take_column(table: Array, pending: Array, entered: int, left: int, j: int, 
     for i in range(j, column.size):
         column[i], table[i, j] = table[i, j], 0.0
     for kind, count in ((0, entered), (1, left)):
-        for number in range(count):
-            update = pending[kind, number]
-            factor, update[j] = (2 * kind - 1) * update[j], 0.0
+        updates, sign, grouped = pending[kind], 2 * kind - 1, count - count % 4
+        for first in range(0, grouped, 4):  # four updates share each load and store of the column
+            a, b, c, d = updates[first], updates[first + 1], updates[first + 2], updates[first + 3]
+            p, q, r, s = sign * a[j], sign * b[j], sign * c[j], sign * d[j]
+            for i in range(column.size):
+                column[i] += p * a[i] + q * b[i] + r * c[i] + s * d[i]
+        for number in range(grouped, count):
+            update, factor = updates[number], sign * updates[number, j]
             for i in range(column.size):
                 column[i] += factor * update[i]
+        for number in range(count):
+            updates[number, j] = 0.0
 
 
 @kernel
@@ -145,7 +174,7 @@ def _pass_knots(
         penalties[entered + left] = totals[0]
         for i in range(point.size):
             point[i] = abs(tableau.signs[i]) * (tableau.offsets[i] + totals[0] * tableau.slopes[i])
-        column = pending[1, left] if leaves else pending[0, entered]
+        column = (pending[1, left] if leaves else pending[0, entered])[: point.size]
         _take_column(tableau.table, pending, entered, left, j, column)
         entered, left = entered + (not leaves), left + leaves
         if not _pivot(tableau, j, column):

@@ -1,83 +1,78 @@
 """The straight piece of a Lasso path that has a given support and signs, computed afresh from the data."""
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.linalg.lapack import dgemqrt, dgeqrt, dlauum, dtrtri
+from scipy.linalg.blas import dsymv
 
 from swamp.checks import Array
 from swamp.solvers.baselines.pivots import Tableau
 
 ROUNDING = 1e-14  # the relative error of a float64 residual
-_QR_BLOCK = 64
+_MOST_CORRECTIONS = 3  # one is usual, and a table that needs more than these has lost most of its digits
 
 
-class Segment:
-    """x(λ) = fit − λ·shrinkage on the support, by a QR factorisation, which does not square the condition number.
+class Segment(NamedTuple):
+    """x(λ) = fit − λ·shrinkage, and y − Φx(λ) = unexplained + λ·push. The last two vectors are orthogonal."""
 
-    Attributes
-    ----------
-    misfit, growth : float
-        ‖y − Φx(λ)‖² = misfit + growth·λ².
-    """
+    fit: Array
+    shrinkage: Array
+    unexplained: Array
+    push: Array
 
-    def __init__(self, columns: Array, y: Array, weights: Array, signs: Array) -> None:
-        self.columns, self.weights, self.signs = columns, weights, signs.copy()
-        self.support = np.flatnonzero(signs)
-        k = self.support.size
-        self._reflectors, self._blocks, _ = dgeqrt(min(_QR_BLOCK, k), columns[:, self.support], overwrite_a=True)
-        self._triangle = np.asfortranarray(self._reflectors[:k])
-        explained, self._unexplained = np.split(self._rotate(y[:, None], "T")[:, 0], [k])
-        if np.linalg.norm(self._unexplained) < ROUNDING * np.linalg.norm(y):
-            self._unexplained[:] = 0
-        self._pull = self._solve((signs * weights)[self.support], "T")
-        self._fit, self._shrinkage = self._solve(explained), self._solve(self._pull)
-        self.misfit: float = float(self._unexplained @ self._unexplained)
-        self.growth: float = float(self._pull @ self._pull)
+    @property
+    def squares(self) -> tuple[float, float]:
+        """a and b of ‖y − Φx(λ)‖² = a + bλ²."""
+        return float(self.unexplained @ self.unexplained), float(self.push @ self.push)
 
     def penalty_for(self, bound: float) -> float:
         """The λ at which ‖y − Φx‖² is `bound`, or 0 if there is none."""
-        return float(np.sqrt(max(bound - self.misfit, 0) / self.growth))
+        misfit, growth = self.squares
+        return float(np.sqrt(max(bound - misfit, 0) / growth))
 
     def point(self, penalty: float) -> Array:
-        """x(λ), for all the columns."""
-        estimate = np.zeros(self.signs.size)
-        estimate[self.support] = self._fit - penalty * self._shrinkage
-        return estimate
+        """x(λ)."""
+        return self.fit - penalty * self.shrinkage
 
     def dual(self, penalty: float) -> Array:
         """(y − Φx(λ)) / λ, without the cancellation of that difference."""
-        return self._rotate(np.concatenate([self._pull, self._unexplained / penalty])[:, None], "N")[:, 0]
-
-    def tableau(self, penalty: float) -> Tableau:
-        """A tableau from which the path can go on, below λ = `penalty`."""
-        support, rest, size = self.support, np.flatnonzero(self.signs == 0), self.signs.size
-        table, offsets, slopes = np.empty((size, size)), np.empty(size), np.empty(size)
-        inverse = np.triu(dlauum(dtrtri(self._triangle)[0])[0])
-        table[np.ix_(support, support)] = -inverse.T
-        offsets[support], slopes[support] = self._fit, -self._shrinkage
-        if rest.size:
-            inside, outside = np.split(self._rotate(self.columns[:, rest], "T"), [support.size])
-            regressions = self._solve(inside)
-            table[np.ix_(support, rest)], table[np.ix_(rest, support)] = regressions, regressions.T
-            table[np.ix_(rest, rest)] = outside.T @ outside
-            offsets[rest], slopes[rest] = self._unexplained @ outside, self._pull @ inside
-        return _tableau(table, offsets, slopes, self.weights, self.signs.copy(), (penalty, self.misfit, self.growth))
-
-    def _rotate(self, vectors: Array, transpose: str) -> Array:
-        return np.asarray(dgemqrt(self._reflectors, self._blocks, vectors, trans=transpose)[0])
-
-    def _solve(self, values: Array, transpose: str = "N") -> Array:
-        return np.asarray(solve_triangular(self._triangle, values, trans=transpose, check_finite=False))
+        return self.push + self.unexplained / penalty
 
 
-def first_tableau(gram: Array, correlations: Array, y: Array, weights: Array) -> Tableau:
-    """The tableau at x = 0, which takes over the Gram matrix and Φᵀy."""
-    zeros = np.zeros(weights.size)
-    return _tableau(gram, correlations, zeros, weights, zeros.copy(), (np.inf, float(y @ y), 0.0))
+def refined(columns: Array, y: Array, tableau: Tableau) -> Segment | None:
+    """The tableau's segment, corrected against the data until only rounding is left. None if the table is too stale.
+
+    This is iterative refinement, with the table's G_SS⁻¹. It costs a few products, far less than a factorisation.
+    """
+    support, table = np.flatnonzero(tableau.signs), tableau.table
+    active, errors = columns[:, support], np.zeros(len(table))
+    table[support, support] = tableau.diagonal[support]
+
+    def solve(start: Array, target: Array, pulls: Array | float) -> tuple[Array, Array] | None:
+        """The x whose residual r = target − Φx has Φᵀr = `pulls` on the support, and that r."""
+        point, least = np.where(tableau.signs, start, 0), ROUNDING * np.linalg.norm(target)
+        residual = target - active @ point[support]
+        for _ in range(_MOST_CORRECTIONS):
+            errors[support] = residual @ active - pulls
+            step = dsymv(-1.0, table.T, errors)[support]
+            point[support] += step
+            residual -= active @ step
+            if (size := np.linalg.norm(residual)) < least:
+                return point, np.zeros(y.size)
+            if np.abs(residual @ active - pulls).max() <= ROUNDING * size:
+                return point, residual
+        return None
+
+    level = solve(tableau.offsets, y, 0.0)
+    slope = level and solve(tableau.slopes, np.zeros(y.size), (tableau.signs * tableau.weights)[support])
+    return Segment(level[0], -slope[0], level[1], slope[1]) if level and slope else None
 
 
-def _tableau(
-    table: Array, offsets: Array, slopes: Array, weights: Array, signs: Array, totals: tuple[float, ...]
-) -> Tableau:
-    diagonal = table.diagonal().copy()
-    return Tableau(table, diagonal, np.abs(diagonal), offsets, slopes, weights, signs, np.array([*totals, totals[1]]))
+def refreshed(tableau: Tableau, segment: Segment, columns: Array) -> Tableau:
+    """The tableau with the same table, and with the offsets, slopes and totals of its `refined` segment."""
+    misfit, growth = segment.squares
+    return tableau._replace(
+        offsets=np.where(tableau.signs, segment.fit, segment.unexplained @ columns),
+        slopes=np.where(tableau.signs, -segment.shrinkage, segment.push @ columns),
+        totals=np.array([tableau.totals[0], misfit, growth, misfit]),
+    )

@@ -1,13 +1,14 @@
 """The columns on which a Lasso path is followed: dense, in units of the noise, and scaled to unit norm."""
 
+import copy
+
 import numpy as np
 from scipy.linalg.blas import dsyrk
 
 from swamp.checks import Array
 from swamp.memory import require_memory
-from swamp.solvers.baselines.pivots import Tableau
+from swamp.solvers.baselines.pivots import Tableau, new_tableau, table_of
 from swamp.solvers.baselines.products import correlate
-from swamp.solvers.baselines.segment import first_tableau
 from swamp.solvers.design.matrix import Matrix
 
 # A knot costs the square of the set's size, and each new set a new path. So it starts small and grows fast.
@@ -16,7 +17,7 @@ _KEPT_GRAM = 4096  # the most columns whose Gram matrix is worth its memory betw
 
 
 class WorkingSet:
-    """It starts from the columns that correlate most with y, and only grows.
+    """It starts from the columns that correlate most with y, and only grows. Its arrays are replaced, never changed.
 
     Attributes
     ----------
@@ -47,20 +48,36 @@ class WorkingSet:
             self._add(scores, min(int(count), _GROWTH * self.chosen.size))
         return bool(count)
 
+    def part(self, scores: Array, count: int) -> "WorkingSet":
+        """A new set, of the `count` columns of this one that score highest."""
+        part, kept = copy.copy(self), np.sort(np.argsort(-scores[self.chosen], kind="stable")[:count])
+        part.chosen, part.norms, part.columns = self.chosen[kept], self.norms[kept], self.columns[:, kept]
+        part._gram = None if self._gram is None else self._gram[kept].take(kept, axis=1)
+        return part
+
+    def scaled(self, weights: Array) -> Array:
+        """The weights of these unit columns, from those of all the matrix's columns."""
+        return np.asarray(weights[self.chosen] / self.norms)
+
     def first_tableau(self, weights: Array) -> Tableau:
         """The tableau at x = 0, for the weights of all the matrix's columns."""
-        return first_tableau(self._new_gram(), self.y @ self.columns, self.y, weights[self.chosen] / self.norms)
+        (slopes, signs), weights = np.zeros((2, self.chosen.size)), self.scaled(weights)
+        totals = np.inf, float(self.y @ self.y), 0.0
+        return new_tableau(self._new_table(), self.y @ self.columns, slopes, weights, signs, *totals)
 
-    def _new_gram(self) -> Array:
+    def _new_table(self) -> Array:
         """A new array whose lower triangle is the columns' Gram matrix."""
-        if self._gram is not None:
-            return self._gram.copy()
-        gram = np.asarray(dsyrk(1.0, self.columns, trans=True).T)
-        self._gram = gram.copy() if len(gram) <= _KEPT_GRAM else None
-        return gram
+        if self._gram is None:
+            gram = np.asarray(dsyrk(1.0, self.columns, trans=True).T)
+            if len(gram) > _KEPT_GRAM:
+                return gram
+            self._gram = gram
+        return table_of(self._gram)
 
     def spread(self, values: Array) -> Array:
-        """The x of the whole matrix, from the coefficients of these columns."""
+        """The x of the whole matrix, from the coefficients of these columns. A whole set also takes rows of them."""
+        if self.whole:
+            return np.asarray(values / self.norms)
         estimate = np.zeros(self._matrix.shape[1])
         estimate[self.chosen] = values / self.norms
         return estimate
