@@ -1,12 +1,13 @@
 """Basis pursuit denoising by SPGL1 (van den Berg and Friedlander)."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from swamp.channels.gaussian import Gaussian
-from swamp.checks import Array
-from swamp.solvers.baselines.multipliers import Multipliers
+from swamp.solvers.baselines.line_products import LineProducts, is_worth_it
+from swamp.solvers.baselines.multipliers import Multipliers, Product
 from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.baselines.products import multiply_sparse
 from swamp.solvers.baselines.spgl1_adapter import run_spgl1
@@ -48,17 +49,18 @@ def l1(problem: Problem, *, opt_tol: float = 1e-6) -> Result:
     size = float(np.sqrt(np.mean(np.abs(weights * problem.y) ** 2)))
     target, bound = weights * problem.y / size, float(np.linalg.norm(weights * noise)) / size
 
-    def forward(estimate: Array) -> Array:
-        return weights * multiply_sparse(matrix, estimate)
+    def weighted(forward: Product, transposed: Product) -> tuple[Product, Product]:
+        return lambda estimate: weights * forward(estimate), lambda residual: transposed(weights * residual)
 
-    def transposed(residual: Array) -> Array:
-        return matrix.multiply_transposed(weights * residual)
-
+    products = quick = weighted(partial(multiply_sparse, matrix), matrix.multiply_transposed)
+    if is_worth_it(matrix, problem.y):
+        line = LineProducts(matrix)
+        quick = weighted(line.multiply, line.multiply_transposed)
     limit = problem.max_iter or 10 * m
-    estimate, n_iter = run_spgl1(forward, transposed, target, bound, n, limit, opt_tol)
+    estimate, n_iter = run_spgl1(*quick, target, bound, n, limit, opt_tol)
     if n_iter == limit:
         return problem.result(size * estimate, "max_iter", n_iter)
-    search = Multipliers(estimate, forward, transposed, target, bound, _GAP)
+    search = Multipliers(estimate, *products, target, bound, _GAP)
     search.step()  # it mostly shows that SPGL1 was right, and so does not count
     while not search.shown and n_iter < limit:
         n_iter += search.step(limit - n_iter)
