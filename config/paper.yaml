@@ -25,9 +25,9 @@ experiments:
     solvers:
       - swamp
       - &as_printed {method: swamp, label: SwAMP as printed, options: {anneal: false, onsager: true}, trials: 1}
-      # A solve of either takes half a minute, and their curves are nearly flat.
-      - {method: l1, options: {max_iter: 1000}, only: &four_means {gamma: [0, 60, 120, 180]}, trials: 3}
-      - {method: lasso, only: *four_means, trials: 1}
+      # A solve of either takes about half a minute, and their curves are nearly flat.
+      - {method: l1, options: {max_iter: 1000}, trials: 3}
+      - {method: lasso, trials: 3}
       # More trials for the scorecard, at the point of each curve that is nearest to its tolerance.
       - {method: swamp, label: "SwAMP, more trials", only: {gamma: 140}, trials: 12}
       - {method: l1, label: "SPGL1, more trials", options: {max_iter: 1000}, only: {gamma: 0}, trials: 6}
@@ -57,9 +57,9 @@ experiments:
       - swamp
       - {<<: *as_printed, trials: 10}
       - {method: l1, trials: 10}
-      - {method: lasso, trials: 50}
-      - {method: adaptive_lasso, oracle: true, trials: 50}
-      - {method: lp, oracle: true, trials: 50}
+      - lasso
+      - {method: adaptive_lasso, oracle: true}
+      - {method: lp, oracle: true}
     trials: 500
     batch: 250
 

@@ -192,4 +192,4 @@ def test_a_preset_has_the_trials_for_its_claims_whatever_their_outcome(preset, u
     # r-BP's fixed point cannot be compared where it recovers nothing.
     assert (card["verdict"] == "not tested").sum() == untested + (not succeeds)
     assert not card["measured"].str.contains("nan").any()
-    assert preset == "quick" or card["settings"].str.startswith("only").sum() == 1
+    assert preset == "quick" or not card["settings"].str.startswith("only").any()
