@@ -100,10 +100,10 @@ def test_timing_jobs_ask_for_a_node_beside_the_sites_own_requests(tmp_path, prof
     (tmp_path / "site").mkdir()
     (tmp_path / "site/config.yaml").write_text(yaml.safe_dump(site))
     printed = snakemake(tmp_path, with_timing(), "-n", "--jobs", "10", "--profile", "site", *profile)
-    assert "threads:" not in requests(printed, "time")
     assert "mem_mb=8001" in requests(printed, "simulate")
     if "slurm_extra=<TBD>" in requests(printed, "simulate"):
-        pytest.skip("this Snakemake does not work out a default resource in a dry run")
+        pytest.skip("this Snakemake knows neither the executor nor the default resources in a dry run")
+    assert "threads:" not in requests(printed, "time")
     assert "slurm_extra=--nice=5 --exclusive" in requests(printed, "time")
 
 
