@@ -13,10 +13,10 @@ figures: $(INSTALLED)
 install: $(INSTALLED)
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 test-quick: $(INSTALLED)
-	$(BIN)/pytest -n auto --maxprocesses 4 $(QUICK_TESTS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(QUICK_TESTS)
 
 test-oldest test-latest:
 	bash .ci/test-versions $(@:test-%=%)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
+from warm import run_snakemake
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.planning.batches import job_of
@@ -76,11 +77,15 @@ def command(folder, config, *flags):
 
 
 def snakemake(folder, config, *flags, succeeds=True, **options):
-    """Run the real workflow in a folder; gives all that it printed."""
+    """Run the real workflow in a folder; gives all that it printed. With `options`, it starts a new interpreter."""
     arguments = command(folder, config, *(flags or ("--cores", "2")))
-    done = subprocess.run(arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
-    assert (done.returncode == 0) == succeeds, done.stdout
-    return done.stdout
+    if options:
+        done = subprocess.run(arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
+        code, printed = done.returncode, done.stdout.decode()
+    else:
+        code, printed = run_snakemake(arguments[3:], folder)
+    assert (code == 0) == succeeds, printed
+    return printed
 
 
 def trials(folder, name="tiny", experiment="sweep"):

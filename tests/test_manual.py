@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 import yaml
 from runs import ROOT, planned, tiny
+from warm import run_snakemake
 
 from swamp.experiments.config.reference import reference
 from swamp.experiments.config.schema import Config, Experiment
@@ -50,8 +51,11 @@ def run_shell(code):
             os.chdir(shlex.split(line)[1])
             continue
         line += " --dry-run" * bool(ONLY_PLANNED.search(line))
-        ran = subprocess.run(line, shell=True, capture_output=True, text=True)
-        assert ran.returncode == 0, f"{line}\n{ran.stdout}\n{ran.stderr}"
+        if line.startswith("snakemake ") and line.endswith("--dry-run"):
+            status, printed = run_snakemake(shlex.split(line)[1:], Path.cwd())
+        else:
+            status, printed = subprocess.getstatusoutput(line)
+        assert status == 0, f"{line}\n{printed}"
 
 
 def write_a_readers_table():

@@ -1,19 +1,16 @@
 """Whatever a solver does to its process, the other rows are right, and its own row says what happened."""
 
-import ctypes
-import multiprocessing
-import os
 import signal
-import subprocess
 import sys
 import time
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import psutil
 import pytest
+import unruly
 from runs import planned, tables_of, tiny
+from unruly import noted_processes, wait_for
 
 from swamp.experiments.analysis.tables import Tables
 from swamp.experiments.planning.batches import job_of
@@ -28,7 +25,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def plan_of(*solvers, top=None, **changes):
-    named = [{"method": f"test_pool:{name}", "label": name} if name in globals() else name for name in solvers]
+    named = [{"method": f"unruly:{name}", "label": name} if hasattr(unruly, name) else name for name in solvers]
     return planned(tiny(top, **{"grid": {}, "solvers": named, "trials": 2} | changes)).plans["sweep"]
 
 
@@ -48,124 +45,11 @@ def start_pack(plan, **options):
     return psutil.Popen([sys.executable, "-m", "swamp.experiments.running", "pack.json", "1", "1"], **options)
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def is_gone(number):
     try:
         return psutil.Process(number).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
-
-
-def noted_processes():
-    return [int(path.stem) for path in Path().glob("*.pid")]
-
-
-def plain(problem):
-    return problem.result(problem.matrix.multiply_transposed(problem.y))
-
-
-def segfaults(problem):
-    ctypes.string_at(0)
-
-
-def exits(problem):
-    os._exit(7)
-
-
-def is_killed(problem):
-    os.kill(os.getpid(), signal.SIGKILL)
-
-
-def is_killed_once(problem):
-    if not Path("killed").exists():
-        Path("killed").touch()
-        is_killed(problem)
-    return plain(problem)
-
-
-def exhausts_memory(problem):
-    np.ones(2**50)
-
-
-def forks(problem):
-    os.fork()
-    return plain(problem)
-
-
-def meddles(problem):
-    """With all that the solvers of one process would share."""
-    print('["row", {}, 0]')
-    assert sys.stdin.read() == ""
-    np.seterr(all="raise")
-    np.linalg.norm = lambda *_, **__: 1.0
-    os.chdir("/")
-    return plain(problem)
-
-
-def leaves_a_child_and_crashes(problem):
-    if not ctypes.CDLL(None).fork():  # behind Python's back, so that it keeps all pipes open
-        note_and_sleep()
-    wait_for(noted_processes)
-    os._exit(7)
-
-
-def note_and_sleep(*_):
-    Path(f"{os.getpid()}.pid").touch()
-    time.sleep(1000)
-
-
-def calls_a_shell(problem):
-    os.system("touch $$.pid; exec sleep 1000")
-
-
-def starts_a_pool(problem):
-    multiprocessing.get_context("fork").Pool(1).map(note_and_sleep, [0])
-
-
-def starts_a_session(problem):
-    subprocess.run(["sh", "-c", "touch $$.pid; exec sleep 1000"], start_new_session=True)
-
-
-def sometimes_hangs(problem):
-    if problem.y[0] > 0.2:
-        import numba
-
-        numba.njit(spin)(1.0)  # holds the interpreter's lock, and sees no signal
-    return plain(problem)
-
-
-def spin(value):
-    while value > 0:
-        value += 1
-    return value
-
-
-def waits_at_the_third(problem):
-    with Path("calls").open("a") as calls:
-        calls.write(".")
-    if Path("calls").read_text() == "...":
-        calls_a_shell(problem)
-    return plain(problem)
-
-
-def waits_to_go_on(problem):
-    Path(f"{os.getpid()}.pid").touch()
-    wait_for(Path("go on").exists)
-    return plain(problem)
-
-
-def raises_in_one_cell(rng, m, n, *, gamma=0):
-    if gamma == 1:
-        raise KeyError("the cause")
-    if gamma == 2:
-        os._exit(7)
-    return rng.normal(size=(m, n))
 
 
 @pytest.mark.parametrize(
@@ -193,7 +77,7 @@ def test_a_solver_harms_only_its_own_rows(tmp_path, name, error):
 def test_running_out_of_memory_is_left_to_a_retry_where_there_is_one():
     with Pool(1, may_retry=True) as pool:
         (cause,) = pool.run(jobs_of(plan_of("exhausts_memory"))).values()
-    assert cause == "test_pool:exhausts_memory was at trial 0 when its process ran out of memory"
+    assert cause == "unruly:exhausts_memory was at trial 0 when its process ran out of memory"
 
 
 def test_a_built_in_solver_that_runs_out_of_memory_gets_no_row():
@@ -207,7 +91,7 @@ def test_a_built_in_solver_that_runs_out_of_memory_gets_no_row():
 
 
 def test_a_cell_that_cannot_be_drawn_spares_the_others():
-    plan = plan_of("plain", ensemble="test_pool:raises_in_one_cell", grid={"gamma": [1, 2, 3]})
+    plan = plan_of("plain", ensemble="unruly:raises_in_one_cell", grid={"gamma": [1, 2, 3]})
     with Pool(1) as pool:
         failures = pool.run(jobs := jobs_of(plan))
     assert list(failures.values()) == [
@@ -219,7 +103,7 @@ def test_a_cell_that_cannot_be_drawn_spares_the_others():
 
 @pytest.mark.parametrize("size", [1, 2])
 def test_compiled_code_that_never_returns_is_stopped(tmp_path, size):
-    own = {"method": "test_pool:sometimes_hangs", "label": "own", "time_limit": 0.5}
+    own = {"method": "unruly:sometimes_hangs", "label": "own", "time_limit": 0.5}
     plan = planned(tiny({"time_limit": 60}, grid={}, solvers=[own, "swamp"], trials=3)).plans["sweep"]
     trials = pooled(plan, size)
     stopped = trials.query("status == 'timeout'")
@@ -272,14 +156,6 @@ def test_a_killed_job_leaves_no_process_and_resumes_from_its_saved_trials(how):
     assert pooled(plan)["status"].tolist() == ["converged"] * 4
     assert len(Path("calls").read_text()) <= 3 + 2 + (how == signal.SIGTERM)
     assert not list(Path().rglob("*partial*"))
-
-
-def reports_its_threads(problem):
-    import threadpoolctl
-
-    assert {library["num_threads"] for library in threadpoolctl.threadpool_info()} == {1}
-    assert os.environ["VECLIB_MAXIMUM_THREADS"] == "1"  # Accelerate, which threadpoolctl cannot see
-    return plain(problem)
 
 
 def test_every_library_is_held_to_one_thread(monkeypatch):

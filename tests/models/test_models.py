@@ -1,5 +1,6 @@
 """The suite that every prior and every channel passes."""
 
+import functools
 import pickle
 
 import numpy as np
@@ -204,9 +205,14 @@ def test_every_prior_is_learned(prior):
     ],
 )
 def test_every_channel_is_learned(channel, name):
+    assert getattr(learned_from(channel), name) == pytest.approx(getattr(channel, name), rel=0.4)
+
+
+@functools.cache
+def learned_from(channel):
     matrix, _, y = make(n=256, alpha=8, channel=channel)
-    result = swamp.solve(matrix, y, SPARSE, channel.learned(**{key: getattr(channel, key) for key in channel.settings}))
-    assert getattr(result.channel, name) == pytest.approx(getattr(channel, name), rel=0.4)
+    settings = {key: getattr(channel, key) for key in channel.settings}
+    return swamp.solve(matrix, y, SPARSE, channel.learned(**settings)).channel
 
 
 def test_known_parameters_are_held_while_the_others_are_learned():
