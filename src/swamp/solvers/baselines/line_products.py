@@ -33,11 +33,12 @@ class LineProducts:
 
     def multiply(self, point: Array) -> Array:
         """Φ x."""
-        self._last, (start, signs, _) = point.copy(), self._vectors
-        alike, largest = point * signs > 0, np.abs(point).max()
-        steps = np.linalg.lstsq(self._vectors[1:, alike].T, (point - start)[alike], rcond=None)[0]
-        rest = point - start - steps @ self._vectors[1:]
-        rest[np.abs(rest) <= _ROUNDING * largest] = 0
+        self._last, (start, signs, gradient) = point.copy(), self._vectors
+        change = point - start
+        alike = np.flatnonzero(point * signs > 0)
+        steps = _fit_line((signs * gradient)[alike], (signs * change)[alike])
+        rest = change - steps @ self._vectors[1:]
+        rest *= np.abs(rest) > _ROUNDING * np.abs(point).max()
         terms = np.abs(start) + np.abs(steps) @ np.abs(self._vectors[1:])
         if np.count_nonzero(rest) >= np.count_nonzero(point) or terms @ terms > _MOST_CANCELLED**2 * (point @ point):
             return multiply_sparse(self._matrix, point)
@@ -52,6 +53,15 @@ class LineProducts:
         self._vectors = np.array([self._last, np.sign(start), gradient * (start != 0)], float)
         self._images = images[:, matrix.rows].astype(float)
         return gradient.astype(float)
+
+
+def _fit_line(u: Array, v: Array) -> Array:
+    """The a and b with which a + b·u is nearest to v."""
+    if not u.size:
+        return np.zeros(2)
+    centred = u - u.mean()
+    slope = centred @ (v - v.mean()) / (centred @ centred or 1.0)
+    return np.array([v.mean() - slope * u.mean(), slope])
 
 
 @kernel
