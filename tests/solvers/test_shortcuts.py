@@ -13,7 +13,7 @@ from swamp.experiments.running.instance import Instance
 from swamp.experiments.running.scores import Scorer
 from swamp.experiments.running.stopwatch import SharedWork
 from swamp.experiments.running.trial import run_solver
-from swamp.solvers.baselines import homotopy, line_products, whole_path
+from swamp.solvers.baselines import homotopy, line_products, rough_path, whole_path
 from swamp.solvers.design.matrix import Matrix
 
 METHODS = ["lasso", "adaptive_lasso", "lp"]
@@ -133,3 +133,27 @@ def test_l1_reads_few_columns_in_its_line_search(monkeypatch):
     assert result.status == "converged"
     assert np.abs(result.mean).sum() == pytest.approx(np.abs(exact.mean).sum(), rel=2e-4)
     assert np.median([np.count_nonzero(vector) for _, vector in calls]) < 0.2 * np.count_nonzero(result.mean)
+
+
+ROUGH = {
+    "plain": {},
+    "mean": {"gamma": 30},
+    "large mean": {"gamma": 1e5},
+    "low rank": {"ensemble": "low_rank", "eta": 0.4},
+    "conditioned": {"ensemble": "conditioned", "condition": 1e6},
+    "tall": {"alpha": 2},
+}
+
+
+@pytest.mark.parametrize("problem", ROUGH.values(), ids=ROUGH)
+@pytest.mark.parametrize(("noise", "told"), [(0, 0), (1e-8, 1e-8), (1e-2, 1e-2), (1e-2, 1e-8), (1e-2, 1e12)])
+def test_a_path_in_single_precision_ends_at_the_same_minimiser(problem, noise, told, monkeypatch):
+    matrix, _, y = make(**{"n": 200, "alpha": 0.45, "channel": Gaussian(noise)} | problem)
+    exact = swamp.solve(matrix, y, SPARSE, Gaussian(told), method="lasso")
+    monkeypatch.setattr(homotopy, "_ROUGH", 0)
+    calls, fallbacks = spy(monkeypatch, homotopy, "approach"), spy(monkeypatch, rough_path, "Factorisation")
+    rough = swamp.solve(matrix, y, SPARSE, Gaussian(told), method="lasso")
+    assert calls
+    assert rough.status == exact.status
+    np.testing.assert_allclose(rough.mean, exact.mean, atol=1e-7 * np.abs(exact.mean).max())
+    assert not fallbacks or problem or noise != told

@@ -17,6 +17,7 @@ from swamp.solvers.baselines.duality import duality_gap
 from swamp.solvers.baselines.factorisation import Factorisation
 from swamp.solvers.baselines.noise import deviations
 from swamp.solvers.baselines.pivots import MOST_STALLS, Tableau, follow
+from swamp.solvers.baselines.rough_path import approach
 from swamp.solvers.baselines.segment import ROUNDING, Segment, refined
 from swamp.solvers.baselines.whole_path import Knot, knots_from, knots_of, report_path, whole_path
 from swamp.solvers.baselines.working_set import WorkingSet
@@ -26,6 +27,7 @@ from swamp.solvers.problem import Callback, Problem
 OPTIMAL, _SETTLED = 1e-6, 1e-9
 # Once reweighting has begun, a support mostly lies among this many columns for each of the last one.
 _NEAR = 1.5
+_ROUGH = 4096  # on more columns than this, a path in single precision saves far more than its refinements cost
 
 
 class Minimum(NamedTuple):
@@ -47,6 +49,7 @@ class Homotopy:
     def __init__(self, problem: Problem) -> None:
         self._all = WorkingSet(problem.matrix, deviations(problem), problem.y)
         self._y, self._limit = self._all.y, most_knots(problem) - 1  # the last point counts too
+        self._counted = problem.max_iter is not None
         self._correlations = np.zeros(problem.matrix.shape[1])  # |Φᵀr| / λ at the last estimate
 
     def copy(self) -> "Homotopy":
@@ -113,7 +116,12 @@ class Homotopy:
         return Minimum(estimate, gap <= OPTIMAL, self._knots), settled
 
     def _start(self, weights: Array) -> tuple[Tableau, int]:
-        """The tableau at x = 0, and the knot at which to leave it: a long path needs more than a guessed part of Φ."""
+        """The first tableau, and the knot at which to leave it: a long path needs more than a guessed part of Φ."""
+        knots_matter = self._counted or self._callback or self._passed is not None
+        if self._set.whole and self._set.chosen.size > _ROUGH and not knots_matter:
+            tableau, knots = approach(self._set, weights, self._y.size)
+            self._knots += knots
+            return tableau, self._limit
         enough = self._set.whole or self._set is not self._all
         stop = self._limit if enough else min(self._limit, self._knots + self._set.chosen.size // 2)
         return self._set.first_tableau(weights), stop

@@ -11,13 +11,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
+from scipy.linalg import get_blas_funcs
 
 from swamp.checks import Array
 from swamp.compiled.jit import kernel
 
 # A running number that has fallen this far below its peak has too few correct digits to go on with.
-_STALE_PIVOT, _STALE_MISFIT = 1e-8, 1e-10
+_STALE_PIVOT, _STALE_MISFIT = {np.float64: 1e-8, np.float32: 1e-5}, 1e-10
 # Below these, a unit column's squared distance from the support's span, and its cosine with the residual, are rounding.
 _DEPENDENT, _UNCORRELATED = 1e-20, 1e-12
 MOST_STALLS = 5  # fresh tableaux in a row that fail to lower λ: rounding has then won
@@ -62,27 +62,33 @@ def table_of(gram: Array) -> Array:
     return gram.copy() if len(gram) % _CLASHING else np.pad(gram, (0, _PADDING))
 
 
+def next_misfit(tableau: Tableau) -> float:
+    """‖y − Φx‖² at the next knot."""
+    penalty, misfit, growth, _ = tableau.totals.tolist()
+    return float(misfit + (growth * penalty * penalty if growth else 0.0))
+
+
 def has_stale_misfit(tableau: Tableau) -> bool:
     """Whether ‖y − Φx‖² has fallen so far that `follow` needs new offsets and totals, though not a new table."""
-    penalty, misfit, growth, peak = tableau.totals
-    return bool(misfit + growth * penalty**2 < _STALE_MISFIT * peak)
+    return bool(next_misfit(tableau) < _STALE_MISFIT * tableau.totals[3])
 
 
 def follow(tableau: Tableau, most_knots: int, bound: float, least_penalty: float) -> Iterator[tuple[Array, Array]]:
     """Pass knots for as long as the tableau can. Gives x and λ at a block of them, in arrays that are used again."""
-    size = tableau.signs.size
+    size, table = tableau.signs.size, tableau.table
+    syrk, stale = get_blas_funcs("syrk", (table,)), _STALE_PIVOT[table.dtype.type]
     # A longer block spreads the cost of a pass over the table, but each knot reads all that is pending.
     block = 2 * math.isqrt(size)
-    pending, points, penalties = np.zeros((2, block, len(tableau.table))), np.empty((block, size)), np.empty(block)
-    going = True
+    pending = np.zeros((2, block, len(table)), table.dtype)
+    points, penalties, going = np.empty((block, size)), np.empty(block), True
     while going and most_knots > 0:
         entered, left, going = _pass_knots(
-            tableau, pending, points[:most_knots], penalties, float(bound), float(least_penalty)
+            tableau, pending, points[:most_knots], penalties, float(bound), float(least_penalty), stale
         )
         yield points[: entered + left], penalties[: entered + left]
         for factor, updates in ((-1.0, pending[0, :entered]), (1.0, pending[1, :left])):
             if updates.size:
-                dsyrk(factor, updates.T, beta=1.0, c=tableau.table.T, overwrite_c=True)
+                syrk(factor, updates.T, beta=1.0, c=table.T, overwrite_c=True)
         most_knots -= entered + left
 
 
@@ -110,7 +116,7 @@ def _take_column(table: Array, pending: Array, entered: int, left: int, j: int, 
     for i in range(j, column.size):
         column[i], table[i, j] = table[i, j], 0.0
     for kind, count in ((0, entered), (1, left)):
-        updates, sign, grouped = pending[kind], 2 * kind - 1, count - count % 4
+        updates, sign, grouped = pending[kind], column.dtype.type(2 * kind - 1), count - count % 4
         for first in range(0, grouped, 4):  # four updates share each load and store of the column
             a, b, c, d = updates[first], updates[first + 1], updates[first + 2], updates[first + 3]
             p, q, r, s = sign * a[j], sign * b[j], sign * c[j], sign * d[j]
@@ -125,7 +131,7 @@ def _take_column(table: Array, pending: Array, entered: int, left: int, j: int, 
 
 
 @kernel
-def _pivot(tableau: Tableau, j: int, column: Array) -> bool:
+def _pivot(tableau: Tableau, j: int, column: Array, stale: float) -> bool:
     """Let column j enter or leave, and turn `column` into the table's update. False if digits were lost."""
     _, diagonal, peaks, offsets, slopes, weights, signs, totals = tableau
     pivot, old_sign = diagonal[j], signs[j]
@@ -142,7 +148,7 @@ def _pivot(tableau: Tableau, j: int, column: Array) -> bool:
     diagonal[j], peaks[j] = -1 / pivot, 0.0
     for i in range(column.size):
         peaks[i] = max(peaks[i], abs(diagonal[i]))
-        lost += (signs[i] != 0) & (-diagonal[i] < _STALE_PIVOT * peaks[i])
+        lost += (signs[i] != 0) & (-diagonal[i] < stale * peaks[i])
     totals[1] -= offset * offset / pivot
     totals[2] += slope * slope / pivot
     totals[3] = max(totals[3], totals[1])
@@ -151,7 +157,7 @@ def _pivot(tableau: Tableau, j: int, column: Array) -> bool:
 
 @kernel
 def _pass_knots(
-    tableau: Tableau, pending: Array, points: Array, penalties: Array, bound: float, least_penalty: float
+    tableau: Tableau, pending: Array, points: Array, penalties: Array, bound: float, least_penalty: float, stale: float
 ) -> tuple[int, int, bool]:
     """Pass a knot for each row of `points`, which receives x there, as `penalties` does λ.
 
@@ -166,7 +172,7 @@ def _pass_knots(
         misfit = totals[1] + (totals[2] * knot * knot if totals[2] else 0.0)
         if knot <= least_penalty or misfit <= bound or misfit < _STALE_MISFIT * totals[3]:
             return entered, left, False
-        if not abs(tableau.diagonal[j]) > _STALE_PIVOT * tableau.peaks[j]:
+        if not abs(tableau.diagonal[j]) > stale * tableau.peaks[j]:
             return entered, left, False
         if entered + left == len(points):
             return entered, left, True
@@ -177,5 +183,5 @@ def _pass_knots(
         column = (pending[1, left] if leaves else pending[0, entered])[: point.size]
         _take_column(tableau.table, pending, entered, left, j, column)
         entered, left = entered + (not leaves), left + leaves
-        if not _pivot(tableau, j, column):
+        if not _pivot(tableau, j, column, stale):
             return entered, left, False

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsymv
+from scipy.linalg import get_blas_funcs
 
 from swamp.checks import Array
 from swamp.solvers.baselines.pivots import Tableau
 
 ROUNDING = 1e-14  # the relative error of a float64 residual
-_MOST_CORRECTIONS = 3  # one is usual, and a table that needs more than these has lost most of its digits
+_MOST_CORRECTIONS = 16  # one is usual, or five in single precision; a table that needs more has lost all its digits
 
 
 class Segment(NamedTuple):
@@ -42,24 +42,34 @@ class Segment(NamedTuple):
 def refined(columns: Array, y: Array, tableau: Tableau) -> Segment | None:
     """The tableau's segment, corrected against the data until only rounding is left. None if the table is too stale.
 
-    This is iterative refinement, with the table's G_SS⁻¹. It costs a few products, far less than a factorisation.
+    This is the method of conjugate directions, each of which comes from the table's G_SS⁻¹. It costs a few products,
+    far less than a factorisation.
     """
     support, table = np.flatnonzero(tableau.signs), tableau.table
     active, errors = columns[:, support], np.zeros(len(table))
+    symv = get_blas_funcs("symv", (table,))
     table[support, support] = tableau.diagonal[support]
 
     def solve(start: Array, target: Array, pulls: Array | float) -> tuple[Array, Array] | None:
         """The x whose residual r = target − Φx has Φᵀr = `pulls` on the support, and that r."""
         point, least = np.where(tableau.signs, start, 0), ROUNDING * np.linalg.norm(target)
         residual = target - active @ point[support]
+        steps, images = np.zeros((0, support.size)), np.zeros((0, y.size))
+        errors[support] = residual @ active - pulls
         for _ in range(_MOST_CORRECTIONS):
-            errors[support] = residual @ active - pulls
-            step = dsymv(-1.0, table.T, errors)[support]
-            point[support] += step
-            residual -= active @ step
+            step = symv(-1.0, table.T, errors / (np.abs(errors).max() or 1.0))[support]
+            image = active @ step
+            overlaps = images @ image
+            step, image = step - overlaps @ steps, image - overlaps @ images
+            length = np.linalg.norm(image) or 1.0
+            steps, images = np.vstack([steps, step / length]), np.vstack([images, image / length])
+            distance = errors[support] @ steps[-1]
+            point[support] += distance * steps[-1]
+            residual -= distance * images[-1]
             if (size := np.linalg.norm(residual)) < least:
                 return point, np.zeros(y.size)
-            if np.abs(residual @ active - pulls).max() <= ROUNDING * size:
+            errors[support] = residual @ active - pulls
+            if np.abs(errors).max() <= ROUNDING * size:
                 return point, residual
         return None
 

@@ -59,11 +59,12 @@ class WorkingSet:
         """The weights of these unit columns, from those of all the matrix's columns."""
         return np.asarray(weights[self.chosen] / self.norms)
 
-    def first_tableau(self, weights: Array) -> Tableau:
-        """The tableau at x = 0, for the weights of all the matrix's columns."""
+    def first_tableau(self, weights: Array, gram: Array | None = None) -> Tableau:
+        """The tableau at x = 0, for the weights of all the matrix's columns. It takes over `gram`, if given one."""
+        table = self._new_table() if gram is None else gram
         (slopes, signs), weights = np.zeros((2, self.chosen.size)), self.scaled(weights)
         totals = np.inf, float(self.y @ self.y), 0.0
-        return new_tableau(self._new_table(), self.y @ self.columns, slopes, weights, signs, *totals)
+        return new_tableau(table, self.y @ self.columns, slopes, weights, signs, *totals)
 
     def _new_table(self) -> Array:
         """A new array whose lower triangle is the columns' Gram matrix."""
