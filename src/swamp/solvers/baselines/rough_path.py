@@ -35,12 +35,13 @@ def approach(columns: WorkingSet, weights: Array, bound: float) -> tuple[Tableau
         if not (reached and (segment := refined(array, y, tableau))):
             break
         tableau = refreshed(tableau, segment, array)
-        if (penalty := segment.penalty_for(bound)) and _is_on_path(tableau, penalty):
+        if _is_on_path(tableau, segment.penalty_for(bound)):
             tableau.totals[0] = np.inf
             return tableau, knots
         if aim == bound:
             break
-        good, good_knots = tableau.signs.copy(), knots
+        if _is_on_path(tableau, segment.penalty_for(aim)):
+            good, good_knots = tableau.signs.copy(), knots
     del tableau
     if not good.any():
         return columns.first_tableau(weights), 0
@@ -48,9 +49,10 @@ def approach(columns: WorkingSet, weights: Array, bound: float) -> tuple[Tableau
 
 
 def _is_on_path(tableau: Tableau, penalty: float) -> bool:
-    """Whether at this λ the support has its signs, and no other column pulls harder than it may."""
+    """Whether this λ is positive, the support has its signs there, and no other column pulls harder than it may."""
     values, signs = tableau.offsets + penalty * tableau.slopes, tableau.signs
-    return bool(np.where(signs, signs * values >= 0, np.abs(values) <= (1 + _TIED) * penalty * tableau.weights).all())
+    allowed = np.where(signs, signs * values >= 0, np.abs(values) <= (1 + _TIED) * penalty * tableau.weights)
+    return bool(penalty > 0 and allowed.all())
 
 
 def _rough_gram(array: Array) -> Array:
