@@ -180,7 +180,7 @@ def test_a_seed_fixes_the_result():
 def test_a_solve_copies_the_matrix_at_most_once(order, copies, dtype, method):
     matrix, _, y = make(n=1024)
     matrix = matrix.astype(dtype, order=order)
-    swamp.solve(matrix, y, SPARSE, QUIET, method=method, max_iter=2)
+    swamp.solve(matrix, y, SPARSE, QUIET, method=method)  # compiles all that the next one runs
     tracemalloc.start()
     swamp.solve(matrix, y, SPARSE, QUIET, method=method)
     peak = tracemalloc.get_traced_memory()[1]
