@@ -12,7 +12,7 @@ from swamp.checks import Array, check_number, finite_vector
 
 
 @dataclass(frozen=True, eq=False)
-class Weighted(Wrapped, Smooth):
+class Weighted(Wrapped, Smooth):  # type: ignore[override]
     """The channel `inner`, with each row's log likelihood multiplied by its weight. A weight of 2 is the row twice."""
 
     inner: Smooth
