@@ -16,6 +16,7 @@ from swamp.checks import Array
 COUNT = 324  # 18 of each design
 # An ordinary effect, alone, would be this many standard errors.
 STRENGTHS = 10, 30, 300
+_OFFSET = 5  # deviations of the noise
 
 
 def _signs(rng: Generator, k: int) -> Array:
@@ -57,7 +58,7 @@ NOISES: dict[str, Callable[[Generator, Array, Array, float], Array]] = {
     "serial": lambda rng, z, e, s: z + lfilter([(1 - 0.9**2) ** 0.5], [1, -0.9], e),
     "clipped": lambda rng, z, e, s: _by_part(_clip, z + e),
     "rounded": lambda rng, z, e, s: _by_part(lambda values: 3 * s * np.round(values / (3 * s)), z + e / 2),
-    "offset": lambda rng, z, e, s: z + e + 5 * s,
+    "offset": lambda rng, z, e, s: z + e + _OFFSET * s,
 }
 # Each factor's levels. One that is named several times is that much more common.
 FACTORS = (
@@ -125,9 +126,20 @@ def compose(
     x, deviation = _signal(rng, signal, matrix), 1 / rng.choice(STRENGTHS)
     z, white = matrix @ x, rng.normal(size=(len(matrix), 2)) @ ([0.5**0.5, 0.5**0.5 * 1j] if is_complex else [1, 0])
     y = NOISES[noise](rng, z, deviation * white, deviation) * kept
+    if noise == "offset" and level == "origin":
+        x = _with_offset(x, matrix[kept], _OFFSET * deviation)
+        z = matrix @ x
     baseline, unit = 3.0 * (level == "intercept"), 10 ** rng.uniform(-2, 2)
     kinds = design, signal, noise, rows, "complex" if is_complex else "real", form, level
     return Problem(number, kinds, matrix[chosen], unit * (y[chosen] + baseline), unit * x, unit * (y - z)[chosen])
+
+
+def _with_offset(x: Array, matrix: Array, offset: float) -> Array:
+    """If a column is constant, an offset is an effect of that column: the two give the very same y."""
+    x = x.copy()
+    for column in np.flatnonzero(np.isclose(matrix, matrix[0], rtol=1e-12, atol=0).all(axis=0) & (matrix[0] != 0))[:1]:
+        x[column] += offset / matrix[0, column]
+    return x
 
 
 def _signal(rng: Generator, name: str, matrix: Array) -> Array:
