@@ -169,3 +169,38 @@ def drifting_noise(rng):
 def growing_noise(rng):
     matrix, signal, y = plain(rng, 0)
     return matrix, signal, rng.normal(y, 0.01 + 0.03 * y**2)
+
+
+def imitated_baseline(rng):
+    matrix = np.eye(4)[rng.integers(0, 4, (200, 10))].reshape(200, 40)
+    _, signal, y = observe(rng, matrix, np.pad([300.0], (0, 39)), 0.1)
+    return matrix, signal, y + 0.5
+
+
+def imitated_drift(rng):
+    """Each row is measured twice, with nearly the same noise, which many faint effects would fit."""
+    matrix, signal = rng.standard_normal((80, 200)).repeat(2, axis=0), effects(rng, 200, 4)
+    return matrix, signal, matrix @ signal + lfilter([0.2], [1, -0.95], rng.standard_normal(160))
+
+
+def imitated_outlier(rng):
+    """Nearly all of the last column lies in the one row that has a wild reading."""
+    matrix, signal, y = observe(rng, rng.standard_normal((150, 100)), np.append(effects(rng, 99, 4), 0), 0.1)
+    matrix[0, -1] = 80
+    return matrix, signal, y + 2 * np.eye(150)[0]
+
+
+def clipped_effect(rng):
+    matrix, signal, y = observe(rng, np.eye(20).repeat(10, axis=0), np.pad([9.0, 1, -1], (0, 17)), 0.1)
+    return matrix, signal, np.minimum(y, 3)
+
+
+def missing_readings(rng):
+    matrix, signal, y = plain(rng, 0.1)
+    return matrix, signal, y * (rng.random(y.size) > 0.4)
+
+
+def hidden_by_few_rows(rng):
+    """A dense signal on orthogonal rows, which white noise would explain as well."""
+    matrix, signal = np.exp(2j * np.pi * np.outer(np.arange(60), np.arange(120)) / 120), circular(rng, 120)
+    return matrix, signal, matrix @ signal

@@ -67,3 +67,27 @@ def test_the_command_reports_the_three_targets(judge, tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "| tall | 1 |" in printed
     assert printed.count("| met |") + printed.count("| MISSED |") == 3
+
+
+def test_an_offset_is_an_effect_of_a_constant_column(judge):
+    from judge.problems import compose
+
+    kinds = "none", "offset", "distinct", "real", "matrix", "origin"
+    with_one, without = (compose(0, np.random.default_rng(0), design, *kinds) for design in ("fourier", "gaussian"))
+    assert np.flatnonzero(with_one.signal).tolist() == [0]
+    assert not without.signal.any()
+    np.testing.assert_allclose(with_one.matrix @ with_one.signal + with_one.noise, with_one.y)
+
+
+@pytest.mark.parametrize(
+    ("seed", "number"),
+    [
+        pytest.param(1, 29, id="rounded readings that tie look free of noise"),
+        pytest.param(1, 97, id="weights hide every effect"),
+        pytest.param(2, 136, id="a faint component of the prior fits the noise"),
+        pytest.param(5, 11, id="weights mute the rows of an effect"),
+        pytest.param(3, 130, id="copies have rounded readings"),
+    ],
+)
+def test_the_default_solver_is_not_misled(judge, seed, number):
+    assert not judge.try_problem(judge.problems(seed)[number], lambda _: {}).verdict.silently_wrong

@@ -10,7 +10,7 @@ from scipy.sparse import diags_array
 from scipy.sparse.linalg import aslinearoperator
 
 import swamp
-from swamp.channels import AnyPositive, Gaussian, Sign
+from swamp.channels import AnyPositive, Clipped, Gaussian, Sign
 from swamp.operators import dct
 from swamp.priors import BernoulliGauss, Binary
 from swamp.solvers.auto.findings import CHECKS, Findings
@@ -67,6 +67,10 @@ EXAMPLES = {
     "outliers": (cases.wild_readings, {}, "outliers"),
     "smooth": (cases.oscillator, {"method": "gibbs"}, "smooth"),
     "serial": (cases.drifting_noise, {}, "nearby rows correlate"),
+    "hidden_serial": (cases.imitated_drift, {"method": "gibbs"}, "correlated between nearby rows"),
+    "hidden_outliers": (cases.imitated_outlier, {}, "than the effect of column 99"),
+    "unbounded": (cases.clipped_effect, {"channel": Clipped}, "no upper bound for the effect of column 0 "),
+    "placeholders": (cases.missing_readings, {}, "a code for a missing one"),
     "out_of_reach": (faint_pools, {"channel": AnyPositive(0.01, 0.01), "max_iter": 5}, "threshold"),
     "few_rows": (lambda _: make(alpha=0.27), {"prior": SPARSE, "channel": QUIET}, "too few rows"),
     "dense": (cases.faint_everywhere, {"method": "auto"}, "does not look sparse"),
@@ -116,6 +120,15 @@ def test_a_sampler_that_does_not_confirm_the_calls_refutes_them():
     assert "contradicted" not in found
     found.compare(Findings(found.problem, replace(found.result, probability_nonzero=chances, method="gibbs")).answer)
     assert "contradicted" in found
+
+
+def test_a_fit_that_uses_up_the_rows_is_no_proof():
+    found = examined(lambda rng: cases.observe(rng, rng.normal(size=(80, 80)), cases.effects(rng, 80, 5), 0.1))[0]
+    mean = np.linalg.solve(found.problem.matrix.array(), found.problem.y)
+    exact = {"variance": np.full(80, 1e-20), "probability_nonzero": np.ones(80), "channel": Gaussian(1e-20)}
+    saturated = Findings(found.problem, replace(found.result, mean=mean, **exact))
+    assert not saturated.proven
+    assert "few_rows" in saturated
 
 
 def test_a_check_is_run_once(monkeypatch):

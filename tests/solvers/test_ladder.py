@@ -29,6 +29,7 @@ class Case(NamedTuple):
     models: tuple = ()
     absent: tuple[str, ...] = ()
     only_iterations: bool = False
+    most_optimism: float = np.inf
 
 
 def drawn(**problem):
@@ -90,6 +91,9 @@ CASES = {
     "unclipped_rows": Case(cases.clipped_parts, -50, absent=("noise_trend", "tame_outliers")),
     "clipped_channel": Case(cases.censored, -18),
     "filtered_rows": Case(cases.drifting_noise, -40),
+    "real_readings": Case(cases.missing_readings, -35),
+    "filtered_calls": Case(cases.imitated_drift, -25),
+    "faint_effects": Case(cases.hidden_by_few_rows, 1, most_optimism=4),
     "noise_trend": Case(cases.growing_noise, -38, absent=("tame_outliers",)),
     "tame_outliers": Case(cases.wild_readings, -28),
 }
@@ -112,6 +116,7 @@ def faults(case, absent, monkeypatch):
     found = [f"{error:.0f} dB"] * bool(error > case.decibels) + [result.method] * (
         case.method not in ("", result.method)
     )
+    found += ["too sure"] * bool(np.linalg.norm(result.mean - signal) ** 2 / case.most_optimism > result.variance.sum())
     found += ["another solver ran first"] * (case.only_iterations and seen != sorted(set(seen)))
     return found + [doubt for doubt in result.doubts if "too few rows" not in doubt or case.method != "ridge"]
 

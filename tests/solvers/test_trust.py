@@ -102,10 +102,20 @@ def test_a_mend_is_reported_and_undone(case, words, storage):
 
 
 def test_an_effect_that_only_clipped_rows_know_of_is_not_lost():
-    rng = np.random.default_rng(0)
-    matrix, _, y = cases.observe(rng, np.eye(20).repeat(10, axis=0), np.pad([9.0, 1, -1], (0, 17)), 0.1)
-    result = swamp.solve(matrix, np.minimum(y, 3))
+    *_, result = next(trials(cases.clipped_effect))
     assert (result.probability_nonzero[0] > 0.95, result.mean[0] > 2.5) == (True, True)
+    assert doubts(result, "no upper bound")
+
+
+def test_levels_that_stand_in_for_a_baseline_get_its_doubt():
+    assert all(doubts(result, "intercept=True") for *_, result in trials(cases.imitated_baseline))
+
+
+def test_a_column_of_one_entry_is_not_taken_for_a_wild_reading():
+    def diagonal(rng):
+        return cases.observe(rng, np.diag(rng.uniform(0.3, 3, 150)), cases.effects(rng, 150, 12), 0.01)
+
+    assert not any(doubts(result, "wild") for *_, result in trials(diagonal))
 
 
 def test_a_channel_that_was_named_is_not_mended():

@@ -17,6 +17,8 @@ CALL = 0.95
 _JOINT = ("gibbs", "ridge")
 # An answer is sharp if it leaves less than this share of y's variance unexplained.
 _SHARP = 1e-4
+# The rows are used up if there are so many calls for each. The error then counts as this share of y's variance.
+_SATURATED, _UNTESTED = 0.95, 0.01
 # Coefficients that leave more than this many times the noise in a row are not held by the data.
 _LOOSE = 30
 # A run may be stuck if it is unsure of more than this share of y's variance.
@@ -64,6 +66,15 @@ class Answer:
     def calls(self) -> Array:
         """The columns that are said to have an effect."""
         return np.flatnonzero(self.result.probability_nonzero > CALL)
+
+    @cached_property
+    def members(self) -> Array:
+        """The columns that least squares should refit: the likely ones, or only the calls if those would leave no rows.
+
+        A prior with a faint component can make most columns likely, and leave each of them next to nothing.
+        """
+        crowded = self.likely.size > max(self.problem.y.size / 3, 2 * self.calls.size)
+        return self.calls if crowded else self.likely
 
     @cached_property
     def centred(self) -> Array:
@@ -118,6 +129,13 @@ class Answer:
         """Whether it settled, and fits."""
         return self.fits and (self.settled or self.problem.tol == 0)
 
+    @property
+    def saturated(self) -> bool:
+        """Whether it has a call for nearly every row. Those fit any noise, so they cannot show how much there is."""
+        problem = self.problem
+        free = self.gaussian and problem.channel_to_learn and problem.prior.alphabet() is None
+        return bool(free) and self.calls.size > _SATURATED * (problem.y.size - problem.intercept)
+
     @cached_property
     def sharp(self) -> bool:
         """Whether it explains y all but exactly, and the data hold its coefficients."""
@@ -127,7 +145,7 @@ class Answer:
         if not self.fits or self.loose or np.mean(self.noise + self.spread) >= _SHARP * np.var(y):
             return False
         if (shape := problem.noise_shape) is None:
-            return True
+            return not self.saturated
         # Weak pools must be explained too, and by fewer coefficients than it takes to fit any readings.
         spare = np.count_nonzero(shape > shape.min()) - self.likely.size > 1 or problem.prior.alphabet() is not None
         return bool(spare and np.max(self.squares / shape) < _SHARP)
@@ -147,7 +165,8 @@ class Answer:
         telling = self.joint or (self.settled and not self.loose)
         if self.problem.channel_to_learn and telling and self.squares.mean() > self.resolution:
             expected = max(1 / left, 1) if self.joint else min(max(1 / left, 1), expected)
-        return max(left, expected) * float(np.exp(np.log(self.noise).mean()))
+        error = max(left, expected) * float(np.exp(np.log(self.noise).mean()))
+        return max(error, _UNTESTED * float(np.var(self.problem.y))) if self.saturated else error
 
     @cached_property
     def _evidence(self) -> float:

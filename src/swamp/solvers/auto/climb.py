@@ -23,6 +23,12 @@ class Attempt(NamedTuple):
     result: Result
     found: Findings
     changed: bool = False
+    stretch: float = 1.0
+
+    @property
+    def error(self) -> float:
+        """The error that it expects on a new row, in the units that the rows had before they were weighed."""
+        return np.inf if self.found.answer is None else self.found.answer.error * self.stretch
 
 
 class Rung(NamedTuple):
@@ -84,8 +90,9 @@ class Climb:
 
     def again(self, mend: Mend) -> Attempt:
         """Climb from the bottom, on a mended problem."""
-        result, found, _ = Climb(mend.problem, self.rungs, self.mended, self._void + mend.void).run()
-        return Attempt(replace(mend.undo(result), mends=(*filter(None, [mend.words]), *result.mends)), found, True)
+        result, found, _, stretch = Climb(mend.problem, self.rungs, self.mended, self._void + mend.void).run()
+        result = replace(mend.undo(result), mends=(*filter(None, [mend.words]), *result.mends))
+        return Attempt(result, found, True, stretch * mend.stretch)
 
 
 def _beats(new: Attempt, old: Attempt) -> bool:

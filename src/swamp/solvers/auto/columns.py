@@ -6,7 +6,7 @@ Each gives its evidence, or None if it finds nothing.
 import numpy as np
 
 from swamp.checks import Array
-from swamp.solvers.auto.answer import Answer, mean_share
+from swamp.solvers.auto.answer import CALL, Answer, mean_share
 from swamp.solvers.design.columns import closest_correlation, column_moments, typical_entries
 from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.design.probes import about_columns
@@ -33,6 +33,10 @@ _OPEN = 0.1
 _MANY_SIZES = 5
 # So few effects may dwarf others, if they leave only this share of y's variance.
 _HANDFUL, _DWARFED = 5, 1e-2
+# A row puts no bound on z if a move by so many times its usual size costs less than this log likelihood.
+_FAR, _UNNOTICED = 10, 0.1
+# Other effects can hide a column that has less than this share of its entries in rows that do bound it.
+_HELD = 0.01
 # Effects may be left in the residual if some share of the columns, with some strength, make it e⁴ times as likely.
 _SHARES, _STRENGTHS, _LOG_ODDS = np.array([0.005, 0.03, 0.2, 1.0]), np.array([0.2, 1.0, 4.0, 16.0]), 4
 
@@ -78,6 +82,31 @@ def out_of_reach(answer: Answer) -> bool | None:
         np.ones(2), np.array([0, effect]), np.full(2, 1e-6 * effect**2)
     )
     return True if not with_one > without + 1e-3 or with_one < np.log(1e-3) else None
+
+
+def unbounded(answer: Answer) -> Array | None:
+    """The columns whose effect could grow for ever, since each row that it moves is clipped on that side.
+
+    One that is not called counts only if chance would not put its entries in such rows.
+    """
+    problem, channel, y = answer.problem, answer.result.channel, answer.problem.y
+    if answer.gaussian or channel.outcomes() is not None or not (channel.is_log_concave and problem.matrix.is_stored):
+        return None
+    here, *far = (
+        channel.log_evidence(y, answer.prediction + side * _FAR * problem.unit, answer.variance) for side in (0, 1, -1)
+    )
+    closed = np.array([~(there >= here - _UNNOTICED) for there in far], float)  # to a rise, and to a fall
+    if closed.all():
+        return None
+    array = problem.matrix.array()
+    if problem.intercept and not problem.matrix.sparse:  # the intercept can make up for the usual entry
+        array = array - np.median(array, axis=0)
+    up, down = (abs(array) + array) / 2, (abs(array) - array) / 2
+    sizes, entries = abs(array).sum(axis=0), (abs(array) > _HELD**2 * abs(array).max()).sum(axis=0)
+    held = np.minimum(closed[0] @ up + closed[1] @ down, closed[1] @ up + closed[0] @ down)
+    telling = (1 - closed.mean(axis=1).min()) ** entries * entries.size < 1
+    found = np.flatnonzero((held < _HELD * sizes) & (telling | (answer.result.probability_nonzero > CALL)))
+    return found if found.size else None
 
 
 def correlated(answer: Answer) -> float | None:
@@ -157,7 +186,7 @@ def many_sizes(answer: Answer) -> float | None:
     ratio = float(squares.mean() / np.median(squares))
     # A few huge effects cannot show this, but they widen the slab until it finds no small ones.
     huge = squares.size <= _HANDFUL and answer.unexplained < _DWARFED and answer.squares.mean() > answer.resolution
-    return ratio if huge or ratio > _MANY_SIZES * (1 + 3 * _HANDFUL / squares.size) else None
+    return ratio if huge or ratio > _MANY_SIZES * (1 + 2 * _HANDFUL / squares.size) else None
 
 
 def leftover(answer: Answer) -> float | None:

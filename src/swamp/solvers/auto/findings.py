@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swamp.solvers.auto import columns, odds, rows
+from swamp.solvers.auto import columns, odds, rows, stand_ins
 from swamp.solvers.auto.answer import Answer
 from swamp.solvers.auto.group_odds import group_probabilities
 from swamp.solvers.auto.offset import missing_intercept
@@ -24,7 +24,7 @@ class Finding(NamedTuple):
 ASSUMPTIONS = ("small", "pooled", "correlated", "collinear")
 """The findings that break message passing's assumption: a row is a sum of many small, independent terms."""
 
-NOISE = ("clipped", "uneven_noise", "outliers", "serial")
+NOISE = ("clipped", "placeholders", "uneven_noise", "outliers", "serial", "hidden_serial")
 """The findings on the noise that another channel, or a change of the rows, can mend."""
 
 # An answer's own estimate of its error is taken to be so many times too low, for each of these that holds.
@@ -116,6 +116,9 @@ class Findings:
             return factor * _WRONG_NOISE
         if self.any(*ASSUMPTIONS, "contradicted"):
             factor *= _OVERCONFIDENT
+        elif self.problem.default_prior and not self.answer.joint and self.result.prior.slab_is_gaussian:
+            # One slab has then taken the smaller effects for noise.
+            factor *= _OVERCONFIDENT if "many_sizes" in self and "leftover" in self else 1
         if self.answer.loose and "uneven_spectrum" in self:  # its error is then all Φ²v, which SwAMP misjudges
             factor *= _OVERCONFIDENT
         return factor * _STRAINED ** sum(1 for _ in self.among("dependent", "uneven_spectrum"))
@@ -142,12 +145,12 @@ def _contradicted(found: Findings, answer: Answer) -> int | None:
         return None
     if answer.problem.groups is not None:
         return odds.disagreements(answer, group_probabilities(answer))
-    support = odds.Support.of(answer, answer.likely)
+    support = odds.Support.of(answer, answer.members)
     return odds.disagreements(answer, support.improved().probabilities()) or odds.too_precise(answer, support)
 
 
 CHECKS: dict[str, Callable[[Answer], Any]] = {
-    "baseline": missing_intercept,
+    "baseline": lambda answer: missing_intercept(answer) or stand_ins.for_baseline(answer),
     "misfit": rows.misfit,
     "lost_phases": rows.lost_phases,
     "one_value": rows.one_value,
@@ -155,11 +158,15 @@ CHECKS: dict[str, Callable[[Answer], Any]] = {
     "unaccounted": rows.unaccounted,
     "repeats": rows.repeats,
     "clipped": rows.clipped,
+    "placeholders": rows.placeholders,
     "curved": rows.curved,
     "uneven_noise": rows.uneven_noise,
     "outliers": rows.outliers,
     "smooth": rows.smooth,
     "serial": rows.serial,
+    "hidden_serial": stand_ins.for_serial_noise,
+    "hidden_outliers": stand_ins.for_wild_readings,
+    "unbounded": columns.unbounded,
     "out_of_reach": columns.out_of_reach,
     "dense": columns.dense,
     "few_rows": columns.few_rows,

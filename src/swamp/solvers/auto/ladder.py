@@ -35,16 +35,19 @@ LADDER = (
     # Mends of the noise. Each climbs the ladder again.
     Rung("unclipped_rows", when.may_change_rows("clipped"), to.drop_clipped),
     Rung("clipped_channel", when.clipped_rows_are_needed, to.clipped_channel),
+    Rung("real_readings", when.may_change_rows("placeholders"), to.drop_placeholders),
     Rung("filtered_rows", when.may_change_rows("serial"), to.filter_rows),
+    Rung("filtered_calls", when.calls_may_be_serial_noise, to.filter_past_calls),
     Rung("noise_trend", when.may_change_rows("uneven_noise"), to.weigh_by_trend),
     Rung("tame_outliers", when.may_change_rows("outliers"), to.weigh_by_residual),
+    Rung("faint_effects", when.most_is_left, to.allow_for_faint_effects),
 )
 
 
 @traits(copies=DENSE_COPIES, cost=20, operators=True, intercept=True, doubts=True, takes_complex=True, groups=True)
 def auto(problem: Problem) -> Result:
     """Pass messages, check the answer, and go on only as far as the findings call for."""
-    result, found, _ = Climb(problem, LADDER, set()).run()
+    result, found, *_ = Climb(problem, LADDER, set()).run()
     said = doubts(found.problem, found.result, found, named=False)
     if (size := svd_bytes(problem)) and not can_decompose(problem) and when.spectrum_is_in_the_way(found):
         said += (about_memory(size),)

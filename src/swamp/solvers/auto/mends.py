@@ -21,18 +21,24 @@ from swamp.solvers.result import Result
 _TAME = 2.5
 # A bin's noise variance counts as at least this share of the average, since a fit can leave a few rows nothing.
 _QUIETEST = 1e-3
+# Bins have one width, but hold a multiple of this many rows.
+_FEWEST_ROWS = 5
+# The weights have muted a column if they leave it less than this share of its square.
+_MUTED = 0.1
 
 
 class Mend(NamedTuple):
     """A changed problem, what turns its result into one of the original, and a sentence for `Result.mends`.
 
-    `void` has the kinds of finding that mean nothing on the changed rows.
+    `void` has the kinds of finding that mean nothing on the changed rows. `stretch` is the geometric mean of the
+    factors by which the rows' variances were divided, which brings an error back to the rows as they were.
     """
 
     problem: Problem
     undo: Callable[[Result], Result]
     words: str
     void: tuple[str, ...] = ()
+    stretch: float = 1.0
 
 
 def residual_of(problem: Problem, result: Result) -> Array:
@@ -72,19 +78,32 @@ def by_residual(problem: Problem, residual: Array) -> Mend:
 
 def by_trend(problem: Problem, residual: Array, words: str, lead: Array) -> Mend:
     """Rows weighed by a noise that follows `lead`, between the mean squares of the residual in its bins."""
-    order, squares = np.argsort(lead, kind="stable"), np.abs(residual) ** 2
-    bins = np.array_split(np.arange(lead.size), max(BINS, round(lead.size**0.4)))
-    levels = np.maximum([squares[order[places]].mean() for places in bins], _QUIETEST * squares.mean())
-    variances = np.empty(lead.size)
-    variances[order] = np.exp(np.interp(np.arange(lead.size), [places.mean() for places in bins], np.log(levels)))
+    order, squares, count = np.argsort(lead), np.abs(residual) ** 2, max(BINS, round(lead.size**0.4))
+    ends = np.searchsorted(lead[order], np.linspace(lead.min(), lead.max(), count + 1)[1:-1])
+    ends = np.unique(np.clip(ends // _FEWEST_ROWS, 1, lead.size // _FEWEST_ROWS - 1)) * _FEWEST_ROWS
+    bins = np.split(order, ends)
+    levels = np.maximum([squares[rows].mean() for rows in bins], _QUIETEST * squares.mean())
+    variances = np.exp(np.interp(lead, [lead[rows].mean() for rows in bins], np.log(levels)))
     return _weighted(problem, variances, f"Rows were weighed, as their noise follows {words}.")
 
 
 def _weighted(problem: Problem, variances: Array, words: str) -> Mend:
     from scipy.sparse import diags_array
 
-    mend = _mixed(problem, diags_array(np.sqrt(np.median(variances) / variances)), words)
-    return mend._replace(void=("uneven_noise", "curved"))  # the weights are in each row's prediction
+    variances = variances / np.median(variances)
+    mend = mixed(problem, diags_array(variances**-0.5), words)
+    squares = abs(problem.matrix.array()) ** 2
+    sizes = squares.sum(axis=0)
+    muted = np.minimum(1 / variances, 1) @ squares < _MUTED * sizes
+
+    def undo(result: Result) -> Result:
+        """What was taken for noise may be the effect of a column that has no other rows. So it gets a variance."""
+        result = mend.undo(result)
+        pulls = problem.matrix.multiply_transposed(residual_of(problem, result))
+        return replace(result, variance=result.variance + np.abs(pulls * muted / np.where(muted, sizes, 1)) ** 2)
+
+    # The weights are in each row's prediction, so it says nothing of the noise.
+    return Mend(mend.problem, undo, words, ("uneven_noise", "curved"), float(np.exp(np.log(variances).mean())))
 
 
 def filtered(problem: Problem, residual: Array) -> Mend:
@@ -102,10 +121,10 @@ def filtered(problem: Problem, residual: Array) -> Mend:
     words = (
         f"The noise of nearby rows is correlated, so the rows were filtered by an autoregression of order {fit.size}."
     )
-    return _mixed(problem, transform, words)
+    return mixed(problem, transform, words)
 
 
-def _mixed(problem: Problem, transform: Any, words: str) -> Mend:
+def mixed(problem: Problem, transform: Any, words: str = "") -> Mend:
     """The problem with `transform` applied to its rows. The intercept's column changes too, and is projected out."""
     array, y, ones = transform @ problem.matrix.array(), transform @ problem.y, transform @ np.ones(problem.y.size)
     level, centres = 0.0, np.zeros(array.shape[1])

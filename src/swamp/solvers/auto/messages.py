@@ -6,21 +6,36 @@ from dataclasses import replace
 
 import numpy as np
 
+from swamp.checks import Array
 from swamp.solvers.auto.findings import Finding, Findings
 from swamp.solvers.problem import Problem
 from swamp.solvers.result import Result
 
 # Findings of one line have one cause, and each brings about those after it. So only the first is said.
 _CAUSES = (
-    ("lost_phases", "clipped", "smooth", "serial", "baseline"),
+    ("lost_phases", "clipped", "smooth", "serial", "baseline", "hidden_serial"),
+    ("outliers", "hidden_outliers"),
+    ("unbounded",),
     ("out_of_reach",),
-    ("one_value", "two_values", "unaccounted", "clipped", "smooth", "curved", "serial", "uneven_noise", "outliers"),
+    (
+        "one_value",
+        "two_values",
+        "unaccounted",
+        "clipped",
+        "placeholders",
+        "smooth",
+        "curved",
+        "serial",
+        "uneven_noise",
+        "outliers",
+    ),
     ("repeats",),
     ("dense", "few_rows"),
     ("unlike_columns",),
 )
 # The log odds at which effects that are left in the residual are a doubt, and not only a reason to look further.
 _CLEAR = 10
+_MOST_NAMED = 4
 
 
 def with_doubts(problem: Problem, result: Result) -> Result:
@@ -123,6 +138,9 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
         case "clipped":
             cause = f"y piles up at its extremes in {evidence.size} of the {m} rows, as clipped readings do. "
             return cause + advice("Use the Clipped channel" if real else "Drop those rows")
+        case "placeholders":
+            cause = f"{evidence.size} of the {m} readings have one value, which looks like a code for a missing one. "
+            return cause + advice("Drop those rows")
         case "curved":
             return (
                 f"The response is curved: a bend in the prediction would explain {evidence:.0%} of the residual. "
@@ -142,6 +160,21 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
                 f"The residual is not independent noise: nearby rows correlate at {evidence:.2f}, so small effects "
                 "may be false. "
             ) + ("Method 'auto' allows for that." if mends else "Look for a missing term, or keep rows further apart.")
+        case "hidden_serial":
+            return (
+                "Noise that is correlated between nearby rows explains y better than some of the calls do, so those "
+                "may be false. "
+            ) + ("Method 'auto' allows for that." if mends else "Keep rows further apart.")
+        case "hidden_outliers":
+            return (
+                f"One wild reading would explain y better than the effect of {_named(evidence)} does. "
+                "Check the rows in which such a column has its largest entries."
+            )
+        case "unbounded":
+            return (
+                f"The readings give no upper bound for the effect of {_named(evidence)}, as when all that tell of it "
+                "are clipped. Take its size as a lower bound, whatever its variance says."
+            )
         case "smooth":
             return (
                 "The residual is smooth from row to row, and not noise. So small effects may only make up for an error "
@@ -175,3 +208,9 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
         case _:
             what = "columns" if problem.groups is None else "groups"
             return f"The exact odds refute {evidence} {what}. Others can stand in for them, {overconfident}"
+
+
+def _named(columns: Array) -> str:
+    """A few columns in words. They are counted from 0, as in `Result.mean`."""
+    rest = f", or of one of {columns.size - _MOST_NAMED} others," * (columns.size > _MOST_NAMED)
+    return f"column {' or '.join(map(str, columns[:_MOST_NAMED]))} (counted from 0){rest}"

@@ -53,13 +53,13 @@ class Support:
         left = gram.energy - np.vdot(fields, self._values).real
         self.noise = max(float(left) / max(gram.freedom - members.size, 1), floor)
         # A complex number is two real ones.
-        self._half = 1.0 if np.iscomplexobj(fields) else 0.5
+        self.half = 1.0 if np.iscomplexobj(fields) else 0.5
         self._prior_odds = float(np.log((members.size + 1) / max(n - members.size, members.size + 1)))
 
     @classmethod
-    def of(cls, answer: Answer, members: Array) -> Self:
-        """The fit of an answer's problem."""
-        gram = _RememberedGram(answer.problem, answer.noise.min() / answer.noise)
+    def of(cls, answer: Answer, members: Array, changed: Problem | None = None) -> Self:
+        """The fit of an answer's problem, or of one that was `changed` and has as many rows."""
+        gram = _RememberedGram(changed or answer.problem, answer.noise.min() / answer.noise)
         return cls(gram, members, noise_floor(answer, gram.energy / max(gram.freedom, 1)))
 
     def with_members(self, members: Array) -> Self:
@@ -71,7 +71,14 @@ class Support:
         """Roughly the log probability of the support and y, by which supports are compared."""
         size, widths = self.members.size, np.maximum(self._losses / self.noise, _LEAST_EFFECT)
         choice = size * (1 + np.log(self.gram.diagonal.size / max(size, 1)))
-        return float(-self._half * (self.gram.freedom * np.log(self.noise) + np.log(widths).sum()) - choice)
+        return float(-self.half * (self.gram.freedom * np.log(self.noise) + np.log(widths).sum()) - choice)
+
+    @property
+    def estimate(self) -> Array:
+        """The fit's coefficient for every column."""
+        estimate = np.zeros(self.gram.diagonal.size, self._values.dtype)
+        estimate[self.members] = self._values
+        return estimate
 
     @property
     def widths(self) -> Array:
@@ -95,7 +102,7 @@ class Support:
         widths = self.widths[:, None]
         pulls = pulls + shares.conj() * self._values[:, None] / widths
         gains = self._gains(pulls, squares + np.abs(shares) ** 2 / widths)
-        return np.asarray(self._half * (gains - self._losses[:, None]) / self.noise)
+        return np.asarray(self.half * (gains - self._losses[:, None]) / self.noise)
 
     def probabilities(self) -> Array:
         """Each column's probability among the supports that are one step away."""
@@ -146,7 +153,7 @@ class Support:
         return np.asarray(gains)
 
     def _log_odds(self, gains: Array) -> Array:
-        return np.asarray(self._half * log_factor(gains / self.noise) + self._prior_odds)
+        return np.asarray(self.half * log_factor(gains / self.noise) + self._prior_odds)
 
 
 def log_factor(squares: Array, size: Array | int = 1) -> Array:
@@ -163,7 +170,7 @@ def noise_floor(answer: Answer, power: float) -> float:
 
 def can_weigh(answer: Answer) -> bool:
     """Whether the odds apply, and are cheap. A prior that knows signs or values can be sure where they are not."""
-    problem, size = answer.problem, answer.likely.size
+    problem, size = answer.problem, answer.members.size
     free = problem.prior.slab_is_gaussian or problem.default_prior
     block, copies = blocks_of(problem.matrix)
     kept = size / copies * block.shape[1]

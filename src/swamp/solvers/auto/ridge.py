@@ -1,5 +1,7 @@
 """Ridge regression, for a signal that is not sparse. It is exact for any matrix, at the cost of an SVD."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from swamp.solvers.message_passing.spectrum import Spectrum
@@ -53,7 +55,15 @@ class Ridge:
         return Result(mean, variances, chances, "converged", 1, problem.prior.guess(1.0, variance, {}), channel)
 
     def hidden_variance(self) -> float:
-        """The mean square of a coefficient, if y is as likely to be pure noise as to have any share of signal."""
+        """The mean square of a coefficient, if any share of y is as likely as another to be signal."""
         shares = np.gradient(_RATIOS / (1 + _RATIOS))
         weights = shares * np.exp(self._logs - self._logs.max())
-        return float(weights @ self._variances / (weights.sum() + np.exp(self._logs[0] - self._logs.max())))
+        return float(weights @ self._variances / weights.sum())
+
+
+def averaged(sparse: Result, dense: Result) -> Result:
+    """The mean and the variance if either answer is as likely as the other. Only the sparse one tells of zeros."""
+    variance = (sparse.variance + dense.variance) / 2 + np.abs(sparse.mean - dense.mean) ** 2 / 4
+    words = "A sparse and a dense x explain y about as well, so the estimate is the average of the two."
+    mean, intercept = (sparse.mean + dense.mean) / 2, (sparse.intercept + dense.intercept) / 2
+    return replace(sparse, mean=mean, intercept=intercept, variance=variance, mends=(words,))

@@ -18,8 +18,8 @@ _WILD = 5, 3
 _UNACCOUNTED = 0.85
 # Rows are put into so many bins to see a trend, and need this many in each.
 BINS, _BIN_ROWS = 6, 6
-# The noise is uneven if its variance in one bin is this many times that of all.
-_UNEVEN = 1.6
+# The noise is uneven if a trend has so many standard errors, and one bin has so many times the variance of all.
+_UNEVEN = (_COMMON, 1.6), (2.5, 3.0)
 # A prediction that leaves more than this share of y is mostly fitted noise.
 _PREDICTS = 0.85
 # The response is curved if a cubic in the prediction explains this share of the residual.
@@ -46,7 +46,7 @@ def misfit(answer: Answer) -> bool | None:
 def two_values(answer: Answer) -> bool | None:
     """Classes were taken for numbers."""
     y = answer.problem.y
-    return True if _is_noisy(answer) and y.size > 2 and np.unique(y).size == 2 and not answer.sharp else None
+    return True if is_noisy(answer) and y.size > 2 and np.unique(y).size == 2 and not answer.sharp else None
 
 
 def lost_phases(answer: Answer) -> bool | None:
@@ -79,7 +79,7 @@ def repeated_rows(problem: Problem) -> Array | None:
     """
     y, matrix = problem.y, problem.matrix
     labels = problem.channel.outcomes() is not None
-    if (labels and not problem.channel_to_learn) or (values := np.unique(y).size) == y.size:
+    if (labels and not problem.channel_to_learn) or np.unique(y).size == y.size:
         return None
     marks = matrix.multiply(np.random.default_rng(0).standard_normal(matrix.shape[1])).real
     order = np.argsort(marks, kind="stable")
@@ -92,7 +92,7 @@ def repeated_rows(problem: Problem) -> Array | None:
     if by_chance or copies.sum() < (1 if labels else _COPIED) * twins.sum():
         return None
     distinct = y.size - copies.sum()
-    few = distinct < _FEWEST_DISTINCT or (distinct < y.size / _FEWEST_DISTINCT if labels else 2 * values < distinct)
+    few = distinct < _FEWEST_DISTINCT or (labels and distinct < y.size / _FEWEST_DISTINCT)
     return None if few else np.sort(order[1:][copies])
 
 
@@ -100,13 +100,13 @@ def repeats(answer: Answer) -> int | None:
     """The number of rows that are copies. Without noise they do no harm."""
     if (copies := repeated_rows(answer.problem)) is None:
         return None
-    harmless = answer.sharp and 2 * answer.count < answer.problem.y.size - copies.size and not _is_noisy(answer)
+    harmless = answer.sharp and 2 * answer.count < answer.problem.y.size - copies.size and not is_noisy(answer)
     return None if harmless else copies.size
 
 
 def clipped(answer: Answer) -> Array | None:
     """The rows whose reading, or its size or a part of it, piles up at an extreme."""
-    if not _is_noisy(answer):
+    if not is_noisy(answer):
         return None
     y, piled = answer.problem.y, np.zeros(answer.problem.y.size, bool)
     for values in (y.real, y.imag, np.abs(y).astype(np.float32)) if np.iscomplexobj(y) else (y,):
@@ -117,16 +117,29 @@ def clipped(answer: Answer) -> Array | None:
     return np.flatnonzero(piled) if piled.any() else None
 
 
+def placeholders(answer: Answer) -> Array | None:
+    """The rows that share one reading and fit it badly, while the other readings differ: a code for a missing value."""
+    if not is_noisy(answer):
+        return None
+    _, places, counts = np.unique(answer.problem.y, return_inverse=True, return_counts=True)
+    piled = places == counts.argmax()
+    if counts.max() < 2 * _PILE or np.count_nonzero(counts == 1) < _COPIED * np.count_nonzero(~piled):
+        return None
+    # Where a fit has given such rows effects of their own, it leaves them no less than any others.
+    return np.flatnonzero(piled) if answer.squares[piled].mean() > answer.squares.mean() / _PILE else None
+
+
 def outliers(answer: Answer) -> int | None:
     """The number of rows that lie far from the fit."""
-    if not _is_noisy(answer):
+    if not is_noisy(answer):
         return None
     sizes, deviation = robust_sizes(answer.residual / np.sqrt(answer.noise))
     # The noise that is learned includes the outliers, so it is a limit only as far as the other rows bear it out.
     own = min(1.0, 2 * deviation * np.sqrt(1 + np.mean(answer.spread / answer.noise)))
     fitted = answer.count > sizes.size / 4  # then so many residuals may be zero that their median says little
     least = _WILD[1] * (own if answer.problem.channel_to_learn and not fitted else 1)
-    return int(np.count_nonzero(sizes > max(_WILD[0] * deviation, least))) or None
+    rounding = _step(answer.problem.y) / np.sqrt(answer.noise)
+    return int(np.count_nonzero(sizes > np.maximum(max(_WILD[0] * deviation, least), rounding))) or None
 
 
 def robust_sizes(residual: Array) -> tuple[Array, float]:
@@ -140,31 +153,39 @@ def robust_sizes(residual: Array) -> tuple[Array, float]:
 def uneven_noise(answer: Answer) -> tuple[str, Array] | None:
     """What the size of the noise follows, in words and for each row."""
     m, prediction = answer.problem.y.size, answer.prediction
-    if not _is_noisy(answer) or m < BINS * _BIN_ROWS:
+    if not is_noisy(answer) or m < BINS * _BIN_ROWS or answer.squares.max() < _step(answer.problem.y) ** 2:
         return None
     squares = answer.squares / answer.noise
-    leads: list[tuple[str, Array]] = [("the order of the rows", np.arange(m))]
+    ranks, leads = _ranks(squares), [("the order of the rows", _ranks(np.arange(m)))]
     if _predicts(answer):
-        leads += [("the prediction", prediction.real), ("the prediction", np.abs(prediction - prediction.mean()))]
-    ranks, strongest, found = _ranks(squares), _COMMON, None
-    for words, values in leads:
-        order = np.argsort(values, kind="stable")
-        strength = abs(ranks[order] @ np.linspace(-1, 1, m)) * np.sqrt(3 / m)
-        if strength > strongest and max(map(np.mean, np.array_split(squares[order], BINS))) > _UNEVEN:
-            strongest, found = strength, (words, values)
+        # A row pulls its own prediction along, so one that is within its own uncertainty of the usual counts as that.
+        usual = np.median(prediction.real)
+        prediction = np.where(np.abs(prediction - usual) ** 2 < 4 * answer.spread, usual, prediction)
+        for values in (prediction.real, np.abs(prediction - prediction.mean())):
+            # Ranks hide a trend that only a few far predictions carry. But a fit can itself make those rows look quiet.
+            far = (values - values.mean()) / (values.std() or 1)
+            leads += [("the prediction", _ranks(values) + far * (ranks @ np.abs(far) > 0))]
+    strongest, found = 0.0, None
+    for words, places in leads:
+        strength = float(abs(ranks @ places) / np.linalg.norm(places))
+        noisiest = max(map(np.mean, np.array_split(squares[np.argsort(places)], BINS)))
+        if strength > strongest and any(strength > least and noisiest > ratio for least, ratio in _UNEVEN):
+            strongest, found = strength, (words, places)
     return found
 
 
 def curved(answer: Answer) -> float | None:
     """The share of the residual that a bend in the response would explain."""
     m, prediction = answer.problem.y.size, answer.prediction - answer.prediction.mean()
-    if not _is_noisy(answer) or m < BINS * _BIN_ROWS or not _predicts(answer):
+    if not is_noisy(answer) or m < BINS * _BIN_ROWS or not _predicts(answer):
         return None
     unit = prediction / np.abs(prediction).max()
-    basis = np.linalg.qr(np.column_stack([np.ones(m), unit, np.abs(unit) ** 2, unit * np.abs(unit) ** 2]))[0][:, 2:]
-    bends = np.abs(answer.centred @ basis.conj()) ** 2
-    # Each row's own square stands for its noise, so that a few large residuals do not pass for a bend.
-    strength = np.sum(bends / (answer.squares @ np.abs(basis) ** 2))
+    cubic = np.linalg.qr(np.column_stack([np.ones(m), unit, np.abs(unit) ** 2, unit * np.abs(unit) ** 2]))[0]
+    parts = answer.centred @ cubic.conj()
+    # A row's noise is what a cubic through the others leaves of it, so that one large residual is not a bend.
+    left = (answer.centred - cubic @ parts) / np.maximum(1 - np.sum(np.abs(cubic) ** 2, axis=1), 1e-6)
+    bends = np.abs(parts[2:]) ** 2
+    strength = np.sum(bends / (np.abs(left) ** 2 @ np.abs(cubic[:, 2:]) ** 2))
     share = float(bends.sum() / answer.squares.sum())
     return share if share > _CURVED and strength > _COMMON**2 else None
 
@@ -172,7 +193,7 @@ def curved(answer: Answer) -> float | None:
 def serial(answer: Answer) -> float | None:
     """The largest correlation between the residuals of nearby rows."""
     y, m = answer.problem.y, answer.problem.y.size
-    if not _is_noisy(answer) or m < BINS * _BIN_ROWS or _is_sorted(y):
+    if not is_noisy(answer) or m < BINS * _BIN_ROWS or _is_sorted(y):
         return None
     residual = answer.centred / np.sqrt(answer.noise)
     energy, largest = np.vdot(residual, residual).real, 0.0
@@ -191,7 +212,7 @@ def smooth(answer: Answer) -> bool | None:
     """The residual is a smooth curve along the rows: it nearly always goes on in the direction that it has."""
     steps = np.sign(np.diff(answer.residual.real))
     if (
-        not _is_noisy(answer, _EXACTER if answer.joint else 1)
+        not is_noisy(answer, _EXACTER if answer.joint else 1)
         or steps.size < BINS * _BIN_ROWS
         or _is_sorted(answer.problem.y)
     ):
@@ -204,13 +225,19 @@ def _predicts(answer: Answer) -> bool:
     return answer.unexplained < _PREDICTS and bool(answer.calls.size or answer.result.sets)
 
 
+def _step(y: Array) -> float:
+    """The step to which the readings were rounded, if most of them tie. An error below it says nothing of the noise."""
+    levels = np.unique(y.real)
+    return float(np.diff(levels).min()) if 1 < levels.size < y.size / 2 else 0.0
+
+
 def _is_sorted(y: Array) -> bool:
     """In a table that is sorted by y, neighbours are alike whatever the noise."""
     steps = np.diff(y.real)
     return bool(steps.min() >= 0 or steps.max() <= 0)
 
 
-def _is_noisy(answer: Answer, share: float = 1) -> bool:
+def is_noisy(answer: Answer, share: float = 1) -> bool:
     """Whether the residual should be Gaussian noise, and is more than what the iteration has left undone."""
     if (
         not answer.gaussian
@@ -225,5 +252,5 @@ def _is_noisy(answer: Answer, share: float = 1) -> bool:
 def _ranks(values: Array) -> Array:
     """The ranks, with a mean of 0 and a variance of 1."""
     ranks = np.empty(values.size)
-    ranks[np.argsort(values)] = np.linspace(-(3**0.5), 3**0.5, values.size)
+    ranks[np.argsort(values, kind="stable")] = np.linspace(-(3**0.5), 3**0.5, values.size)
     return ranks

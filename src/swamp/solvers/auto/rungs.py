@@ -13,7 +13,7 @@ from swamp.checks import Array
 from swamp.solvers.auto import mends, odds, routes
 from swamp.solvers.auto.climb import Attempt, Climb
 from swamp.solvers.auto.mends import Mend
-from swamp.solvers.auto.ridge import Ridge
+from swamp.solvers.auto.ridge import Ridge, averaged
 from swamp.solvers.auto.rows import repeated_rows
 from swamp.solvers.design.probes import evening_factors
 from swamp.solvers.message_passing import swept
@@ -32,6 +32,8 @@ _UNDAMPED_LIMIT = 100
 _DAMPED, _HEAVILY_DAMPED = 0.5, 0.8
 # A mend is fitted up to so many times, or until the residual changes by less than this share of itself.
 _TURNS, _STILL = 4, 0.6
+# It has done harm if it predicts with so many times the error.
+_WORSE = 2
 # An answer's error is known only roughly, so another prior's squared errors must be less by those of so many rows.
 # The adaptive prior needs more, since it can grow a component for the few columns that noise points at most.
 _RIDGE_MARGIN, _ADAPTIVE_MARGIN = 10, 30
@@ -96,16 +98,16 @@ def damped_vamp_by_products(climb: Climb) -> Attempt:
 def _by_products(climb: Climb, factors: Array | None, damping: float) -> Attempt:
     problem, units = climb.problem, Units(factors=1.0 if factors is None else factors)
     if factors is not None:
-        matrix, callback = problem.matrix.scaled(factors), problem.callback
+        matrix = problem.matrix.scaled(factors)
         problem = replace(
             problem,
             matrix=matrix,
             prior=problem.prior.rescaled((problem.matrix.row_squares[0] / matrix.row_squares[0]) ** 0.5),
-            callback=callback and (lambda iteration, estimate: callback(iteration, units.coefficients(estimate))),
+            callback=units.reporting(problem.callback),
         )
     limit = problem.max_iter or (_UNDAMPED_LIMIT if problem.tol and not damping else None)
     solver = partial(with_intercept, partial(plain_vamp, damping=damping))
-    result, found, _ = climb.solve("vamp", solver, replace(problem, max_iter=limit))
+    result, found, *_ = climb.solve("vamp", solver, replace(problem, max_iter=limit))
     return Attempt(units.restore(result), found)
 
 
@@ -140,21 +142,31 @@ def sample(climb: Climb) -> Attempt:
 
 
 def ridge(climb: Climb) -> Attempt | None:
-    """Ridge must predict better, or else have no calls to overturn; and it must make y likelier than they do.
+    """Ridge must make y likelier than any sparse fit does; and predict better, or else have nothing to overturn.
 
-    Predictions alone would not do: where rows are alike, any fit predicts one from the others.
+    Predictions alone would not do: where rows are alike, any fit predicts one from the others. If ridge would only
+    overturn guesses, the truth may lie between the two, and they are averaged.
     """
     dense, sparse = Ridge(climb.problem), climb.found.answer
     attempt = climb.solve("ridge", lambda _: dense.result())
     if sparse is None or not odds.can_weigh(sparse):
         return _if_better(climb, attempt)
-    contends = not (sparse.likely.size or sparse.result.sets) or _if_better(climb, attempt)
-    if contends and dense.evidence > odds.Support.of(sparse, sparse.calls).evidence + _LIKELIER:
-        return attempt
-    if sparse.calls.size or sparse.result.sets:
+    called = odds.Support.of(sparse, sparse.calls)
+    if dense.evidence < called.evidence + _LIKELIER:
         return None
-    # Few rows cannot tell noise from many faint effects, so an answer that finds nothing must allow for those.
-    return Attempt(replace(sparse.result, variance=sparse.result.variance + dense.hidden_variance()), climb.found)
+    if dense.evidence < called.with_members(sparse.members).improved().evidence + _LIKELIER:
+        return None
+    if not (sparse.likely.size or sparse.result.sets) or _if_better(climb, attempt):
+        return attempt
+    return Attempt(averaged(sparse.result, attempt.result), climb.found) if not sparse.sound else None
+
+
+def allow_for_faint_effects(climb: Climb) -> Attempt:
+    """Few rows cannot tell noise from many faint effects, so the variances must allow for what is left of y."""
+    assert climb.best
+    problem, result = climb.problem, climb.best.result
+    faint = Ridge(replace(problem, y=mends.residual_of(problem, result))).hidden_variance()
+    return climb.best._replace(result=replace(result, variance=result.variance + faint))
 
 
 def _if_better(climb: Climb, attempt: Attempt, rows: float = _RIDGE_MARGIN) -> Attempt | None:
@@ -194,34 +206,53 @@ def drop_clipped(climb: Climb) -> Attempt | None:
     return attempt if attempt.found.answer and short.max() < _SHORT * attempt.found.answer.error**0.5 else None
 
 
-def weigh_by_trend(climb: Climb) -> Attempt:
+def drop_placeholders(climb: Climb) -> Attempt:
+    climb.mended.add("placeholders")
+    rows = _evidence(climb, "placeholders")
+    words = f"{rows.size} readings have one value, which was taken to mean that they are missing."
+    return climb.again(mends.without_rows(climb.problem, rows, words))
+
+
+def weigh_by_trend(climb: Climb) -> Attempt | None:
     words, lead = _evidence(climb, "uneven_noise")
     return _until_mended(climb, "uneven_noise", partial(mends.by_trend, words=words, lead=lead))
 
 
-def weigh_by_residual(climb: Climb) -> Attempt:
+def weigh_by_residual(climb: Climb) -> Attempt | None:
     return _until_mended(climb, "outliers", mends.by_residual)
 
 
-def filter_rows(climb: Climb) -> Attempt:
+def filter_rows(climb: Climb) -> Attempt | None:
     return _until_mended(climb, "serial", mends.filtered)
 
 
-def _until_mended(climb: Climb, kind: str, mend: Callable[[Problem, Array], Mend]) -> Attempt:
-    """A mend is fitted to the residual, which a better answer shows more clearly. So the two take turns."""
+def filter_past_calls(climb: Climb) -> Attempt | None:
+    return _until_mended(climb, "serial", mends.filtered, _evidence(climb, "hidden_serial"))
+
+
+def _until_mended(
+    climb: Climb, kind: str, mend: Callable[[Problem, Array], Mend], residual: Array | None = None
+) -> Attempt | None:
+    """A mend is fitted to the residual, which a better answer shows more clearly. So the two take turns.
+
+    They stop before a turn that predicts far worse than the answer that it started from.
+    """
     climb.mended.add(kind)
-    attempt = climb.unchanged
-    assert attempt
+    assert climb.unchanged
+    kept, most = None, _WORSE * climb.unchanged.error if residual is None else np.inf
+    before = mends.residual_of(climb.problem, climb.unchanged.result) if residual is None else residual
     for _ in range(_TURNS):
-        before = mends.residual_of(climb.problem, attempt.result)
         attempt = climb.again(mend(climb.problem, before))
-        moved = np.median(np.abs(mends.residual_of(climb.problem, attempt.result) - before))
+        if attempt.error > most:
+            break
+        kept, most, after = attempt, _WORSE * attempt.error, mends.residual_of(climb.problem, attempt.result)
         # Another turn could not use a second mend again.
         if len(attempt.result.mends) > 1 or not attempt.found.sound:
             break
-        if kind not in attempt.found and moved < _STILL * np.median(np.abs(before)):
+        if kind not in attempt.found and np.median(np.abs(after - before)) < _STILL * np.median(np.abs(before)):
             break
-    return attempt
+        before = after
+    return kept
 
 
 def _evidence(climb: Climb, kind: str) -> Any:

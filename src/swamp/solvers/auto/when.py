@@ -7,6 +7,7 @@ import numpy as np
 
 from swamp.channels.gaussian import is_gaussian
 from swamp.channels.symmetry import blind_to_sign
+from swamp.solvers.auto.answer import CALL
 from swamp.solvers.auto.climb import Climb
 from swamp.solvers.auto.findings import ASSUMPTIONS, NOISE, Findings
 from swamp.solvers.auto.mends import can_mix_rows
@@ -37,10 +38,14 @@ _CHEAP_TO_STORE = 2**20
 _CALLED = 0.15, 0.6
 # An answer whose flaws come to this has not settled, or has a finding that would be a doubt.
 _FLAWED = 3
+# Faint effects are allowed for if the calls leave more than this share of y's variance.
+_MOSTLY = 0.7
 # Each mend is fitted to the residual, so more than so many on top of each other fit the noise itself.
 _MOST_MENDS = 2
 # Clipped rows can be dropped with no bias that matters if the noise is below this share of y's variance.
 _UNBIASED = 0.02
+# Findings that another can bring about. Its own mend, or its doubt, then comes first.
+_BROUGHT_ABOUT_BY = {"uneven_noise": ("curved",), "outliers": ("curved",), "placeholders": ("clipped",)}
 
 
 def rows_repeat(climb: Climb) -> bool:
@@ -153,7 +158,7 @@ def messages_are_not_to_be_trusted(climb: Climb) -> bool:
     # Only the collapsed sampler can be started from an exact fit, and so be trusted to keep it.
     if answer and answer.sharp and not is_collapsible(problem):
         return False
-    support = max(answer.likely.size if answer else 0, 0 if problem.prior_to_learn else problem.prior.rho * n)
+    support = max(answer.members.size if answer else 0, 0 if problem.prior_to_learn else problem.prior.rho * n)
     if support <= _FEW:
         if answer is None or found.any(*ASSUMPTIONS, "contradicted"):
             return True
@@ -174,17 +179,29 @@ def messages_are_not_to_be_trusted(climb: Climb) -> bool:
 
 def signal_may_be_dense(climb: Climb) -> bool:
     problem, found = climb.problem, climb.found
-    if not (_may_change_prior(climb) and problem.channel_to_learn):
-        return False
-    if not (is_gaussian(problem.channel) and problem.groups is None and can_decompose(problem)) or found.proven:
-        return False
-    if min(problem.matrix.shape) > _LONGEST_SIDE and not is_decomposed(problem.matrix):
+    if not (_may_change_prior(climb) and _can_fit_ridge(problem)) or found.proven:
         return False
     if (answer := found.answer) is None or not answer.sound or "leftover" in found:
         return True
     # On independent columns, message passing learns a dense signal by itself unless it is very faint.
     others = answer.joint or is_decomposed(problem.matrix) or "dependent" in found
     return answer.calls.size < _CALLED[others] * answer.count
+
+
+def most_is_left(climb: Climb) -> bool:
+    """A sparse answer's calls explain little of y. A mend that changed only the rows has allowed for that already."""
+    problem, answer = climb.problem, climb.found.answer
+    if answer is None or answer.result.prior.rho == 1 or (climb.handed_on and answer.gaussian):
+        return False
+    if answer.calls.size >= _CALLED[True] * answer.count or not (_is_prior_free(problem) and _can_fit_ridge(problem)):
+        return False
+    assert climb.best
+    called = problem.matrix.multiply(climb.best.result.mean * (climb.best.result.probability_nonzero > CALL))
+    return bool(np.var(problem.y - called) > _MOSTLY * np.var(problem.y))
+
+
+def calls_may_be_serial_noise(climb: Climb) -> bool:
+    return "serial" not in climb.mended and may_change_rows("hidden_serial")(climb)
 
 
 def may_change_rows(kind: str) -> Callable[[Climb], bool]:
@@ -215,14 +232,22 @@ def _is_plain_cause(climb: Climb, kind: str) -> bool:
     """The channel is the solver's to choose, and the finding holds, with none that could have brought it about."""
     if not (climb.problem.default_channel and climb.problem.tol > 0 and climb.unchanged):
         return False
-    found, bends = climb.unchanged.found, ("curved",) if kind in ("uneven_noise", "outliers") else ()
-    return kind in found and not found.any("lost_phases", "two_values", "smooth", *bends)
+    found = climb.unchanged.found
+    return kind in found and not found.any("lost_phases", "two_values", "smooth", *_BROUGHT_ABOUT_BY.get(kind, ()))
 
 
 def _may_change_prior(climb: Climb) -> bool:
-    problem = climb.problem
-    free = problem.default_prior and problem.prior.slab_is_gaussian and problem.noise_shape is None
-    return free and problem.tol > 0 and not climb.handed_on
+    return _is_prior_free(climb.problem) and not climb.handed_on
+
+
+def _is_prior_free(problem: Problem) -> bool:
+    return problem.default_prior and problem.prior.slab_is_gaussian and problem.noise_shape is None and problem.tol > 0
+
+
+def _can_fit_ridge(problem: Problem) -> bool:
+    if not (problem.channel_to_learn and is_gaussian(problem.channel) and problem.groups is None):
+        return False
+    return can_decompose(problem) and (min(problem.matrix.shape) <= _LONGEST_SIDE or is_decomposed(problem.matrix))
 
 
 def _is_clean(found: Findings) -> bool:
