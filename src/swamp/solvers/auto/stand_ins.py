@@ -13,10 +13,14 @@ from swamp.solvers.auto.answer import CALL, Answer
 from swamp.solvers.auto.mends import can_mix_rows, mixed, residual_of
 from swamp.solvers.auto.odds import Support, can_weigh
 from swamp.solvers.auto.rows import is_noisy
+from swamp.solvers.design.matrix import squared_norm
 from swamp.solvers.problem import Problem
 
 # The log odds that another cause must gain, to pay for its parameter and for being unexpected.
 _UNEXPECTED = 5
+# Columns can stand for a baseline if they hold this share of a constant, beyond what chance gives them.
+_LEVEL = 0.1
+_FEW = 32
 # The correlations of neighbouring rows' noise that are tried.
 _SERIAL = 0.6, 0.9
 # A column can stand for serial noise if its own neighbouring entries have this correlation.
@@ -33,6 +37,10 @@ _CONSTANT = 1e-10
 def for_baseline(answer: Answer) -> float | None:
     """The log odds of an intercept that takes the place of some calls."""
     if answer.problem.intercept or not _can_refit(answer):
+        return None
+    matrix, m, size = answer.problem.matrix, answer.problem.y.size, answer.members.size
+    sums = matrix.multiply_transposed(np.ones(m))[answer.members]
+    if squared_norm(sums) * matrix.shape[1] / matrix.row_squares.sum() < _LEVEL * m + size + 3 * size**0.5:
         return None
     rival = _support(answer, replace(answer.problem, intercept=True))
     if rival.keeping.min() > 0:
@@ -51,7 +59,7 @@ def for_serial_noise(answer: Answer) -> Array | None:
     problem, m = answer.problem, answer.problem.y.size
     if not (problem.channel_to_learn and _can_refit(answer) and can_mix_rows(problem)):
         return None
-    columns = problem.matrix.columns(answer.calls)
+    columns = _weakest(answer)
     columns -= columns.mean(axis=0)
     if np.all(np.vecdot(columns[1:].T, columns[:-1].T).real <= _SMOOTH * np.vecdot(columns.T, columns.T).real):
         return None
@@ -76,11 +84,11 @@ def for_wild_readings(answer: Answer) -> Array | None:
     problem = answer.problem
     if not (problem.channel_to_learn and _can_refit(answer)):
         return None
-    columns = problem.matrix.columns(answer.members)
-    columns -= problem.intercept * columns.mean(axis=0)
-    squares = np.abs(columns) ** 2
+    squares = np.abs(_weakest(answer)) ** 2
     if np.all(squares.max(axis=0) < _ONE_ROW * squares.sum(axis=0)):
         return None
+    columns = problem.matrix.columns(answer.members)
+    columns -= problem.intercept * columns.mean(axis=0)
     duals, y = np.linalg.pinv(columns, rtol=_ROUNDING).conj().T, problem.y - problem.intercept * problem.y.mean()
     values, widths = y @ duals.conj(), np.sum(np.abs(duals) ** 2, axis=0)
     residual, free = y - columns @ values, 1 - problem.intercept / y.size - np.vecdot(duals, columns).real
@@ -99,6 +107,11 @@ def _can_refit(answer: Answer) -> bool:
     problem = answer.problem
     plain = problem.matrix.is_stored and problem.groups is None
     return bool(answer.calls.size) and plain and is_noisy(answer) and can_weigh(answer)
+
+
+def _weakest(answer: Answer) -> Array:
+    """The columns of a few members. One that stands in has a small effect, and a copy of them all could be large."""
+    return answer.problem.matrix.columns(answer.members[np.argsort(np.abs(answer.result.mean[answer.members]))[:_FEW]])
 
 
 def _support(answer: Answer, problem: Problem) -> Support:
