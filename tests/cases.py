@@ -197,7 +197,7 @@ def clipped_effect(rng):
 
 def missing_readings(rng):
     matrix, signal, y = plain(rng, 0.1)
-    return matrix, signal, y * (rng.random(y.size) > 0.4)
+    return matrix, signal, y * (rng.random(y.size) > 0.3)
 
 
 def hidden_by_few_rows(rng):

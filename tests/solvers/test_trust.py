@@ -107,6 +107,14 @@ def test_an_effect_that_only_clipped_rows_know_of_is_not_lost():
     assert doubts(result, "no upper bound")
 
 
+@pytest.mark.parametrize("code", [0, -999, 9999])
+def test_a_code_for_missing_readings_is_dropped(code):
+    matrix, signal, y = cases.plain(np.random.default_rng(0), 0.1)
+    result = swamp.solve(matrix, np.where(np.arange(y.size) % 9, y, code), intercept=True)
+    assert (error(matrix, signal, result) < 0.02, result.doubts) == (True, ())
+    assert "missing" in result.mends[0]
+
+
 def test_levels_that_stand_in_for_a_baseline_get_its_doubt():
     assert all(doubts(result, "intercept=True") for *_, result in trials(cases.imitated_baseline))
 

@@ -32,6 +32,8 @@ _SMOOTH = 0.85
 _EXACTER = 1e-4
 # Readings pile up at an extreme if at least so many share it, and so many times more than share any other value.
 _PILE = 3
+# A pile that lies so many times the range of the other readings away from them is no limit, but a code such as −999.
+_REMOTE = 5
 # Rows are copies if this share of those that repeat in the matrix repeat their reading too.
 _COPIED = 0.95
 # Ties among fewer distinct rows than this are readings of their own, as in a table of a few categories.
@@ -112,8 +114,9 @@ def clipped(answer: Answer) -> Array | None:
     for values in (y.real, y.imag, np.abs(y).astype(np.float32)) if np.iscomplexobj(y) else (y,):
         levels, counts = np.unique(values, return_counts=True)
         if levels.size > 2 * _PILE:
-            for end in (0, -1):
-                piled |= (values == levels[end]) & (counts[end] >= _PILE * counts[1:-1].max())
+            for end, inner in ((0, 1), (-1, -2)):
+                near = abs(levels[end] - levels[inner]) < _REMOTE * np.ptp(levels[1:-1])
+                piled |= (values == levels[end]) & (near and counts[end] >= _PILE * counts[1:-1].max())
     return np.flatnonzero(piled) if piled.any() else None
 
 
@@ -123,7 +126,8 @@ def placeholders(answer: Answer) -> Array | None:
         return None
     _, places, counts = np.unique(answer.problem.y, return_inverse=True, return_counts=True)
     piled = places == counts.argmax()
-    if counts.max() < 2 * _PILE or np.count_nonzero(counts == 1) < _COPIED * np.count_nonzero(~piled):
+    others = np.count_nonzero(~piled)
+    if not 2 * _PILE <= counts.max() < others or np.count_nonzero(counts == 1) < _COPIED * others:
         return None
     # Where a fit has given such rows effects of their own, it leaves them no less than any others.
     return np.flatnonzero(piled) if answer.squares[piled].mean() > answer.squares.mean() / _PILE else None
