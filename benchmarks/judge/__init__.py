@@ -56,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("benchmarks/run.py judge", description=__doc__, epilog=f"Kinds: {' '.join(KINDS)}")
     add = parser.add_argument
-    add("--seed", type=int, default=1)
+    add("--seed", type=int, default=6, help="the solver was developed on seeds 0 to 5")
     add("--kind", nargs="+", default=[], help="only these: 'complex serial,clipped' is complex, and serial or clipped")
     add("--number", nargs="+", type=int, help="only the problems of these numbers, each described")
     add("--share", type=float, default=1.0, help="only this share of the problems")

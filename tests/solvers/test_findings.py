@@ -15,6 +15,7 @@ from swamp.operators import dct
 from swamp.priors import BernoulliGauss, Binary
 from swamp.solvers.auto.findings import CHECKS, Findings
 from swamp.solvers.auto.odds import Support, too_precise
+from swamp.solvers.auto.ridge import averaged
 from swamp.solvers.auto.rows import repeated_rows
 
 KINDS = [*CHECKS, "contradicted"]
@@ -166,3 +167,11 @@ def test_the_odds_of_a_swap_are_those_of_two_fits(draw):
     left = [np.linalg.lstsq(columns[:, members], y)[1][0] for members in ([10, 50, 52], [10, 51, 52])]
     parts = 2 if np.iscomplexobj(y) else 1
     assert support.swapping[1, 51] == pytest.approx(parts / 2 * (left[0] - left[1]) / support.noise, rel=1e-5)
+
+
+def test_an_average_of_two_answers_owns_up_to_their_difference():
+    sparse = examined(cases.plain)[0].result
+    dense = replace(sparse, mean=sparse.mean + 2, intercept=4.0)
+    both = averaged(sparse, dense)
+    np.testing.assert_allclose([both.mean, both.variance], [sparse.mean + 1, sparse.variance + 1])
+    assert (both.intercept, len(both.mends)) == (2, 1)

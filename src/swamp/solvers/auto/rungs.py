@@ -39,6 +39,8 @@ _WORSE = 2
 _RIDGE_MARGIN, _ADAPTIVE_MARGIN = 10, 30
 # The log of how much likelier ridge must make y. Pure noise reaches that about once in 40 times.
 _LIKELIER = 2
+# It predicts as well as a sparse answer if it has up to so many times the error.
+_AS_WELL = 1.2
 # Dropping clipped rows makes the noise look up to about so many times smaller.
 _HIDDEN = 3
 # A prediction that falls so many deviations short of a clipped reading has missed an effect.
@@ -144,8 +146,8 @@ def sample(climb: Climb) -> Attempt:
 def ridge(climb: Climb) -> Attempt | None:
     """Ridge must make y likelier than any sparse fit does; and predict better, or else have nothing to overturn.
 
-    Predictions alone would not do: where rows are alike, any fit predicts one from the others. If ridge would only
-    overturn guesses, the truth may lie between the two, and they are averaged.
+    Predictions alone would not do: where rows are alike, any fit predicts one from the others. If it predicts as well
+    as a sparse answer that has not settled, the truth may lie between the two, and they are averaged.
     """
     dense, sparse = Ridge(climb.problem), climb.found.answer
     attempt = climb.solve("ridge", lambda _: dense.result())
@@ -158,7 +160,9 @@ def ridge(climb: Climb) -> Attempt | None:
         return None
     if not (sparse.likely.size or sparse.result.sets) or _if_better(climb, attempt):
         return attempt
-    return Attempt(averaged(sparse.result, attempt.result), climb.found) if not sparse.sound else None
+    if sparse.sound or attempt.error > _AS_WELL * sparse.error:
+        return None
+    return Attempt(averaged(sparse.result, attempt.result), climb.found)
 
 
 def allow_for_faint_effects(climb: Climb) -> Attempt:
