@@ -9,7 +9,7 @@ from swamp.experiments.rows import lines
 
 _FULL_CELLS = 3  # of a line that crosses 50%, get all their trials, about as in the presets
 # A step in α is about 1/√N wide, so a band of the width w costs so many trials over N w², as the atlas's limits did.
-_BAND_TRIALS, _LEAST_TRIALS = 10, 60
+_BAND_TRIALS, _LEAST_TRIALS = 7, 60
 _GROWTH = 0.3  # of its trials so far, which a line that has outrun that figure is taken to need still
 
 
