@@ -33,7 +33,7 @@ _OPEN = 0.1
 _MANY_SIZES = 5
 # So few effects may dwarf others, if they leave only this share of y's variance.
 _HANDFUL, _DWARFED = 5, 1e-2
-# A row puts no bound on z if a move by so many times its usual size costs less than this log likelihood.
+# A row puts no bound on z if, after a move by so many times its usual size, its log probability is this near 0.
 _FAR, _UNNOTICED = 10, 0.1
 # Other effects can hide a column that has less than this share of its entries in rows that do bound it.
 _HELD = 0.01
@@ -92,10 +92,8 @@ def unbounded(answer: Answer) -> Array | None:
     problem, channel, y = answer.problem, answer.result.channel, answer.problem.y
     if answer.gaussian or channel.outcomes() is not None or not (channel.is_log_concave and problem.matrix.is_stored):
         return None
-    here, *far = (
-        channel.log_evidence(y, answer.prediction + side * _FAR * problem.unit, answer.variance) for side in (0, 1, -1)
-    )
-    closed = np.array([~(there >= here - _UNNOTICED) for there in far], float)  # to a rise, and to a fall
+    far = (answer.prediction + side * _FAR * problem.unit for side in (1, -1))  # a rise, and a fall
+    closed = np.array([~(np.abs(channel.log_evidence(y, z, answer.variance)) < _UNNOTICED) for z in far], float)
     if closed.all():
         return None
     array = problem.matrix.array()

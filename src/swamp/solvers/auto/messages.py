@@ -212,5 +212,5 @@ def _sentence(finding: Finding, found: Findings, named: bool) -> str:
 
 def _named(columns: Array) -> str:
     """A few columns in words. They are counted from 0, as in `Result.mean`."""
-    rest = f", or of one of {columns.size - _MOST_NAMED} others," * (columns.size > _MOST_NAMED)
+    rest = f" or of {columns.size - _MOST_NAMED} more" * (columns.size > _MOST_NAMED)
     return f"column {' or '.join(map(str, columns[:_MOST_NAMED]))} (counted from 0){rest}"
