@@ -18,8 +18,8 @@ _WILD = 5, 3
 _UNACCOUNTED = 0.85
 # Rows are put into so many bins to see a trend, and need this many in each.
 BINS, _BIN_ROWS = 6, 6
-# The noise is uneven if a trend has so many standard errors, and one bin has so many times the variance of all.
-_UNEVEN = (_COMMON, 1.6), (2.5, 3.0)
+# The noise is uneven if its variance in one bin is this many times that of all.
+_UNEVEN = 1.6
 # A prediction that leaves more than this share of y is mostly fitted noise.
 _PREDICTS = 0.85
 # The response is curved if a cubic in the prediction explains this share of the residual.
@@ -169,11 +169,10 @@ def uneven_noise(answer: Answer) -> tuple[str, Array] | None:
             # Ranks hide a trend that only a few far predictions carry. But a fit can itself make those rows look quiet.
             far = (values - values.mean()) / (values.std() or 1)
             leads += [("the prediction", _ranks(values) + far * (ranks @ np.abs(far) > 0))]
-    strongest, found = 0.0, None
+    strongest, found = _COMMON, None
     for words, places in leads:
         strength = float(abs(ranks @ places) / np.linalg.norm(places))
-        noisiest = max(map(np.mean, np.array_split(squares[np.argsort(places)], BINS)))
-        if strength > strongest and any(strength > least and noisiest > ratio for least, ratio in _UNEVEN):
+        if strength > strongest and max(map(np.mean, np.array_split(squares[np.argsort(places)], BINS))) > _UNEVEN:
             strongest, found = strength, (words, places)
     return found
 
